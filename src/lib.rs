@@ -1,0 +1,12 @@
+//! Bayesian comparison of models of volatility and dependence.
+
+mod cli;
+mod data;
+mod error;
+mod report;
+mod stats;
+
+#[doc(hidden)]
+pub use cli::run_command_line;
+pub use data::Returns;
+pub use error::{Error, ErrorKind, Result};

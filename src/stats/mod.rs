@@ -1,0 +1,1 @@
+//! Descriptive statistics and tests of one or more series.
