@@ -1,1 +1,71 @@
 //! Descriptive statistics and tests of one or more series.
+//!
+//! A figure that does not exist, because a series is too short or constant, is NaN. Reports show it
+//! as a dash or as `null`.
+
+mod autoregression;
+mod clustering;
+mod correlation;
+mod description;
+mod distribution;
+mod long_memory;
+mod moments;
+mod serial;
+
+pub(crate) use correlation::{kendall_tau, pearson, ranks};
+pub(crate) use description::{Association, Description, LAGS, describe_series};
+pub(crate) use distribution::{MOST_FOR_SHAPIRO_WILK, jarque_bera, uniformity};
+pub(crate) use moments::{Moments, median};
+pub(crate) use serial::{arch_lm, ljung_box};
+
+use std::f64::consts::SQRT_2;
+
+use serde::Serialize;
+use statrs::distribution::{ChiSquared, ContinuousCDF};
+
+/// The outcome of a test of a hypothesis.
+#[derive(Debug, Clone, Copy, PartialEq, Serialize)]
+pub(crate) struct Test {
+    pub statistic: f64,
+    pub p_value: f64,
+}
+
+impl Test {
+    pub const UNDEFINED: Self = Self { statistic: f64::NAN, p_value: f64::NAN };
+
+    /// A statistic that is chi-squared under the hypothesis, and large against it.
+    pub fn chi_squared(statistic: f64, degrees_of_freedom: usize) -> Self {
+        let p_value = match ChiSquared::new(degrees_of_freedom as f64) {
+            Ok(law) if !statistic.is_nan() => law.sf(statistic),
+            _ => f64::NAN,
+        };
+        Self { statistic, p_value }
+    }
+}
+
+/// The probability that a standard normal variable exceeds `z`.
+fn normal_tail(z: f64) -> f64 {
+    0.5 * libm::erfc(z / SQRT_2)
+}
+
+/// The polynomial with these coefficients, the constant first.
+fn polynomial(coefficients: &[f64], x: f64) -> f64 {
+    coefficients.iter().rev().fold(0.0, |sum, coefficient| sum * x + coefficient)
+}
+
+fn dot(a: &[f64], b: &[f64]) -> f64 {
+    a.iter().zip(b).map(|(a, b)| a * b).sum()
+}
+
+fn sorted(values: &[f64]) -> Vec<f64> {
+    let mut sorted = values.to_vec();
+    sorted.sort_unstable_by(f64::total_cmp);
+    sorted
+}
+
+/// Settings under which a property test tries the same cases on every run.
+#[cfg(test)]
+pub(crate) fn seeded() -> proptest::test_runner::Config {
+    use proptest::test_runner::{Config, RngSeed};
+    Config { rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Config::default() }
+}

@@ -1,0 +1,53 @@
+//! Moments, extremes and the median.
+
+use serde::Serialize;
+
+#[derive(Debug, Clone, Copy, Serialize)]
+pub(crate) struct Moments {
+    pub mean: f64,
+    /// With `n - 1` in the denominator.
+    pub sd: f64,
+    /// Without a correction for small samples, like the kurtosis.
+    pub skewness: f64,
+    /// Three for a normal law.
+    pub kurtosis: f64,
+    pub excess_kurtosis: f64,
+    pub min: f64,
+    pub max: f64,
+}
+
+impl Moments {
+    pub fn of(values: &[f64]) -> Self {
+        let count = values.len() as f64;
+        let mean = mean(values);
+        let central = |power| values.iter().map(|value| (value - mean).powi(power)).sum::<f64>() / count;
+        let variance = central(2);
+        let kurtosis = central(4) / (variance * variance);
+        Self {
+            mean,
+            sd: (variance * count / (count - 1.0)).sqrt(),
+            skewness: central(3) / variance.powf(1.5),
+            kurtosis,
+            excess_kurtosis: kurtosis - 3.0,
+            min: values.iter().copied().fold(f64::NAN, f64::min),
+            max: values.iter().copied().fold(f64::NAN, f64::max),
+        }
+    }
+}
+
+pub(super) fn mean(values: &[f64]) -> f64 {
+    // Measured from the first value, a constant series has exactly that mean and no variance.
+    let origin = values.first().copied().unwrap_or(f64::NAN);
+    origin + values.iter().map(|value| value - origin).sum::<f64>() / values.len() as f64
+}
+
+pub(super) fn centred(values: &[f64]) -> Vec<f64> {
+    let mean = mean(values);
+    values.iter().map(|value| value - mean).collect()
+}
+
+/// The middle value; of an even number, the upper of the two.
+pub(crate) fn median(mut values: Vec<f64>) -> f64 {
+    let middle = values.len() / 2;
+    if values.is_empty() { f64::NAN } else { *values.select_nth_unstable_by(middle, f64::total_cmp).1 }
+}

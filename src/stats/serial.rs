@@ -1,0 +1,79 @@
+//! Tests of dependence over time: autocorrelation, ARCH effects and a unit root.
+
+use serde::Serialize;
+
+use super::autoregression::Autoregression;
+use super::moments::centred;
+use super::{Test, dot, normal_tail, polynomial};
+
+/// The autocorrelations at lags 1 to `lags`, which must be fewer than the values.
+pub(super) fn autocorrelations(values: &[f64], lags: usize) -> Vec<f64> {
+    let values = centred(values);
+    let squares = dot(&values, &values);
+    (1..=lags).map(|lag| dot(&values, &values[lag..]) / squares).collect()
+}
+
+/// Ljung and Box's test of no autocorrelation up to `lags`. For residuals, `fitted_parameters` is
+/// the number of ARMA coefficients, which come off the degrees of freedom.
+pub(crate) fn ljung_box(values: &[f64], lags: usize, fitted_parameters: usize) -> Test {
+    if values.len() <= lags {
+        return Test::UNDEFINED;
+    }
+    let count = values.len() as f64;
+    let terms = autocorrelations(values, lags).into_iter().zip(1..);
+    let sum: f64 = terms.map(|(correlation, lag)| correlation * correlation / (count - f64::from(lag))).sum();
+    Test::chi_squared(count * (count + 2.0) * sum, lags.saturating_sub(fitted_parameters))
+}
+
+/// Engle's test of no ARCH effect: `n R²` of the squares on their own lags. The values are taken
+/// for residuals, so their mean is not removed.
+pub(crate) fn arch_lm(values: &[f64], lags: usize) -> Test {
+    let squares: Vec<f64> = values.iter().map(|value| value * value).collect();
+    Autoregression::fit(&squares, lags)
+        .map_or(Test::UNDEFINED, |fit| Test::chi_squared(fit.rows as f64 * fit.r_squared(), lags))
+}
+
+/// A test that chose its own number of lags.
+#[derive(Debug, Clone, Copy, Serialize)]
+pub(crate) struct LaggedTest {
+    #[serde(flatten)]
+    pub test: Test,
+    pub lags: Option<usize>,
+}
+
+impl LaggedTest {
+    pub const UNDEFINED: Self = Self { test: Test::UNDEFINED, lags: None };
+}
+
+/// The augmented Dickey-Fuller test of a unit root, with a constant. AIC chooses the number of
+/// lagged differences, up to Schwert's `12 (n / 100)^(1/4)`.
+pub(super) fn dickey_fuller(values: &[f64]) -> LaggedTest {
+    // Schwert's bound passes this at 25,600 values. Stopping there keeps the time linear.
+    const MOST_LAGS: usize = 48;
+    let schwert = (12.0 * (values.len() as f64 / 100.0).powf(0.25)).ceil() as usize;
+    // The regression with p lagged differences is the autoregression of order p + 1, rearranged.
+    let test = || {
+        let most = schwert.min(MOST_LAGS).min((values.len() / 2).checked_sub(2)?);
+        let widest = Autoregression::fit(values, most + 1)?;
+        let aic =
+            |lags: usize| widest.rows as f64 * widest.residual_squares(lags + 1).ln() + 2.0 * lags as f64;
+        let lags = (0..=most).min_by(|&a, &b| aic(a).total_cmp(&aic(b)))?;
+        let statistic = Autoregression::fit(values, lags + 1)?.unit_root_ratio()?;
+        Some(LaggedTest { test: Test { statistic, p_value: mackinnon(statistic) }, lags: Some(lags) })
+    };
+    test().unwrap_or(LaggedTest::UNDEFINED)
+}
+
+/// MacKinnon's (1994) approximation to the law of the statistic. Its polynomials turn back outside
+/// the two bounds.
+fn mackinnon(statistic: f64) -> f64 {
+    if statistic < -18.83 {
+        0.0
+    } else if statistic > 2.74 {
+        1.0
+    } else if statistic <= -1.61 {
+        normal_tail(-polynomial(&[2.1659, 1.4412, 0.038269], statistic))
+    } else {
+        normal_tail(-polynomial(&[1.7339, 0.93202, -0.12745, -0.010368], statistic))
+    }
+}
