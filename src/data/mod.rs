@@ -1,36 +1,61 @@
 //! From price files to aligned returns.
+//!
+//! A file becomes cells (`input`), the cells a table (`layout`), and the table a list of assets
+//! (`assets`). Those that the user wants (`selection`) are read (`series`) and put on their common
+//! dates (`join`), and only then are returns taken.
 
+mod assets;
+mod calendar;
+mod date;
+mod date_column;
+mod decimal_mark;
+mod delimited;
+mod encoding;
+mod grid;
+mod header;
+mod input;
+mod join;
+mod layout;
+mod limits;
+mod load;
+mod number;
 mod returns;
+mod selection;
+mod series;
+mod source;
+mod suspicions;
+mod text;
+mod vocabulary;
+mod workbook;
 
+pub(crate) use join::Joined;
+pub(crate) use load::{Loaded, load, load_with_values};
 pub use returns::Returns;
+pub(crate) use source::{DateOrder, Decimal, Source};
+pub(crate) use suspicions::scale_warning;
 
-use std::path::PathBuf;
+/// Enough for a description. The models ask for more.
+const FEWEST_RETURNS: usize = 3;
 
-use serde::{Deserialize, Serialize};
-
-use crate::Result;
-
-/// Which files to read and how. It is also the `[data]` table of a study file.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(default, deny_unknown_fields)]
-pub(crate) struct Source {
-    pub files: Vec<PathBuf>,
-    pub columns: Vec<String>,
-    /// The values are percent returns already.
-    pub returns: bool,
-    pub from: Option<String>,
-    pub to: Option<String>,
+/// What there is to tell the user about one file, or about all.
+#[derive(Default)]
+struct Remarks {
+    notes: Vec<String>,
+    warnings: Vec<String>,
 }
 
-/// Returns, with what the user should know about how they were read.
-pub(crate) struct Loaded {
-    pub returns: Returns,
-    /// Which columns and dates were used, and which rows were dropped.
-    pub notes: Vec<String>,
-    /// What may spoil an analysis.
-    pub warnings: Vec<String>,
-}
+impl Remarks {
+    fn note(&mut self, note: String) {
+        self.notes.push(note);
+    }
 
-pub(crate) fn load(_source: &Source) -> Result<Loaded> {
-    Err(crate::Error::failure("reading files is not built yet"))
+    fn warn(&mut self, warning: String) {
+        self.warnings.push(warning);
+    }
+
+    /// Takes over the remarks on a file, with its name in front.
+    fn add(&mut self, file: &str, other: Self) {
+        self.notes.extend(other.notes.iter().map(|note| format!("{file}: {note}")));
+        self.warnings.extend(other.warnings.iter().map(|warning| format!("{file}: {warning}")));
+    }
 }

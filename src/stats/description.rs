@@ -10,9 +10,6 @@ use super::moments::centred;
 use super::serial::{LaggedTest, dickey_fuller};
 use super::{Moments, Test, arch_lm, jarque_bera, kendall_tau, ljung_box, pearson};
 
-/// The lags of the Ljung-Box and ARCH tests, unless the user chooses.
-pub(crate) const LAGS: usize = 10;
-
 #[derive(Debug, Clone, Serialize)]
 pub(crate) struct Description {
     #[serde(flatten)]

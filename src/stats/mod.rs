@@ -13,7 +13,7 @@ mod moments;
 mod serial;
 
 pub(crate) use correlation::{kendall_tau, pearson, ranks};
-pub(crate) use description::{Association, Description, LAGS, describe_series};
+pub(crate) use description::{Association, Description, describe_series};
 pub(crate) use distribution::{MOST_FOR_SHAPIRO_WILK, jarque_bera, uniformity};
 pub(crate) use moments::{Moments, median};
 pub(crate) use serial::{arch_lm, ljung_box};

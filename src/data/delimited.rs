@@ -1,0 +1,179 @@
+//! From text to cells: finding the separator and splitting at it.
+
+use super::date::Fields;
+use super::grid::Grid;
+use super::limits::{self, MOST_COLUMNS};
+use super::number::is_number;
+use super::text::{count_digits, trimmed};
+use crate::{Error, Result};
+
+/// Commas and spaces come last because they also stand inside numbers and dates.
+const SEPARATORS: [u8; 5] = *b"\t;|, ";
+
+pub(super) fn read(mut text: String, named: Option<&str>) -> Result<Grid> {
+    if text.contains('\r') {
+        text = text.replace("\r\n", "\n").replace('\r', "\n");
+    }
+    let declared = take_declaration(&mut text);
+    let separator = match named.map(by_name).transpose()?.or(declared) {
+        Some(separator) => separator,
+        None => {
+            if is_quoted_by_line(&text) {
+                text = text.lines().map(|line| unquoted(line) + "\n").collect();
+            }
+            detect(&sample(&text))?
+        }
+    };
+    split(&text, separator)
+}
+
+fn by_name(name: &str) -> Result<u8> {
+    match name.as_bytes() {
+        b"tab" | b"\\t" => Ok(b'\t'),
+        b"space" => Ok(b' '),
+        b"comma" => Ok(b','),
+        b"semicolon" => Ok(b';'),
+        &[mark] if !mark.is_ascii_alphanumeric() && !b"\"\n\r".contains(&mark) => Ok(mark),
+        _ => Err(Error::input(format!(
+            "--separator `{name}` is not known. Give comma, semicolon, tab, space or one punctuation mark"
+        ))),
+    }
+}
+
+/// Removes the `sep=;` with which a first line tells Excel the separator.
+fn take_declaration(text: &mut String) -> Option<u8> {
+    let line = text.lines().next()?;
+    let &[separator] = line.trim_matches('"').strip_prefix("sep=")?.as_bytes() else { return None };
+    text.drain(..line.len());
+    Some(separator)
+}
+
+/// The first lines: enough to reach the data under a long preamble.
+fn sample(text: &str) -> Vec<&str> {
+    const SAMPLE_BYTES: usize = 1 << 17;
+    let mut bytes = 0;
+    let lines = text.lines().take(2000).filter(|line| !line.trim().is_empty());
+    let start = lines.map(|line| &line[..line.floor_char_boundary(SAMPLE_BYTES / 4)]).take_while(|line| {
+        bytes += line.len();
+        bytes <= SAMPLE_BYTES
+    });
+    start.collect()
+}
+
+/// A spreadsheet that took each line for one cell saves the whole line in quotes.
+fn is_quoted_by_line(text: &str) -> bool {
+    let is_wrapped = |line: &&&str| {
+        let inner = line.strip_prefix('"').and_then(|rest| rest.strip_suffix('"'));
+        inner.is_some_and(|inner| !inner.replace("\"\"", "").contains('"') && !is_value(inner))
+    };
+    let lines = sample(text);
+    2 * lines.iter().filter(is_wrapped).count() > lines.len()
+}
+
+fn unquoted(line: &str) -> String {
+    let inner = line.strip_prefix('"').and_then(|rest| rest.strip_suffix('"'));
+    inner.map_or_else(|| line.to_owned(), |inner| inner.replace("\"\"", "\""))
+}
+
+fn is_value(cell: &str) -> bool {
+    is_number(cell) || Fields::parse(cell).is_some()
+}
+
+/// Takes the first separator that leaves most digits inside numbers and dates.
+fn detect(lines: &[&str]) -> Result<u8> {
+    let text = lines.join("\n");
+    let digits_in_values = |separator: u8| {
+        let text = prepared(&text, separator);
+        let records = reader(&text, separator).into_records().flatten();
+        let digits = |cell: &str| if is_value(trimmed(cell)) { count_digits(cell) } else { 0 };
+        records.map(|record| record.iter().map(digits).sum::<usize>()).sum::<usize>()
+    };
+    let scores = SEPARATORS.map(digits_in_values);
+    let best = scores.into_iter().max().unwrap_or(0);
+    let occurs = |separator: u8| {
+        2 * lines.iter().filter(|line| line.as_bytes().contains(&separator)).count() > lines.len()
+    };
+    let good =
+        SEPARATORS.into_iter().zip(scores).filter(|(_, score)| 5 * score >= 3 * best).map(|entry| entry.0);
+    let good: Vec<u8> = good.collect();
+    let Some(separator) = good.iter().copied().find(|&separator| occurs(separator)) else {
+        return Ok(good.first().copied().unwrap_or(b'\t'));
+    };
+    // `0,25` and `1 234` are one number or two. The header tells which.
+    let one_column = good.iter().copied().find(|&other| !occurs(other) && !b", ".contains(&other));
+    let (Some(one_column), b',' | b' ', 1..) = (one_column, separator, best) else { return Ok(separator) };
+    match lines.iter().position(|line| is_value(trimmed(line.trim_matches('"')))) {
+        Some(0) if lines[0].starts_with('"') => Ok(one_column),
+        Some(0) => Err(Error::input(format!(
+            "`{}` may be one number or two columns. Pass --separator {} for columns, or --separator tab for one number",
+            lines[0],
+            if separator == b',' { "comma" } else { "space" }
+        ))),
+        Some(first) if !lines[first - 1].as_bytes().contains(&separator) || lines[first].starts_with('"') => {
+            Ok(one_column)
+        }
+        _ => Ok(separator),
+    }
+}
+
+/// The text as the CSV reader needs it: one space between aligned columns, none before a quote.
+fn prepared(text: &str, separator: u8) -> std::borrow::Cow<'_, str> {
+    if separator == b' ' {
+        return text
+            .lines()
+            .map(|line| line.split_ascii_whitespace().collect::<Vec<_>>().join(" ") + "\n")
+            .collect();
+    }
+    let separator = char::from(separator);
+    let (spaced, tight) = (format!("{separator} \""), format!("{separator}\""));
+    if text.contains(&spaced) { text.replace(&spaced, &tight).into() } else { text.into() }
+}
+
+fn reader(text: &str, separator: u8) -> csv::Reader<&[u8]> {
+    csv::ReaderBuilder::new()
+        .delimiter(separator)
+        .has_headers(false)
+        .flexible(true)
+        .from_reader(text.as_bytes())
+}
+
+fn split(text: &str, separator: u8) -> Result<Grid> {
+    // The reader holds a whole record at once, so an endless line is refused before it is read.
+    let is_too_wide = |line: &str| {
+        line.len() > MOST_COLUMNS
+            && line
+                .split(char::from(separator))
+                .filter(|cell| separator != b' ' || !cell.is_empty())
+                .nth(4 * MOST_COLUMNS)
+                .is_some()
+    };
+    if text.lines().any(is_too_wide) {
+        return Err(limits::exceeded(&format!("{MOST_COLUMNS} columns")));
+    }
+    let text = prepared(text, separator);
+    let mut reader = reader(&text, separator);
+    let mut grid = Grid::new(Some(separator));
+    let mut record = csv::StringRecord::new();
+    loop {
+        // The reader's position lies before the blank lines that it is about to skip.
+        let position = reader.position();
+        let blank =
+            text.as_bytes()[position.byte() as usize..].iter().take_while(|&&byte| byte == b'\n').count();
+        let line = position.line() as usize + blank;
+        if !reader.read_record(&mut record).map_err(|cause| Error::input(format!("line {line}: {cause}")))? {
+            return Ok(grid);
+        }
+        if record.as_slice().contains('\n') && record.iter().any(|cell| swallows_rows(cell, separator)) {
+            return Err(Error::input(format!(
+                "line {line}: a quotation mark is not closed. Close or remove it"
+            )));
+        }
+        record.iter().try_for_each(|cell| grid.push_text(cell))?;
+        grid.end_row(line)?;
+    }
+}
+
+/// A header may span lines, but a cell that holds lines of data began with a stray quote.
+fn swallows_rows(cell: &str, separator: u8) -> bool {
+    cell.lines().skip(1).any(|line| line.split(char::from(separator)).any(is_value))
+}

@@ -1,0 +1,130 @@
+//! The cells of a text file or a sheet, stored compactly.
+
+use std::ops::Range;
+
+use super::limits::{self, MOST_BYTES, MOST_CELLS, MOST_COLUMNS, MOST_ROWS};
+use super::number;
+use super::source::Decimal;
+use crate::Result;
+
+/// Marks the offset of a cell that a workbook stores as a number. The limits keep offsets below it.
+const STORED_NUMBER: u32 = 1 << 31;
+
+/// Rows of trimmed cells. Rows with no content are not kept.
+#[derive(Default)]
+pub(super) struct Grid {
+    /// `None` for a sheet of a workbook.
+    pub separator: Option<u8>,
+    text: String,
+    /// Where each cell ends in `text`.
+    cell_ends: Vec<u32>,
+    /// Where each row ends in `cell_ends`.
+    row_ends: Vec<u32>,
+    lines: Vec<u32>,
+    width: usize,
+}
+
+impl Grid {
+    pub fn new(separator: Option<u8>) -> Self {
+        Self { separator, ..Self::default() }
+    }
+
+    pub fn push_text(&mut self, cell: &str) -> Result<()> {
+        if self.open_width() >= MOST_COLUMNS {
+            return Err(limits::exceeded(&format!("{MOST_COLUMNS} columns")));
+        }
+        if self.cell_ends.len() >= MOST_CELLS {
+            return Err(limits::exceeded(&format!("{MOST_CELLS} cells")));
+        }
+        if (self.text.len() + cell.len()) as u64 > MOST_BYTES {
+            return Err(limits::too_many_bytes(" of text"));
+        }
+        self.text.push_str(super::text::trimmed(cell));
+        self.cell_ends.push(self.text.len() as u32);
+        Ok(())
+    }
+
+    /// Adds a number that has no spelling, and so no decimal mark to doubt.
+    pub fn push_number(&mut self, value: f64) -> Result<()> {
+        self.push_text(&value.to_string())?;
+        let last = self.cell_ends.len() - 1;
+        self.cell_ends[last] |= STORED_NUMBER;
+        Ok(())
+    }
+
+    /// The number of cells in the row being built.
+    pub fn open_width(&self) -> usize {
+        self.cell_ends.len() - self.first_cell(self.rows())
+    }
+
+    pub fn end_row(&mut self, line: usize) -> Result<()> {
+        let first = self.first_cell(self.rows());
+        if self.start_of(first) == self.text.len() {
+            self.cell_ends.truncate(first);
+            return Ok(());
+        }
+        if self.rows() >= MOST_ROWS {
+            return Err(limits::exceeded(&format!("{MOST_ROWS} rows")));
+        }
+        self.width = self.width.max(self.open_width());
+        self.row_ends.push(self.cell_ends.len() as u32);
+        self.lines.push(line as u32);
+        Ok(())
+    }
+
+    fn first_cell(&self, row: usize) -> usize {
+        row.checked_sub(1).map_or(0, |above| self.row_ends[above] as usize)
+    }
+
+    fn start_of(&self, cell: usize) -> usize {
+        cell.checked_sub(1).map_or(0, |before| (self.cell_ends[before] & !STORED_NUMBER) as usize)
+    }
+
+    pub fn rows(&self) -> usize {
+        self.row_ends.len()
+    }
+
+    pub fn width(&self) -> usize {
+        self.width
+    }
+
+    /// The number of cells in a row, empty ones included.
+    pub fn row_width(&self, row: usize) -> usize {
+        self.first_cell(row + 1) - self.first_cell(row)
+    }
+
+    /// Empty beyond the end of the row.
+    pub fn cell(&self, row: usize, column: usize) -> &str {
+        let cell = self.first_cell(row) + column;
+        if column < self.row_width(row) {
+            &self.text[self.start_of(cell)..self.start_of(cell + 1)]
+        } else {
+            ""
+        }
+    }
+
+    pub fn row(&self, row: usize) -> impl Iterator<Item = &str> + Clone {
+        (0..self.row_width(row)).map(move |column| self.cell(row, column))
+    }
+
+    pub fn is_stored_number(&self, row: usize, column: usize) -> bool {
+        column < self.row_width(row) && self.cell_ends[self.first_cell(row) + column] & STORED_NUMBER != 0
+    }
+
+    pub fn number(&self, row: usize, column: usize, decimal: Decimal) -> Option<f64> {
+        let decimal = if self.is_stored_number(row, column) { Decimal::Point } else { decimal };
+        number::parse(self.cell(row, column), decimal)
+    }
+
+    /// A row as its user would look for it: "line 7" of a text file or "row 7" of a sheet.
+    pub fn place(&self, row: usize) -> String {
+        format!("{} {}", if self.separator.is_some() { "line" } else { "row" }, self.lines[row])
+    }
+}
+
+/// A few hundred positions spread evenly over a range, in order.
+pub(super) fn spread(range: Range<usize>) -> impl Iterator<Item = usize> + Clone {
+    const SAMPLE: usize = 300;
+    let step = range.len().div_ceil(SAMPLE).max(1);
+    range.step_by(step)
+}

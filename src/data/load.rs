@@ -1,0 +1,169 @@
+//! The steps from a list of files to returns.
+
+use std::path::Path;
+
+use super::grid::Grid;
+use super::join::{Joined, join};
+use super::layout::{Content, Table};
+use super::selection::{self, Opened, Pick};
+use super::series::{Reader, Series};
+use super::source::Period;
+use super::text::{counted, quoted};
+use super::{FEWEST_RETURNS, Remarks, Returns, Source, assets, input, suspicions};
+use crate::{Error, Result};
+
+/// Returns, with what the user should know about how they were read.
+pub(crate) struct Loaded {
+    pub returns: Returns,
+    /// Which columns and dates were used, and which rows were dropped.
+    pub notes: Vec<String>,
+    /// What may spoil an analysis.
+    pub warnings: Vec<String>,
+}
+
+impl Returns {
+    /// Reads price files as the command line does, joins them on their common dates and takes
+    /// returns. `columns` names the series and sets their order; if it is empty, all are read.
+    ///
+    /// Beside the returns come warnings of what may spoil an analysis, such as a jump that looks
+    /// like a split. Show them to your user.
+    ///
+    /// ```
+    /// let (returns, warnings) = sklar::Returns::read(["models/ecb_rates.csv"], &["HUF", "PLN"])?;
+    /// assert_eq!(returns.names(), ["HUF", "PLN"]);
+    /// assert_eq!(returns.days(), 2815);
+    /// assert!(warnings.is_empty());
+    /// # Ok::<(), sklar::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// If a file cannot be read, has a bad cell, or can be read in more than one way.
+    pub fn read(
+        paths: impl IntoIterator<Item = impl AsRef<Path>>,
+        columns: &[&str],
+    ) -> Result<(Self, Vec<String>)> {
+        let files = paths.into_iter().map(|path| path.as_ref().to_owned()).collect();
+        let columns = columns.iter().map(|&name| name.to_owned()).collect();
+        let Loaded { returns, mut warnings, .. } = load(&Source { files, columns, ..Source::default() })?;
+        warnings.extend(suspicions::scale_warning(&returns));
+        Ok((returns, warnings))
+    }
+}
+
+pub(crate) fn load(source: &Source) -> Result<Loaded> {
+    Ok(load_with_values(source)?.0)
+}
+
+/// As [`load`], with the values from which the returns were taken.
+pub(crate) fn load_with_values(source: &Source) -> Result<(Loaded, Joined)> {
+    let mut remarks = Remarks::default();
+    let (series, is_dated) = read_files(source, &mut remarks)?;
+    let joined = join(series, is_dated, &mut remarks)?;
+    let returns = take_returns(&joined, source.returns)?;
+    let Remarks { notes, mut warnings } = remarks;
+    warnings.extend(suspicions::warnings(&joined, &returns, source.returns));
+    Ok((Loaded { returns, notes, warnings }, joined))
+}
+
+/// At least one series, and whether they have dates.
+fn read_files(source: &Source, remarks: &mut Remarks) -> Result<(Vec<Series>, bool)> {
+    if source.files.is_empty() {
+        return Err(Error::input(
+            "there are no data. Name one or more price files, or `-` for standard input",
+        ));
+    }
+    if source.files.iter().filter(|path| input::is_standard_input(path)).count() > 1 {
+        return Err(Error::input("standard input can be read only once. Give `-` once"));
+    }
+    let period = Period::of(source)?;
+    let mut by_file: Vec<Remarks> = source.files.iter().map(|_| Remarks::default()).collect();
+    let grids =
+        source.files.iter().zip(&mut by_file).map(|(path, remarks)| input::read(path, source, remarks));
+    let grids: Vec<Grid> = grids.collect::<Result<_>>()?;
+    let files = source.files.iter().zip(&grids).zip(&mut by_file).map(|((path, grid), remarks)| {
+        open(path, grid, source, remarks).map_err(|error| error.within(input::label(path)))
+    });
+    let files: Vec<Opened> = files.collect::<Result<_>>()?;
+    let picks = selection::pick(&files, &source.columns)?;
+
+    let mut series = Vec::new();
+    let mut used = Vec::new();
+    for (index, (file, mut on_file)) in files.iter().zip(by_file).enumerate() {
+        let label = input::label(file.path);
+        let (places, own): (Vec<usize>, Vec<&Pick>) =
+            picks.iter().enumerate().filter(|(_, pick)| pick.file == index).unzip();
+        if own.is_empty() {
+            on_file.note("not used, since --columns names none of its series".into());
+        } else {
+            let read = Reader::new(&file.table, source, period).read_all(&own, &mut on_file);
+            series.extend(places.into_iter().zip(read.map_err(|error| error.within(&label))?));
+            used.push(file);
+        }
+        remarks.add(&label, on_file);
+    }
+    series.sort_by_key(|(place, _)| *place);
+    Ok((series.into_iter().map(|(_, one)| one).collect(), are_dated(&used, remarks)?))
+}
+
+fn open<'a>(path: &'a Path, grid: &'a Grid, source: &Source, remarks: &mut Remarks) -> Result<Opened<'a>> {
+    let table = Table::find(grid, source)?;
+    let offers = assets::offers(&table, source, remarks)?;
+    if offers.is_empty() {
+        return Err(Error::input(
+            "it has no column of prices. Name one with --price-column to see why it is not read",
+        ));
+    }
+    Ok(Opened { path, table, offers })
+}
+
+/// Files without dates can only be set side by side, row for row.
+fn are_dated(files: &[&Opened], remarks: &mut Remarks) -> Result<bool> {
+    let is_dated = |file: &Opened| file.table.contents.contains(&Content::Dates);
+    let Some(undated) = files.iter().find(|file| !is_dated(file)) else { return Ok(true) };
+    if let Some(other) =
+        files.iter().find(|file| is_dated(file) || file.table.body.len() != undated.table.body.len())
+    {
+        return Err(Error::input(format!(
+            "{} has no dates, so it cannot be joined with {}. Add dates, or give files with the same days in \
+             the same rows and pass --date-column none",
+            input::label(undated.path),
+            input::label(other.path)
+        )));
+    }
+    if files.len() > 1 {
+        remarks.warn(
+            "the files have no dates and are matched row by row. Check that they cover the same days".into(),
+        );
+    }
+    Ok(false)
+}
+
+fn take_returns(joined: &Joined, are_returns: bool) -> Result<Returns> {
+    let lost = usize::from(!are_returns);
+    if joined.rows() < FEWEST_RETURNS + lost {
+        return Err(Error::input(format!(
+            "too few rows: {} with a value for every series, where at least {} are needed. Give a longer history, \
+             or widen --from and --to",
+            counted(joined.rows(), "row"),
+            FEWEST_RETURNS + lost
+        )));
+    }
+    let mut series = Vec::new();
+    for (name, values) in joined.names.iter().zip(&joined.values) {
+        let returns: Vec<f64> = if are_returns {
+            values.clone()
+        } else {
+            values.windows(2).map(|pair| 100.0 * (pair[1] / pair[0]).ln()).collect()
+        };
+        // Steady growth gives returns that differ only by rounding.
+        if returns.iter().all(|value| (value - returns[0]).abs() <= 1e-10 * returns[0].abs()) {
+            return Err(Error::input(format!(
+                "{} is constant: every return is {}, so it has no variance. Leave it out with --columns",
+                quoted(name),
+                returns[0] as f32
+            )));
+        }
+        series.push((name.clone(), returns));
+    }
+    Ok(Returns::new(series)?.with_dates(joined.dates.as_ref().map(|dates| dates[lost..].to_vec())))
+}

@@ -1,0 +1,127 @@
+//! Naming the series of all files, and picking those that `--columns` asks for.
+
+use std::collections::{HashMap, HashSet};
+use std::path::Path;
+
+use super::assets::Offer;
+use super::input;
+use super::layout::{Content, Table};
+use super::text::same_name;
+use crate::error::suggestion;
+use crate::{Error, Result};
+
+/// A file whose table has been found.
+pub(super) struct Opened<'a> {
+    pub path: &'a Path,
+    pub table: Table<'a>,
+    pub offers: Vec<Offer>,
+}
+
+/// A series to read.
+pub(super) struct Pick {
+    pub name: String,
+    pub file: usize,
+    pub offer: Offer,
+}
+
+/// The series in the order of `wanted`; with none wanted, all that the files offer.
+pub(super) fn pick(files: &[Opened], wanted: &[String]) -> Result<Vec<Pick>> {
+    let offers = files
+        .iter()
+        .enumerate()
+        .flat_map(|(file, opened)| opened.offers.iter().map(move |offer| (file, offer.clone())));
+    let offered = named(files, offers.collect());
+    if wanted.is_empty() {
+        return Ok(offered);
+    }
+    let mut picks: Vec<Pick> = Vec::new();
+    for name in wanted.iter().map(|name| name.trim()) {
+        let found = find(files, &offered, name);
+        if found.is_empty() {
+            let names: Vec<&str> = offered.iter().map(|pick| pick.name.as_str()).collect();
+            return Err(Error::input(format!(
+                "--columns: no series is named `{name}`. {}",
+                suggestion(name, &names)
+            )));
+        }
+        for pick in found {
+            if picks.iter().any(|earlier| earlier.name == pick.name) {
+                return Err(Error::input(format!(
+                    "--columns names `{}` twice. Give each series once",
+                    pick.name
+                )));
+            }
+            picks.push(pick);
+        }
+    }
+    Ok(picks)
+}
+
+/// By the series' own name, else by its file's, else as any column of any file.
+fn find(files: &[Opened], offered: &[Pick], name: &str) -> Vec<Pick> {
+    let is_file =
+        |pick: &Pick| files[pick.file].offers.len() == 1 && same_name(&stem(files[pick.file].path), name);
+    let tests: [&dyn Fn(&Pick) -> bool; 3] =
+        [&|pick| pick.name == name, &|pick| same_name(&pick.name, name), &is_file];
+    for test in tests {
+        let copy = |pick: &Pick| Pick { name: pick.name.clone(), file: pick.file, offer: pick.offer.clone() };
+        let found: Vec<Pick> = offered.iter().filter(|pick| test(pick)).map(copy).collect();
+        if !found.is_empty() {
+            return found;
+        }
+    }
+    let mut columns = Vec::new();
+    for (file, Opened { table, .. }) in files.iter().enumerate() {
+        let is_named = |&column: &usize| {
+            table.contents[column] != Content::Dates && same_name(table.header.name(column), name)
+        };
+        for column in (0..table.contents.len()).filter(is_named).filter(|_| !name.is_empty()) {
+            let name = Some(table.header.name(column).to_owned());
+            columns.push((file, Offer { name, column, rows: (0..table.body.len()).collect() }));
+        }
+    }
+    named(files, columns)
+}
+
+fn stem(path: &Path) -> String {
+    if input::is_standard_input(path) {
+        return "stdin".into();
+    }
+    path.file_stem().unwrap_or_default().to_string_lossy().into_owned()
+}
+
+/// Gives each series a name of its own. Names that clash across files gain the file's name, then the
+/// folder's; what still clashes gains the number of its column.
+fn named(files: &[Opened], offers: Vec<(usize, Offer)>) -> Vec<Pick> {
+    let first_name = |(file, offer): (usize, Offer)| Pick {
+        name: offer.name.clone().unwrap_or_else(|| stem(files[file].path)),
+        file,
+        offer,
+    };
+    let mut picks: Vec<Pick> = offers.into_iter().map(first_name).collect();
+    for with_folder in [false, true] {
+        let mut owners: HashMap<String, HashSet<usize>> = HashMap::new();
+        for pick in &picks {
+            owners.entry(pick.name.clone()).or_default().insert(pick.file);
+        }
+        for pick in picks.iter_mut().filter(|pick| owners[&pick.name].len() > 1) {
+            let Opened { path, offers, .. } = &files[pick.file];
+            let prefix = stem(if with_folder { path.parent().unwrap_or(path) } else { path });
+            if !with_folder && offers.len() == 1 && pick.offer.name == offers[0].name {
+                pick.name = prefix;
+            } else if !prefix.is_empty() {
+                pick.name = format!("{prefix}_{}", pick.name);
+            }
+        }
+    }
+    let mut uses: HashMap<String, usize> = HashMap::new();
+    picks.iter().for_each(|pick| *uses.entry(pick.name.clone()).or_default() += 1);
+    let mut taken = HashSet::new();
+    for pick in picks.iter_mut().filter(|pick| uses[&pick.name] > 1) {
+        pick.name = format!("{}_{}", pick.name, pick.offer.column + 1);
+        while !taken.insert(pick.name.clone()) {
+            pick.name.push_str("_again");
+        }
+    }
+    picks
+}

@@ -1,0 +1,120 @@
+//! The settings that say which data to read and how.
+
+use std::path::PathBuf;
+use std::str::FromStr;
+
+use jiff::civil::Date;
+use serde::{Deserialize, Serialize};
+
+use crate::{Error, Result};
+
+/// Which files to read and how. It is also the `[data]` table of a study file, where each key is
+/// the name of a flag.
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub(crate) struct Source {
+    pub files: Vec<PathBuf>,
+    pub columns: Vec<String>,
+    /// The values are percent returns already.
+    pub returns: bool,
+    pub from: Option<String>,
+    pub to: Option<String>,
+    /// A header, a number from 1, or `none`.
+    #[serde(alias = "date-column")]
+    pub date_column: Option<String>,
+    #[serde(alias = "price-column")]
+    pub price_column: Option<String>,
+    #[serde(alias = "ticker-column")]
+    pub ticker_column: Option<String>,
+    /// For the files whose dates leave it open.
+    #[serde(alias = "date-order")]
+    pub date_order: Option<DateOrder>,
+    /// For the columns whose numbers leave it open.
+    pub decimal: Option<Decimal>,
+    pub separator: Option<String>,
+    /// For the files that are not Unicode.
+    pub encoding: Option<String>,
+    pub sheet: Option<String>,
+    /// Further spellings of a missing value.
+    pub missing: Vec<String>,
+}
+
+/// The days from `--from` to `--to`.
+#[derive(Clone, Copy)]
+pub(super) struct Period {
+    pub from: Date,
+    pub to: Date,
+}
+
+impl Period {
+    pub fn of(source: &Source) -> Result<Self> {
+        let bound = |flag: &str, text: &Option<String>, open: Date| match text {
+            None => Ok(open),
+            Some(text) => super::date::unambiguous(text).ok_or_else(|| {
+                Error::input(format!("{flag} `{text}` is not a day of the calendar. Write it as YYYY-MM-DD"))
+            }),
+        };
+        let (from, to) = (bound("--from", &source.from, Date::MIN)?, bound("--to", &source.to, Date::MAX)?);
+        if from > to {
+            return Err(Error::input(format!("--from {from} is after --to {to}. Swap them")));
+        }
+        Ok(Self { from, to })
+    }
+
+    pub fn contains(self, date: Date) -> bool {
+        (self.from..=self.to).contains(&date)
+    }
+
+    pub fn is_open(self) -> bool {
+        self.from == Date::MIN && self.to == Date::MAX
+    }
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub(crate) enum DateOrder {
+    Dmy,
+    Mdy,
+    Ymd,
+}
+
+impl DateOrder {
+    pub(super) const ALL: [Self; 3] = [Self::Dmy, Self::Mdy, Self::Ymd];
+
+    pub(super) fn name(self) -> &'static str {
+        match self {
+            Self::Dmy => "dmy",
+            Self::Mdy => "mdy",
+            Self::Ymd => "ymd",
+        }
+    }
+}
+
+impl FromStr for DateOrder {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self> {
+        let named = Self::ALL.into_iter().find(|order| order.name().eq_ignore_ascii_case(text));
+        named.ok_or_else(|| Error::input("the choices are: dmy, mdy, ymd"))
+    }
+}
+
+/// The mark between the whole part of a number and its fraction.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub(crate) enum Decimal {
+    Point,
+    Comma,
+}
+
+impl FromStr for Decimal {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self> {
+        match text {
+            "point" | "dot" | "." => Ok(Self::Point),
+            "comma" | "," => Ok(Self::Comma),
+            _ => Err(Error::input("the choices are: point, comma")),
+        }
+    }
+}

@@ -1,0 +1,192 @@
+//! What a column's header says it holds.
+
+use std::collections::HashMap;
+use std::sync::LazyLock;
+
+use super::text::folded;
+
+/// The kinds of price, the one to prefer first.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Price {
+    Adjusted,
+    Close,
+    Last,
+    /// "Price", "value" and the like.
+    Plain,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(super) enum Role {
+    Date,
+    /// A word that heads dates in some files, and times of day or counters in others.
+    Time,
+    Ticker,
+    Name,
+    Price(Price),
+    Return,
+    /// Another figure about the same asset: open, high, volume, change and so on.
+    Side,
+    Unknown,
+}
+
+/// Words as `folded` leaves them. Of the roles that a header's words have, the first here counts,
+/// so "previous close" is no close. Chinese, Japanese and Korean words are sought within a header.
+const WORDS: [(Role, &str); 10] = [
+    (
+        Role::Date,
+        "date dates data datum fecha tarih dato tanggal paivamaara дата تاریخ التاریخ ημερομηνία tradedate datetime \
+         dtyyyymmdd yyyymmdd dt datadate caldt timestamp datahora handelstag seance 日期 日付 年月日 날짜 일자",
+    ),
+    (
+        Role::Time,
+        "time day days dzien tag jour dia giorno period periode periodo week month year unix epoch zeit czas \
+         timeopen timeclose время 时间 時間 日時",
+    ),
+    (
+        Role::Side,
+        "open opening opn first high highest hi low lowest lo max min volume vol volumen turnover change chg pct \
+         percent % bid ask prev previous pre preclose prevclose prior yesterday average avg vwap openint interest \
+         trades shares dividend dividends split splits gains factor coefficient cap marketcap amount qty quantity \
+         spread tickvol flags \
+         otwarcie otwarcia najwyzszy najnizszy maksymalny minimalny maks wolumen obrot obrotu obroty zmiana liczba \
+         erster eroffnung eroffnungskurs hoch tief tageshoch tagestief hochstkurs tiefstkurs stuecke stucke umsatz vortag \
+         ouverture ouv haut bas variation var veille apertura abertura maximo minimo maxima minima massimo \
+         volumi variacao variacion anterior hoog laag hogsta lagsta oppning acilis yuksek dusuk hac hacim fark \
+         pembukaan tertinggi terendah откр открытие открытия макс максимум мин минимум объем изм \
+         اولین بازگشایی بیشترین کمترین حجم تعداد تغییر دیروز ارزش \
+         开盘 開盤 最高 最低 前收 昨收 涨跌 漲跌 成交 交易量 换手 市值 始値 高値 安値 出来高 前日 시가 고가 저가 거래량 변동 대비",
+    ),
+    (
+        Role::Return,
+        "return returns ret retx logret logreturn rendite rendement zwrot zwrotu доходность بازده 收益率",
+    ),
+    (
+        Role::Price(Price::Adjusted),
+        "adj adjusted adjclose adjprc ajustado ajuste aggiustata bereinigt bereinigter skorygowany скорр تعدیل \
+         调整 复权 調整 수정",
+    ),
+    (
+        Role::Price(Price::Close),
+        "close closing closeprice cls clspric zamkniecie zamkniecia schluss schlusskurs schlusspreis cloture cierre \
+         fechamento fech fecho chiusura slot slotkoers slutkurs stangning stangningskurs sluttkurs lukkekurs kapanis \
+         zaro zaroar zaver inchidere penutupan закрытие закрытия закр پایانی اغلاق الإغلاق 收盘 收盤 收市 終値 종가",
+    ),
+    (
+        Role::Price(Price::Last),
+        "last ltp settle settlement ultimo ultima dernier zuletzt letzter ostatnio ostatni laatste senaste simdi \
+         terakhir последняя посл آخرین 最新 현재가",
+    ),
+    (
+        Role::Price(Price::Plain),
+        "price prices prc px value nav rate level kurs cena wartosc preis cours prix precio preco cotacao valor \
+         prezzo koers fiyat harga цена курс значение قیمت السعر 价格 净值 価格 基準価額",
+    ),
+    (
+        Role::Ticker,
+        "ticker tic symbol symbole simbolo secid ric isin permno code kod instrument тикер код نماد 代码 代碼 代號 コード 코드",
+    ),
+    (Role::Name, "name nazwa nom nombre nome security asset stock company название نام 名称 名稱 銘柄 종목"),
+];
+
+/// Words that say nothing of which asset a price belongs to.
+const PARTICLES: &str = "de di du of the am non unadjusted official daily شده";
+
+static RANKS: LazyLock<HashMap<&str, usize>> = LazyLock::new(|| {
+    let entries =
+        WORDS.iter().enumerate().flat_map(|(rank, entry)| entry.1.split(' ').map(move |word| (word, rank)));
+    entries.collect()
+});
+
+#[derive(Debug, Clone, PartialEq)]
+pub(super) struct Meaning {
+    pub role: Role,
+    /// The rest of the header, which may name an asset: `AAPL` in `AAPL.Close`.
+    pub qualifier: String,
+}
+
+pub(super) fn role(header: &str) -> Role {
+    meaning(header).role
+}
+
+pub(super) fn meaning(header: &str) -> Meaning {
+    const LONGEST_HEADER: usize = 400;
+    if header.len() > LONGEST_HEADER {
+        return Meaning { role: Role::Unknown, qualifier: String::new() };
+    }
+    let mut best = WORDS.len();
+    // From the start of the first unknown word to the end of the last.
+    let mut unknown: Option<(usize, usize)> = None;
+    for (start, word) in words(header) {
+        let plain = folded(word);
+        let is_numbering = start == 0 && word.len() == 1 && header[1..].starts_with(". ");
+        match rank(&plain) {
+            Some(rank) => best = best.min(rank),
+            None if is_numbering || PARTICLES.split(' ').any(|particle| particle == plain) => {}
+            None => unknown = Some((unknown.map_or(start, |span| span.0), start + word.len())),
+        }
+    }
+    // A bracket after a known word holds a unit, as in `Close (USD)`.
+    let is_unit = |start: usize| start > 1 && header[..start].ends_with(['(', '[', '（']);
+    let qualifier = unknown.filter(|span| !is_unit(span.0)).map_or("", |(start, end)| &header[start..end]);
+    let role = match WORDS.get(best).map_or(Role::Unknown, |entry| entry.0) {
+        // High and low. Within a longer header these two letters are mostly part of a company's name.
+        Role::Unknown if matches!(header, "高" | "低") => Role::Side,
+        role => role,
+    };
+    Meaning { role, qualifier: qualifier.to_owned() }
+}
+
+fn rank(word: &str) -> Option<usize> {
+    let is_unspaced = |text: &str| text.chars().any(|letter| letter >= '\u{3000}');
+    RANKS.get(word).copied().or_else(|| {
+        let within = RANKS.iter().filter(|(known, _)| is_unspaced(known) && word.contains(**known));
+        is_unspaced(word).then(|| within.map(|(_, &rank)| rank).min())?
+    })
+}
+
+/// The words of a header with their offsets. They end at punctuation and at the humps of `AdjClose`.
+fn words(header: &str) -> Vec<(usize, &str)> {
+    let mut spans: Vec<(usize, usize)> = Vec::new();
+    let mut previous = ' ';
+    for (offset, letter) in header.char_indices() {
+        let end = offset + letter.len_utf8();
+        let continues = previous.is_alphanumeric() && !(previous.is_lowercase() && letter.is_uppercase());
+        match spans.last_mut() {
+            Some(span) if letter.is_alphanumeric() && continues => span.1 = end,
+            _ if letter.is_alphanumeric() || letter == '%' => spans.push((offset, end)),
+            _ => {}
+        }
+        previous = letter;
+    }
+    spans.into_iter().map(|(start, end)| (start, &header[start..end])).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn tells_closes_from_what_resembles_them() {
+        let cases = [
+            (Role::Price(Price::Adjusted), "Adj Close**|adjClose|5. adjusted close|AAPL.Adjusted|調整後終値"),
+            (
+                Role::Price(Price::Close),
+                "<CLOSE>|Close/Last|Kurs zamknięcia|Clôture|收盘价|قيمت پاياني|Kapanış",
+            ),
+            (Role::Side, "Prev Close|Adj. Open|Open Price|前收盘|Change %|Kurs otwarcia|高"),
+            (Role::Unknown, "DCOILBRENTEU|1EUR|gold|"),
+        ];
+        for (expected, headers) in cases {
+            headers.split('|').for_each(|header| assert_eq!(role(header), expected, "{header}"));
+        }
+    }
+
+    #[test]
+    fn finds_the_asset_in_a_header() {
+        for (header, asset) in
+            [("BRK.B.Close", "BRK.B"), ("('Close', 'KO')", "KO"), ("Close (USD)", ""), ("4. close", "")]
+        {
+            assert_eq!(meaning(header).qualifier, asset);
+        }
+    }
+}
