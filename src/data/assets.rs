@@ -9,10 +9,11 @@ use super::Remarks;
 use super::layout::{Content, Table};
 use super::limits::{self, MOST_COLUMNS};
 use super::number::is_missing;
-use super::source::{Decimal, Source};
+use super::price_columns::{self, which_price};
+use super::source::Source;
 use super::text::{listed, quoted};
-use super::vocabulary::{Price, Role};
-use crate::{Error, Result};
+use super::vocabulary::Role;
+use crate::Result;
 
 /// A series that could be read.
 #[derive(Clone)]
@@ -38,7 +39,7 @@ pub(super) fn offers(table: &Table, source: &Source, remarks: &mut Remarks) -> R
     let values: Vec<usize> = table.columns_of(Content::Numbers).filter(is_value).collect();
     let columns = match &source.price_column {
         Some(name) => header.lookup("--price-column", name)?,
-        None => price_columns(table, &values, source, remarks)?,
+        None => price_columns::choose(table, &values, source, remarks)?,
     };
     let names = names(table, &columns, columns.len() < values.len());
     let all: Rc<[usize]> = (0..table.body.len()).collect();
@@ -69,13 +70,6 @@ pub(super) fn offers(table: &Table, source: &Source, remarks: &mut Remarks) -> R
 
 fn is_whole(table: &Table, column: usize) -> bool {
     table.sample().all(|row| !table.grid.cell(row, column).contains(['.', ',']))
-}
-
-fn which_price(table: &Table, columns: &[usize], reason: &str) -> Error {
-    let choices = listed(columns.iter().map(|&column| table.header.label(column)));
-    Error::input(format!(
-        "{reason}, but no header says which column is the closing price. Pass --price-column with one of {choices}"
-    ))
 }
 
 /// Whether many rows share their date with another, as in a table with a row for each asset and day.
@@ -118,106 +112,6 @@ fn rows_by_ticker<'a>(table: &Table<'a>, tickers: usize) -> Result<IndexMap<&'a 
         }
     }
     Ok(assets)
-}
-
-/// In a table of quotes, the best price of each asset. In any other, every column of numbers.
-fn price_columns(
-    table: &Table,
-    values: &[usize],
-    source: &Source,
-    remarks: &mut Remarks,
-) -> Result<Vec<usize>> {
-    let header = &table.header;
-    let having = |test: &dyn Fn(Role) -> bool| -> Vec<usize> {
-        values.iter().copied().filter(|&column| test(header.role(column))).collect()
-    };
-    let prices = having(&|role| matches!(role, Role::Price(_)));
-    let returns = having(&|role| role == Role::Return);
-    let sides = having(&|role| role == Role::Side);
-    let is_bare = |&column: &usize| header.qualifier(column).is_empty();
-    let known = prices.len() + sides.len() + returns.len();
-    let has_bare_close =
-        prices.iter().any(|column| is_bare(column) && header.role(*column) != Role::Price(Price::Plain));
-    let has_bare_sides = sides.iter().filter(|column| is_bare(column)).count() >= 2;
-    let is_quotes = has_bare_close || has_bare_sides || 2 * known > values.len() + 1 || known == values.len();
-
-    if source.returns && !returns.is_empty() && !prices.is_empty() && is_quotes {
-        return Ok(returns);
-    }
-    if !prices.is_empty() && is_quotes {
-        return Ok(best_prices(table, &prices, has_bare_close));
-    }
-    if source.returns || !source.columns.is_empty() {
-        return Ok(values.to_vec());
-    }
-    if has_bare_sides && 2 * sides.len() >= values.len() {
-        return Err(which_price(table, values, "the columns are quotes of one asset"));
-    }
-    match candles(table, values) {
-        Some([_, high, low, close]) if header.row.is_none() && (high, low) == (values[1], values[2]) => {
-            remarks.warn(format!(
-                "with no header, the numbers are taken for open, high, low and close, and column {} is read. \
-                 If that is wrong, pass --price-column",
-                close + 1
-            ));
-            Ok(vec![close])
-        }
-        Some(_) => {
-            Err(which_price(table, values, "the numbers look like one asset's open, high, low and close"))
-        }
-        None => Ok(values.to_vec()),
-    }
-}
-
-fn best_prices(table: &Table, prices: &[usize], has_bare_close: bool) -> Vec<usize> {
-    let header = &table.header;
-    let rank = |column: usize| match header.role(column) {
-        Role::Price(kind) => kind,
-        _ => Price::Plain,
-    };
-    let mut by_asset: IndexMap<&str, Vec<usize>> = IndexMap::new();
-    for &column in prices {
-        // Beside a plain `Close`, `Split Adjusted Close` is another price of the same asset.
-        let asset = if has_bare_close { "" } else { header.qualifier(column) };
-        by_asset.entry(asset).or_default().push(column);
-    }
-    // Equals stay, since under a row of tickers each asset has its own `Close`.
-    let best_of = |columns: Vec<usize>| {
-        let merit = |column: usize| (rank(column), !header.qualifier(column).is_empty());
-        let best = columns.iter().map(|&column| merit(column)).min();
-        columns.into_iter().filter(move |&column| Some(merit(column)) == best)
-    };
-    by_asset.into_values().flat_map(best_of).collect()
-}
-
-/// The first four columns as one, high, low and another, if two of them always enclose the other two
-/// within about a day's move.
-fn candles(table: &Table, values: &[usize]) -> Option<[usize; 4]> {
-    const FEWEST_ROWS: usize = 8;
-    let columns: [usize; 4] = *values.first_chunk()?;
-    let read = |&row: &usize| {
-        let number = |column| {
-            table
-                .grid
-                .number(row, column, Decimal::Point)
-                .or_else(|| table.grid.number(row, column, Decimal::Comma))
-        };
-        Some([number(columns[0])?, number(columns[1])?, number(columns[2])?, number(columns[3])?])
-    };
-    let rows: Vec<[f64; 4]> = table.body.iter().take(200).filter_map(read).collect();
-    let bounds = |place: usize, sign: f64| {
-        rows.iter().all(|row| row.iter().all(|value| sign * (row[place] - value) >= 0.0))
-    };
-    let (high, low) = ((0..4).find(|&place| bounds(place, 1.0))?, (0..4).find(|&place| bounds(place, -1.0))?);
-    let range: f64 = rows.iter().map(|row| row[high] - row[low]).sum();
-    let moves: f64 = rows.windows(2).map(|pair| (pair[1][low] - pair[0][low]).abs()).sum();
-    let mut inner = (0..4).filter(|&place| place != high && place != low).map(|place| columns[place]);
-    (rows.len() >= FEWEST_ROWS && high != low && range < 5.0 * moves).then_some([
-        inner.next()?,
-        columns[high],
-        columns[low],
-        inner.next()?,
-    ])
 }
 
 /// A name for each column: its header, or where that says only "close", the asset named with it.

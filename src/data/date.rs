@@ -64,7 +64,7 @@ impl Fields {
             let word = folded(token);
             match month_number(&word) {
                 Some(value) => month = Some((fields.len(), Field { value, digits: 0 })),
-                None if PADDING.split(' ').any(|known| known.starts_with(&word)) => {}
+                None if is_padding(&word) => {}
                 None => return None,
             }
         }
@@ -175,6 +175,10 @@ fn has_date_marks(text: &str) -> bool {
         return false;
     };
     text.trim_end_matches('.').split(mark).all(|part| !part.is_empty() && all_digits(part.trim()))
+}
+
+fn is_padding(word: &str) -> bool {
+    PADDING.split(' ').any(|known| known == word || (word.len() > 1 && known.starts_with(word)))
 }
 
 fn month_number(word: &str) -> Option<u32> {

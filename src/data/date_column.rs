@@ -4,6 +4,7 @@ use jiff::civil::{Date, Weekday};
 
 use super::calendar::days_between;
 use super::date::{Fields, Numeral, whole_part};
+use super::date_search::is_one_way;
 use super::layout::Table;
 use super::number::is_missing;
 use super::source::DateOrder;
@@ -122,7 +123,7 @@ impl Cells<'_> {
             let days: Vec<Date> = dates.iter().flatten().copied().collect();
             if let Some(other) =
                 fields.iter().position(|fields| fields.is_some_and(|f| f.evident_order().is_some()))
-                && !is_in_order(&days)
+                && !is_one_way(&days)
             {
                 return Err(Error::input(format!(
                     "{} and {} are written differently and the rows are out of order, as when a spreadsheet \
@@ -152,10 +153,13 @@ impl Cells<'_> {
         }
         let is_beaten = |(order, days): &(DateOrder, Vec<Date>)| {
             let moves_the_year = |other: DateOrder| (other == DateOrder::Ymd) != (*order == DateOrder::Ymd);
-            fitting.iter().any(|(other, rival)| moves_the_year(*other) && is_far_steadier(rival, days))
+            fitting.iter().any(|(other, rival)| moves_the_year(*other) && is_likelier(rival, days))
         };
-        let left: Vec<_> = fitting.iter().filter(|reading| !is_beaten(reading)).collect();
-        let (order, days) = left.first().map_or(&readings[0], |reading| reading);
+        let mut left: Vec<_> = fitting.iter().filter(|reading| !is_beaten(reading)).collect();
+        if left.is_empty() {
+            left.extend(&fitting);
+        }
+        let (order, days) = left[0];
         let Some((rival, _)) = left.iter().find(|(_, rival)| rival != days).filter(|_| most == open.len())
         else {
             return Ok(*order);
@@ -174,13 +178,14 @@ impl Cells<'_> {
     }
 }
 
-fn is_in_order(days: &[Date]) -> bool {
-    days.is_sorted() || days.iter().rev().is_sorted()
-}
-
-/// Taking the day for a two-digit year makes neighbouring rows leap by years.
-fn is_far_steadier(days: &[Date], rival: &[Date]) -> bool {
-    let travel =
-        |days: &[Date]| days.windows(2).map(|pair| days_between(pair[0], pair[1]).abs()).sum::<i64>();
-    (is_in_order(days) && !is_in_order(rival)) || 5 * travel(days) < travel(rival)
+/// Taking the day for a two-digit year breaks the order of the rows and scatters them over decades.
+fn is_likelier(days: &[Date], rival: &[Date]) -> bool {
+    let is_daily = |days: &[Date]| {
+        let span = days.iter().min().zip(days.iter().max());
+        span.is_some_and(|(&first, &last)| days_between(first, last) <= 2 * days.len() as i64)
+    };
+    match (is_one_way(days), is_one_way(rival)) {
+        (true, rival_is_in_order) => !rival_is_in_order,
+        (false, _) => is_daily(days) && !is_daily(rival),
+    }
 }

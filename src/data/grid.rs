@@ -116,6 +116,11 @@ impl Grid {
         number::parse(self.cell(row, column), decimal)
     }
 
+    /// The number under either decimal mark, for judging a column before its mark is settled.
+    pub fn any_number(&self, row: usize, column: usize) -> Option<f64> {
+        self.number(row, column, Decimal::Point).or_else(|| self.number(row, column, Decimal::Comma))
+    }
+
     /// A row as its user would look for it: "line 7" of a text file or "row 7" of a sheet.
     pub fn place(&self, row: usize) -> String {
         format!("{} {}", if self.separator.is_some() { "line" } else { "row" }, self.lines[row])

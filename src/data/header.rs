@@ -47,18 +47,12 @@ impl Header {
             let has_quote_words =
                 is_full && 2 * names.iter().filter(is_quote_word).count() > names.len().max(2);
             let over_dates = dates.map(|column| name(row, column));
-            let has_date_word =
-                over_dates.is_some_and(|name| matches!(vocabulary::role(name), Role::Date | Role::Time));
+            let date_word = over_dates.filter(|_| is_full).map(vocabulary::role);
+            let date_word = (date_word == Some(Role::Date), date_word == Some(Role::Time));
             // Under an empty corner the names come first and descriptions follow; titles come before.
             let is_cornered = over_dates == Some("");
             let position = if is_cornered { first_data_row - row } else { row };
-            (!names.is_empty()).then_some((
-                has_quote_words,
-                is_full && has_date_word,
-                distinct,
-                is_cornered,
-                position,
-            ))
+            (!names.is_empty()).then_some((has_quote_words, date_word, distinct, is_cornered, position))
         };
         let row = above.clone().filter_map(|row| Some((merit(row)?, row))).max().map(|best| best.1);
         // A header too narrow to reach the values still tells that the rows are split wrongly.

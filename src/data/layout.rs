@@ -2,18 +2,16 @@
 
 use std::ops::Range;
 
-use super::date::{Fields, Numeral, whole_part};
+use super::date::Fields;
+use super::date_search::{is_date, is_one_way, likeliest_date_column, named_date_column};
+use super::extent::{dated_rows, undated_rows};
 use super::grid::{Grid, spread};
 use super::header::Header;
-use super::number::{self, is_missing, is_number};
-use super::source::{Decimal, Source};
-use super::text::{ascii_digits, count_digits, quoted, same_name};
-use super::vocabulary::{self, Role};
-use crate::error::suggestion;
+use super::number::{is_missing, is_number};
+use super::source::Source;
+use super::text::{count_digits, quoted};
+use super::vocabulary::Role;
 use crate::{Error, Result};
-
-/// How far down a header is sought.
-const MOST_TITLE_ROWS: usize = 200;
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(super) enum Content {
@@ -47,16 +45,23 @@ impl<'a> Table<'a> {
             Some(column) => dated_rows(grid, column),
             None => undated_rows(grid),
         };
-        let rows = rows.ok_or_else(|| {
-            Error::input("it has no rows of numbers. Check the download; if the columns run together, pass --separator")
-        })?;
+        let rows = rows.ok_or_else(no_rows)?;
         let mut contents: Vec<Content> =
             (0..grid.width()).map(|column| content(grid, &rows, column)).collect();
         if let Some(column) = dates {
             contents[column] = Content::Dates;
         }
         let header = Header::find(grid, rows.start, &contents);
-        let body = rows.filter(|&row| !is_interruption(grid, row, &header, dates)).collect();
+        let body: Vec<usize> = rows.filter(|&row| !is_interruption(grid, row, &header, dates)).collect();
+        if body.is_empty() {
+            return Err(no_rows());
+        }
+        let is_day = |column: &usize| Fields::parse(header.name(*column)).is_some();
+        if source.date_column.is_none() && dates.is_none() && (0..grid.width()).filter(is_day).count() > 2 {
+            return Err(Error::input(
+                "its dates run across the top. Transpose it, so that each day is a row",
+            ));
+        }
         let mut table = Self { grid, body, header, contents };
         table.settle_date_columns(dates, source)?;
         table.check_widths()?;
@@ -82,8 +87,9 @@ impl<'a> Table<'a> {
         let mut is_followed_by_numbers = true;
         for column in 0..self.contents.len() {
             let role = self.header.role(column);
-            let is_headed_so =
-                matches!(role, Role::Date | Role::Time) && self.header.qualifier(column).is_empty();
+            let is_headed_so = matches!(role, Role::Date | Role::Time)
+                && self.header.qualifier(column).is_empty()
+                && !self.wanders(column);
             let is_dates = self.contents[column] == Content::Dates
                 || (is_headed_so
                     && role == Role::Date
@@ -96,10 +102,6 @@ impl<'a> Table<'a> {
                 self.contents[column] = if is_used { Content::Dates } else { Content::Text };
                 is_followed_by_numbers &= !is_used;
             } else if is_headed_so && !matches!(self.contents[column], Content::Counter | Content::Empty) {
-                // `data` is a date in Polish and Italian, but in English it heads the values.
-                if self.contents[column] == Content::Numbers && same_name(self.header.name(column), "data") {
-                    continue;
-                }
                 if main.is_none() && source.date_column.is_none() {
                     return Err(self.unreadable_dates(column));
                 }
@@ -108,6 +110,13 @@ impl<'a> Table<'a> {
             is_followed_by_numbers |= self.contents[column] == Content::Numbers;
         }
         Ok(())
+    }
+
+    /// Whether a column goes up and down in fractions, and so holds values whatever its header says:
+    /// `data` and `DIA` are also "date" in Polish and "day" in Spanish.
+    fn wanders(&self, column: usize) -> bool {
+        let values: Vec<f64> = self.sample().filter_map(|row| self.grid.any_number(row, column)).collect();
+        values.iter().any(|value| value.fract() != 0.0) && !is_one_way(&values)
     }
 
     fn unreadable_dates(&self, column: usize) -> Error {
@@ -165,142 +174,13 @@ impl<'a> Table<'a> {
     }
 }
 
-/// Whether a cell could be a date in a column that is known to hold dates.
-pub(super) fn is_date(cell: &str) -> bool {
-    let cell = ascii_digits(cell);
-    Fields::parse(&cell).is_some()
-        || whole_part(&cell).and_then(Fields::compact).is_some_and(Fields::names_a_day)
-        || Numeral::ALL.iter().any(|numeral| numeral.read(&cell).is_some())
+fn no_rows() -> Error {
+    Error::input(
+        "it has no rows of numbers. Check the download; if the columns run together, pass --separator",
+    )
 }
 
-fn title_rows(grid: &Grid) -> Range<usize> {
-    0..grid.rows().min(MOST_TITLE_ROWS)
-}
-
-fn named_date_column(grid: &Grid, name: &str) -> Result<usize> {
-    let headed = title_rows(grid).find_map(|row| grid.row(row).position(|cell| same_name(cell, name)));
-    let numbered = name
-        .parse()
-        .ok()
-        .filter(|number| (1..=grid.width()).contains(number))
-        .map(|number: usize| number - 1);
-    let column = numbered.or(headed).ok_or_else(|| {
-        let fullest = title_rows(grid)
-            .min_by_key(|&row| grid.width() - grid.row(row).filter(|cell| !cell.is_empty()).count());
-        let choices: Vec<&str> = grid.row(fullest.unwrap_or(0)).chain(["none"]).collect();
-        Error::input(format!("--date-column `{name}` is not a column. {}", suggestion(name, &choices)))
-    })?;
-    if !spread(0..grid.rows()).any(|row| is_date(grid.cell(row, column))) {
-        return Err(Error::input(format!("--date-column `{name}` holds no dates. Name another, or `none`")));
-    }
-    Ok(column)
-}
-
-/// The leftmost column of dates; of several in a row, the one headed plainly as the date.
-fn likeliest_date_column(grid: &Grid) -> Option<usize> {
-    let has_number = |row: &usize| grid.row(*row).any(is_number);
-    let rows: Vec<usize> = spread(0..grid.rows()).filter(has_number).collect();
-    let heading = |column: usize| {
-        let above = title_rows(grid).map(|row| grid.cell(row, column)).take_while(|cell| !is_number(cell));
-        let ranks = above.map(vocabulary::meaning).map(|meaning| match meaning.role {
-            Role::Date if meaning.qualifier.is_empty() => 3,
-            Role::Date => 2,
-            Role::Time => 1,
-            _ => 0,
-        });
-        ranks.max().unwrap_or(0)
-    };
-    let holds_dates = |column: usize| {
-        let cells: Vec<&str> =
-            rows.iter().map(|&row| grid.cell(row, column)).filter(|cell| !cell.is_empty()).collect();
-        let count = |test: fn(&str) -> bool| cells.iter().filter(|cell| test(cell)).count();
-        let is_most = |count: usize| 2 * count > cells.len() && 20 * count >= rows.len();
-        is_most(count(|cell| Fields::parse(cell).is_some()))
-            || (grid.width() > 1
-                && is_most(count(is_date))
-                && (heading(column) > 0 || advances_like_dates(&cells, column)))
-    };
-    let first = (0..grid.width()).find(|&column| holds_dates(column))?;
-    (first..grid.width()).take_while(|&column| holds_dates(column)).min_by_key(|&column| 3 - heading(column))
-}
-
-/// Whether plain numbers under no telling header are dates. Prices and volumes can have as many
-/// digits, but neither all fit the calendar nor move one way.
-fn advances_like_dates(cells: &[&str], column: usize) -> bool {
-    let numbers: Vec<&str> =
-        cells.iter().copied().skip_while(|cell| !is_date(cell)).filter(|cell| is_number(cell)).collect();
-    let is_day = |cell: &str| cell.len() == 8 && super::date::unambiguous(cell).is_some();
-    if 10 * numbers.iter().filter(|cell| is_day(&ascii_digits(cell))).count() > 9 * numbers.len() {
-        return true;
-    }
-    let values: Vec<f64> = numbers.iter().filter_map(|cell| number::parse(cell, Decimal::Point)).collect();
-    let is_one_way = values.is_sorted() || values.iter().rev().is_sorted();
-    let is_whole = values.iter().all(|value| value.fract() == 0.0);
-    column == 0 && is_whole && is_one_way && values.first() != values.last()
-}
-
-/// From the first to the last row with a date and a number, and the rows around them that are data
-/// with something wrong or missing, which must not pass for titles or footers.
-fn dated_rows(grid: &Grid, dates: usize) -> Option<Range<usize>> {
-    let others = |row| grid.row(row).enumerate().filter(|(column, _)| *column != dates).map(|(_, cell)| cell);
-    let is_sound = |&row: &usize| is_date(grid.cell(row, dates)) && others(row).any(is_number);
-    let is_data = |&row: &usize| {
-        let cell = grid.cell(row, dates);
-        let is_garbled_date = count_digits(cell) >= 4 && 2 * count_digits(cell) >= cell.chars().count();
-        is_date(cell) || (is_garbled_date && others(row).any(is_number))
-    };
-    let lost_its_date = |&row: &usize| {
-        is_missing(grid.cell(row, dates))
-            && others(row).any(|cell| is_number(cell) && cell.contains(['.', ',']))
-    };
-    let (first, last) = ((0..grid.rows()).find(is_sound)?, (0..grid.rows()).rfind(is_sound)?);
-    let start = (0..first).rev().take_while(|row| is_data(row) || lost_its_date(row)).last().unwrap_or(first);
-    // Side by side, the other assets may go on below the last of these dates.
-    let goes_on = |&row: &usize| {
-        others(row).any(is_number) && grid.cell(row, dates).is_empty() && others(row).any(is_date)
-    };
-    let end = (last + 1..grid.rows()).take_while(|row| is_data(row) || goes_on(row)).last().unwrap_or(last);
-    Some(start..end + 1)
-}
-
-/// The rows whose numeric columns hold numbers.
-fn undated_rows(grid: &Grid) -> Option<Range<usize>> {
-    let first_number = (0..grid.rows()).find(|&row| grid.row(row).any(is_number))?;
-    let below = first_number..grid.rows();
-    let is_numeric =
-        |&column: &usize| matches!(content(grid, &below, column), Content::Numbers | Content::Counter);
-    let numeric: Vec<usize> = (0..grid.width()).filter(is_numeric).collect();
-    let is_data = |&row: &usize| {
-        let cells = numeric.iter().map(|&column| grid.cell(row, column));
-        let is_label = |cell: &str| count_digits(cell) == 0 && !is_missing(cell) && !cell.starts_with('#');
-        cells.clone().any(is_number) && !cells.clone().next().is_some_and(is_label)
-    };
-    let (first, last) = (below.clone().find(is_data)?, below.clone().rfind(is_data)?);
-    // Under a header, rows with no good number are data too. pandas heads unnamed columns 0, 1, 2.
-    let is_faulty = |&row: &usize| {
-        row > 0
-            && numeric
-                .iter()
-                .map(|&column| grid.cell(row, column))
-                .all(|cell| is_missing(cell) || starts_as_number(cell))
-    };
-    let is_numbering = numeric.len() > 1 && {
-        let cells = grid.row(first).filter(|cell| !cell.is_empty());
-        cells.enumerate().all(|(index, cell)| cell == index.to_string())
-    };
-    let start = (0..first).rev().take_while(is_faulty).last().unwrap_or(first + usize::from(is_numbering));
-    let end = (last + 1..grid.rows()).take_while(is_faulty).last().unwrap_or(last);
-    Some(start..end + 1).filter(|rows| !rows.is_empty())
-}
-
-fn starts_as_number(cell: &str) -> bool {
-    let digits = count_digits(cell);
-    (cell.trim_start_matches('-').starts_with(char::is_numeric) && 2 * digits >= cell.len())
-        || (cell.starts_with('#') && cell.ends_with(['!', '?']))
-        || cell.trim_start_matches('-').eq_ignore_ascii_case("inf")
-}
-
-fn content(grid: &Grid, rows: &Range<usize>, column: usize) -> Content {
+pub(super) fn content(grid: &Grid, rows: &Range<usize>, column: usize) -> Content {
     let present = |row: usize| Some(grid.cell(row, column)).filter(|cell| !is_missing(cell));
     let mut cells: Vec<&str> = spread(rows.clone()).filter_map(present).collect();
     if cells.is_empty() {

@@ -47,14 +47,14 @@ const WORDS: [(Role, &str); 10] = [
         "open opening opn first high highest hi low lowest lo max min volume vol volumen turnover change chg pct \
          percent % bid ask prev previous pre preclose prevclose prior yesterday average avg vwap openint interest \
          trades shares dividend dividends split splits gains factor coefficient cap marketcap amount qty quantity \
-         spread tickvol flags \
+         spread tickvol flags ratio \
          otwarcie otwarcia najwyzszy najnizszy maksymalny minimalny maks wolumen obrot obrotu obroty zmiana liczba \
          erster eroffnung eroffnungskurs hoch tief tageshoch tagestief hochstkurs tiefstkurs stuecke stucke umsatz vortag \
          ouverture ouv haut bas variation var veille apertura abertura maximo minimo maxima minima massimo \
          volumi variacao variacion anterior hoog laag hogsta lagsta oppning acilis yuksek dusuk hac hacim fark \
          pembukaan tertinggi terendah откр открытие открытия макс максимум мин минимум объем изм \
          اولین بازگشایی بیشترین کمترین حجم تعداد تغییر دیروز ارزش \
-         开盘 開盤 最高 最低 前收 昨收 涨跌 漲跌 成交 交易量 换手 市值 始値 高値 安値 出来高 前日 시가 고가 저가 거래량 변동 대비",
+         开盘 開盤 最高 最低 前收 昨收 涨跌 漲跌 成交 交易量 换手 市值 因子 始値 高値 安値 出来高 前日 시가 고가 저가 거래량 변동 대비",
     ),
     (
         Role::Return,
@@ -67,7 +67,7 @@ const WORDS: [(Role, &str); 10] = [
     ),
     (
         Role::Price(Price::Close),
-        "close closing closeprice cls clspric zamkniecie zamkniecia schluss schlusskurs schlusspreis cloture cierre \
+        "close closing closeprice clspric zamkniecie zamkniecia schluss schlusskurs schlusspreis cloture cierre \
          fechamento fech fecho chiusura slot slotkoers slutkurs stangning stangningskurs sluttkurs lukkekurs kapanis \
          zaro zaroar zaver inchidere penutupan закрытие закрытия закр پایانی اغلاق الإغلاق 收盘 收盤 收市 終値 종가",
     ),

@@ -91,7 +91,7 @@ mod tests {
         #![proptest_config(seeded())]
 
         #[test]
-        fn tau_equals_its_definition(pairs in prop::collection::vec((-4..4, -4..4), 0..60)) {
+        fn tau_equals_its_definition(pairs in prop::collection::vec((-4..4_i32, -4..4_i32), 0..60)) {
             let (a, b): (Vec<f64>, Vec<f64>) = pairs.iter().map(|&(a, b)| (f64::from(a), f64::from(b))).unzip();
             let (mut product, mut in_a, mut in_b) = (0, 0, 0);
             for (x, y) in pairs.iter().flat_map(|x| pairs.iter().map(move |y| (x, y))) {

@@ -92,3 +92,20 @@ fn kolmogorov_tail(x: f64) -> f64 {
     let term = |k: i32| (-1.0_f64).powi(k - 1) * (-2.0 * (f64::from(k) * x).powi(2)).exp();
     (2.0 * (1..=30).map(term).sum::<f64>()).clamp(0.0, 1.0)
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn uniformity_matches_scipys_exact_kstest() {
+        let cases =
+            [(100, 1.3, 0.101_240_948_604, 0.240_220_654), (1000, 1.1, 0.035_549_389_705, 0.155_875_750)];
+        for (count, power, statistic, p_value) in cases {
+            let value = |index| ((f64::from(index) + 0.5) / f64::from(count)).powf(power);
+            let test = uniformity(&(0..count).rev().map(value).collect::<Vec<_>>());
+            assert!((test.statistic - statistic).abs() < 1e-11, "{test:?}");
+            assert!((test.p_value - p_value).abs() < 3e-4, "{test:?}");
+        }
+    }
+}

@@ -77,3 +77,36 @@ fn mackinnon(statistic: f64) -> f64 {
         normal_tail(-polynomial(&[1.7339, 0.93202, -0.12745, -0.010368], statistic))
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn unit_root_p_values_match_statsmodels() {
+        for (statistic, expected) in
+            [(-2.86, 0.050_201_099_882), (-1.0, 0.753_264_301_201), (1.5, 0.997_524_275_405)]
+        {
+            assert!((mackinnon(statistic) - expected).abs() < 1e-11, "{statistic}");
+        }
+    }
+
+    #[test]
+    fn fitted_parameters_come_off_the_degrees_of_freedom() {
+        // The autocorrelations are -3/4, 1/2 and -1/4, and the tail at two degrees is exp(-x / 2).
+        let test = ljung_box(&[1.0, -1.0, 1.0, -1.0], 3, 1);
+        assert!(
+            (test.statistic - 9.0).abs() < 1e-12 && (test.p_value - (-4.5_f64).exp()).abs() < 1e-12,
+            "{test:?}"
+        );
+        assert!(ljung_box(&[1.0, -1.0, 1.0, -1.0], 3, 3).p_value.is_nan());
+    }
+
+    #[test]
+    fn a_constant_series_has_no_test() {
+        let flat = [0.1; 50];
+        for test in [ljung_box(&flat, 5, 0), arch_lm(&flat, 5), dickey_fuller(&flat).test] {
+            assert!(test.statistic.is_nan() && test.p_value.is_nan(), "{test:?}");
+        }
+    }
+}

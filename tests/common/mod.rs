@@ -41,7 +41,10 @@ pub fn number(value: &Value) -> f64 {
 
 #[track_caller]
 pub fn assert_near(actual: f64, expected: f64, tolerance: f64, what: &str) {
-    assert!((actual - expected).abs() <= tolerance, "{what}: {actual} is not within {tolerance} of {expected}");
+    assert!(
+        (actual - expected).abs() <= tolerance,
+        "{what}: {actual} is not within {tolerance} of {expected}"
+    );
 }
 
 /// An empty folder in which `sklar` runs, removed when the test ends.
