@@ -3,6 +3,7 @@
 mod cli;
 mod data;
 mod error;
+mod math;
 mod report;
 mod stats;
 

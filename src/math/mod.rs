@@ -1,0 +1,13 @@
+//! Special functions, vector kernels and the optimiser. Nothing here knows of finance.
+
+pub(crate) mod chebyshev;
+pub(crate) mod differences;
+pub(crate) mod elementary;
+pub(crate) mod lanes;
+pub(crate) mod logs;
+pub(crate) mod optimise;
+pub(crate) mod quadrature;
+pub(crate) mod random;
+pub(crate) mod sample;
+pub(crate) mod student;
+pub(crate) mod student_lanes;
