@@ -3,7 +3,9 @@
 mod cli;
 mod data;
 mod error;
+mod evidence;
 mod math;
+mod mcmc;
 mod report;
 mod stats;
 
@@ -11,3 +13,6 @@ mod stats;
 pub use cli::run_command_line;
 pub use data::Returns;
 pub use error::{Error, ErrorKind, Result};
+pub use evidence::{Estimate, Estimator};
+pub use mcmc::diagnostics::Summary;
+pub use mcmc::{Proposal, Sampling, Target};

@@ -1,0 +1,125 @@
+//! The sampler and the estimators on targets whose evidence is known in closed form.
+
+use super::*;
+use crate::math::logs::{LN_2PI, ln_add, softplus};
+use crate::mcmc::Proposal;
+use crate::mcmc::chain::{Schedule, run_in_memory};
+use crate::mcmc::metropolis::Metropolis;
+
+struct Formulas<L, P> {
+    starts: Vec<Vec<f64>>,
+    log_likelihood: L,
+    log_prior: P,
+}
+
+impl<L: Fn(&[f64]) -> f64 + Sync, P: Fn(&[f64]) -> f64 + Sync> Target for Formulas<L, P> {
+    type Scratch = ();
+    fn dimension(&self) -> usize {
+        self.starts[0].len()
+    }
+    fn scratch(&self) {}
+    fn log_likelihood(&self, point: &[f64], _: &mut ()) -> f64 {
+        (self.log_likelihood)(point)
+    }
+    fn log_prior(&self, point: &[f64]) -> f64 {
+        (self.log_prior)(point)
+    }
+    fn starts(&self) -> Vec<Vec<f64>> {
+        self.starts.clone()
+    }
+}
+
+type Formula<'a> = &'a (dyn Fn(&[f64]) -> f64 + Sync);
+
+fn run(
+    starts: Vec<Vec<f64>>,
+    log_likelihood: Formula,
+    log_prior: Formula,
+    settings: &Settings,
+) -> (Evidence, f64) {
+    let kernel = Metropolis::new(Formulas { starts, log_likelihood, log_prior }, Proposal::Mixed);
+    let draws =
+        run_in_memory(&kernel, Schedule { warmup: 2000, thin: 1, draws: 10_000 }, (1, "test", 4)).unwrap();
+    let mut invalid = 0.0;
+    draws.visit_all(&mut |_, draw| invalid += draw.invalid).unwrap();
+    let context = Context { settings, seed: 1, name: "test", should_stop: &|| false };
+    (estimate(&kernel.target, kernel.modes().unwrap(), &draws, context).unwrap(), invalid)
+}
+
+fn ln_normal(x: f64, sd: f64) -> f64 {
+    -0.5 * (LN_2PI + (x / sd).powi(2)) - sd.ln()
+}
+
+fn standard_prior(x: &[f64]) -> f64 {
+    x.iter().map(|&x| ln_normal(x, 1.0)).sum()
+}
+
+#[track_caller]
+fn assert_recovers(evidence: &Evidence, truth: f64, laplace_bias: f64) {
+    assert_eq!(evidence.estimates.len(), 4);
+    assert!(evidence.doubts.is_empty(), "{evidence:?}");
+    for (estimator, estimate) in &evidence.estimates {
+        let bias = if *estimator == Estimator::LaplaceMetropolis { laplace_bias } else { 0.0 };
+        assert!(estimate.nse < 0.1, "{evidence:?}");
+        assert!((estimate.value - truth).abs() < 4.0 * estimate.nse + bias, "{truth}: {evidence:?}");
+    }
+}
+
+/// Observation `i` is the sum of the first `i + 1` coordinates plus noise, so the data are normal
+/// with covariance `min(i, j) + 1 + noise²`.
+fn conjugate_gaussian(dimension: usize, settings: &Settings) {
+    const NOISE: f64 = 0.3;
+    let data = nalgebra::DVector::from_fn(dimension, |i, _| (i as f64).sin() + 0.5);
+    let likelihood =
+        |x: &[f64]| (0..dimension).map(|i| ln_normal(data[i] - x[..=i].iter().sum::<f64>(), NOISE)).sum();
+    let covariance = |i: usize, j: usize| (i.min(j) + 1) as f64 + f64::from(i == j) * NOISE * NOISE;
+    let factor = nalgebra::DMatrix::from_fn(dimension, dimension, covariance).cholesky().unwrap();
+    let truth = -0.5 * (dimension as f64 * LN_2PI + factor.ln_determinant() + data.dot(&factor.solve(&data)));
+    assert_recovers(&run(vec![vec![0.0; dimension]], &likelihood, &standard_prior, settings).0, truth, 0.01);
+}
+
+#[test]
+fn conjugate_gaussians_in_2_and_15_dimensions() {
+    conjugate_gaussian(2, &Settings::default());
+    conjugate_gaussian(15, &Settings::default());
+}
+
+#[test]
+fn the_papers_own_variants_are_consistent_too() {
+    conjugate_gaussian(2, &Settings { chib_jeliazkov: Ordinate::RandomWalk, ..Settings::default() });
+    conjugate_gaussian(1, &Settings { harmonic_quantile: 0.02, ..Settings::default() });
+}
+
+#[test]
+fn beta_binomial() {
+    let ln_beta = statrs::function::beta::ln_beta;
+    let powers = |x: f64, heads: f64, tails: f64| -heads * softplus(-x) - tails * softplus(x);
+    let (likelihood, prior) =
+        (|x: &[f64]| powers(x[0], 13.0, 37.0), |x: &[f64]| powers(x[0], 2.0, 3.0) - ln_beta(2.0, 3.0));
+    let (evidence, _) = run(vec![vec![0.0]], &likelihood, &prior, &Settings::default());
+    assert_recovers(&evidence, ln_beta(15.0, 40.0) - ln_beta(2.0, 3.0), 0.02);
+}
+
+#[test]
+fn a_likelihood_of_one_on_scales_of_one_and_ten_million() {
+    let prior = |x: &[f64]| ln_normal(x[0] - 3.0, 1.0) + ln_normal(x[1] - 4e7, 1e7);
+    assert_recovers(&run(vec![vec![0.0; 2]], &|_| 0.0, &prior, &Settings::default()).0, 0.0, 0.0);
+}
+
+#[test]
+fn a_nan_region_is_rejected_and_counted() {
+    let likelihood = |x: &[f64]| if x[0] > 1.0 { f64::NAN } else { 0.0 };
+    let (evidence, invalid) = run(vec![vec![0.0; 2]], &likelihood, &standard_prior, &Settings::default());
+    assert_recovers(&evidence, 0.841_344_746f64.ln(), 0.1);
+    assert!(invalid > 1000.0);
+}
+
+#[test]
+fn distant_modes_give_the_right_evidence_or_a_doubt() {
+    let mixture = |x: &[f64]| {
+        ln_add(standard_prior(x), ln_normal(x[0] - 400.0, 1.0) + ln_normal(x[1], 1.0)) - 2f64.ln()
+    };
+    let (evidence, _) = run(vec![vec![0.0, 0.0], vec![390.0, 0.0]], &|_| 0.0, &mixture, &Settings::default());
+    let bridge = evidence.preferring(Estimator::Bridge);
+    assert!(!evidence.doubts.is_empty() || bridge.value.abs() < 4.0 * bridge.nse, "{evidence:?}");
+}

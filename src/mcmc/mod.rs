@@ -1,0 +1,15 @@
+//! Markov chains on a [`Target`]. Nothing here knows of finance or of files.
+
+pub(crate) mod approximation;
+mod approximation_fit;
+pub(crate) mod chain;
+pub(crate) mod diagnostics;
+pub(crate) mod draws;
+pub(crate) mod metropolis;
+pub(crate) mod mode;
+pub(crate) mod settings;
+mod target;
+
+pub use settings::{Proposal, Sampling};
+pub use target::Target;
+pub(crate) use target::{Density, evaluate};
