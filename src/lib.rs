@@ -4,8 +4,10 @@ mod cli;
 mod data;
 mod error;
 mod evidence;
+mod fit;
 mod math;
 mod mcmc;
+mod model;
 mod report;
 mod stats;
 

@@ -1,0 +1,61 @@
+//! The second step: the copula, given the fitted margins.
+
+use super::margin_fit::{MarginFit, continued};
+use crate::fit::best_peak;
+use crate::math::logs::Probability;
+use crate::math::optimise::Peak;
+use crate::model::copula::{Copula, Locality, Uniforms};
+use crate::model::prior::{Overrides, Prior};
+use crate::stats::ranks;
+use crate::{Error, Result};
+
+pub(crate) struct CopulaFit {
+    pub copula: Copula,
+    pub peak: Peak,
+    pub parameters: Vec<f64>,
+    /// What it was fitted to.
+    pub(super) uniforms: Uniforms,
+}
+
+impl CopulaFit {
+    /// `nearby` is the peak of a fit to similar data, from which the search is much shorter.
+    pub fn new(copula: Copula, margins: &[&MarginFit], nearby: Option<&Peak>) -> Result<Self> {
+        let uniforms = match copula.locality {
+            Some(locality) => local_uniforms(locality, margins)?,
+            None => Uniforms::from_columns(&margins.iter().map(|fit| fit.transforms()).collect::<Vec<_>>()),
+        };
+        let mut prior = Prior::default();
+        copula.extend_prior(&Overrides::new(), &vec![String::new(); margins.len()], &mut prior)?;
+        let mut total = |point: &[f64]| copula.log_likelihood(&prior.constrain(point).0, &uniforms);
+        let peak = continued(&mut total, nearby, &prior)
+            .unwrap_or_else(|| best_peak(&mut total, &[prior.start_near(&copula.guess(&uniforms))]));
+        if !peak.value.is_finite() {
+            return Err(Error::failure(format!(
+                "the likelihood of the {copula} copula is zero where the search began. Check the data"
+            )));
+        }
+        Ok(Self { copula, parameters: prior.constrain(&peak.point).0, peak, uniforms })
+    }
+}
+
+/// Xu et al.'s local analysis: a share of the days, by their mean innovation, ranked afresh.
+fn local_uniforms(locality: Locality, margins: &[&MarginFit]) -> Result<Uniforms> {
+    const FEWEST_DAYS: usize = 20;
+    let innovations: Vec<Vec<f64>> = margins.iter().map(|fit| fit.filter.innovations()).collect();
+    let sums: Vec<f64> =
+        (0..innovations[0].len()).map(|day| innovations.iter().map(|column| column[day]).sum()).collect();
+    let mut days: Vec<usize> = (0..sums.len()).collect();
+    days.sort_by(|&a, &b| sums[a].total_cmp(&sums[b]));
+    let days = &days[locality.ranks(days.len())];
+    if days.len() < FEWEST_DAYS {
+        return Err(Error::input(format!(
+            "a local copula would see {} days, and it needs {FEWEST_DAYS}. Raise its percentage",
+            days.len()
+        )));
+    }
+    let reranked = |column: &Vec<f64>| -> Vec<Probability> {
+        let ranks = ranks(&days.iter().map(|&day| column[day]).collect::<Vec<f64>>());
+        ranks.into_iter().map(|rank| Probability::from_signed_tail(rank / (days.len() + 1) as f64)).collect()
+    };
+    Ok(Uniforms::from_columns(&innovations.iter().map(reranked).collect::<Vec<_>>()))
+}

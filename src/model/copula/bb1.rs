@@ -1,0 +1,89 @@
+//! Joe's BB1, or Clayton-Gumbel, copula: `C = (1 + A)^(-1/θ)` with `A = (y₁^δ + y₂^δ)^(1/δ)` and
+//! `y = u^-θ - 1`. Its density is
+//! `(1 + A)^(-1/θ-2) A^(1-2δ) (θ(δ-1) + (θδ+1) A) Π y^(δ-1) u^(-θ-1)`.
+
+use super::{Dependence, Family, LogDensity, Rotated, frailty, rough_tau};
+use crate::Result;
+use crate::math::elementary::{LogSum, SAFE_EXPONENT};
+use crate::math::lanes::{Lanes, Simd, vectorised};
+use crate::math::logs::{ln_add, ln_exp_m1_of_log, softplus};
+use crate::math::random::{Generator, ln_gamma_variate};
+use crate::model::prior::{Distribution, Prior, Scope, above};
+
+pub(super) struct Bb1;
+
+/// At `θ = 0` the formulas divide by zero, and here they give that limit to all digits.
+const LEAST_THETA: f64 = 1e-100;
+
+/// Takes `y₂` relative to `y₁`, whose powers then cancel but for one.
+#[inline(always)]
+fn sum<S: Simd>(simd: S, theta: f64, delta: f64, uniforms: &Rotated) -> f64 {
+    let (mut total, mut factors) = (Lanes::splat(simd, 0.0), LogSum::new(simd));
+    for at in uniforms.starts() {
+        let (ln_u, ln_v) = (uniforms.logs(simd, 0, at), uniforms.logs(simd, 1, at));
+        let (first, second) = ((ln_u * -theta).exp_m1(), (ln_v * -theta).exp_m1());
+        let ln_ratio = second.ln_over(first);
+        let ln_powers = ((ln_ratio * delta).exp() + 1.0).ln();
+        let a = first * (ln_powers * (1.0 / delta)).exp();
+        factors.add(a.mul_add(theta * delta + 1.0, theta * (delta - 1.0)) / first);
+        let margins = (ln_u + ln_v).mul_add(-theta - 1.0, ln_ratio * (delta - 1.0));
+        total += a.ln_1p().mul_add(-1.0 / theta - 2.0, ln_powers.mul_add(1.0 / delta - 2.0, margins));
+    }
+    total.sum() + factors.total()
+}
+
+impl Family for Bb1 {
+    fn name(&self) -> &'static str {
+        "bb1"
+    }
+
+    fn is_multivariate(&self) -> bool {
+        false
+    }
+
+    fn extend_prior(&self, scope: &Scope, _: &[String], prior: &mut Prior) -> Result<()> {
+        prior.push(scope.scalar("theta", above(0.0), Distribution::shifted_exponential(0.0, 1.0))?);
+        scope
+            .scalar("delta", above(1.0), Distribution::shifted_exponential(1.0, 1.0))
+            .map(|delta| prior.push(delta))
+    }
+
+    fn guess(&self, correlations: &[f64]) -> Vec<f64> {
+        let tau = rough_tau(correlations);
+        vec![tau, 2.0 / ((1.0 - tau) * (2.0 + tau))]
+    }
+
+    fn log_density(&self, parameters: &[f64], _: usize) -> LogDensity {
+        let (theta, delta) = (parameters[0].max(LEAST_THETA), parameters[1]);
+        Box::new(move |day| {
+            let [first, second] = [day[0], day[1]].map(|u| ln_exp_m1_of_log(theta.ln() + u.ln_neg_ln()));
+            let ln_a = ln_add(delta * first, delta * second) / delta;
+            let bracket = ln_add((theta * (delta - 1.0)).ln(), (theta * delta).ln_1p() + ln_a);
+            let margins = (delta - 1.0) * (first + second) - (theta + 1.0) * (day[0].ln + day[1].ln);
+            margins + bracket + (1.0 - 2.0 * delta) * ln_a - (1.0 / theta + 2.0) * softplus(ln_a)
+        })
+    }
+
+    fn fast_sum(&self, parameters: &[f64], uniforms: &Rotated) -> f64 {
+        let (theta, delta, depth) = (parameters[0], parameters[1], uniforms.depth());
+        let widest_ln_ratio = (theta + 1.0) * depth + depth.ln();
+        if !(theta > LEAST_THETA && delta >= 1.0 && delta * widest_ln_ratio < SAFE_EXPONENT) {
+            return f64::NAN;
+        }
+        vectorised!(simd => sum(simd, theta, delta, uniforms))
+    }
+
+    fn dependence(&self, parameters: &[f64]) -> Dependence {
+        let (theta, delta) = (parameters[0], parameters[1]);
+        let tau = 1.0 - 2.0 / (delta * (theta + 2.0));
+        Dependence { tau, lower: (-1.0 / (theta * delta)).exp2(), upper: 2.0 - (1.0 / delta).exp2() }
+    }
+
+    fn sample(&self, parameters: &[f64], columns: &mut [Vec<f64>], rng: &mut Generator) {
+        let (theta, delta) = (parameters[0].max(LEAST_THETA), parameters[1]);
+        let ln_frailty = |rng: &mut Generator| {
+            frailty::ln_stable(1.0 / delta, rng) + delta * ln_gamma_variate(1.0 / theta, rng)
+        };
+        frailty::sample(columns, rng, ln_frailty, |ln_s| -softplus(ln_s / delta) / theta);
+    }
+}

@@ -1,0 +1,179 @@
+//! Joe's BB7, or Joe-Clayton, copula: `C = 1 - g^(1/κ)` with `g = 1 - (1 + S)^(-1/γ)`,
+//! `S = Σ (b^-γ - 1)` and `b = 1 - (1-u)^κ`. Its density is
+//! `g^(1/κ-2) (1 + S)^(-1/γ-2) (κ - 1 + (κγ+1) g) Π b^(-γ-1) (1-u)^(κ-1)`.
+
+use super::lattice::Lattice;
+use super::{Dependence, Family, LogDensity, Rotated, frailty, rough_tau};
+use crate::Result;
+use crate::math::elementary::{LogSum, SAFE_EXPONENT};
+use crate::math::lanes::{Lanes, Simd, vectorised};
+use crate::math::logs::{Probability, ln_add, ln_exp_m1_of_log, ln_softplus, softplus};
+use crate::math::quadrature::unit_rule;
+use crate::math::random::{Generator, ln_gamma_variate};
+use crate::model::prior::{Distribution, Prior, Scope, above};
+
+pub(super) struct Bb7;
+
+/// One member of the family. `κ - 1` is held apart, as the SJC copula makes it tiny.
+#[derive(Clone, Copy)]
+pub(super) struct JoeClayton {
+    pub excess: f64,
+    pub gamma: f64,
+}
+
+impl JoeClayton {
+    /// At `γ = 0` the formulas divide by zero, and here they give that limit to all digits.
+    const LEAST_GAMMA: f64 = 1e-30;
+
+    pub fn new(excess: f64, gamma: f64) -> Self {
+        Self { excess, gamma: gamma.max(Self::LEAST_GAMMA) }
+    }
+
+    pub fn of(parameters: &[f64]) -> Self {
+        Self::new(parameters[0] - 1.0, parameters[1])
+    }
+
+    pub fn kappa(self) -> f64 {
+        1.0 + self.excess
+    }
+
+    /// `ln(b^-γ - 1)`, and the log of the factor of the density that belongs to `u` alone.
+    fn margin(self, u: Probability) -> (f64, f64) {
+        let b = u.flipped().power(self.kappa()).flipped();
+        (
+            ln_exp_m1_of_log(self.gamma.ln() + b.ln_neg_ln()),
+            self.excess * u.ln_complement - (self.gamma + 1.0) * b.ln,
+        )
+    }
+
+    /// `g`, from `ln S`.
+    fn gap(self, ln_s: f64) -> Probability {
+        Probability::from_ln_neg_ln(ln_softplus(ln_s) - self.gamma.ln()).flipped()
+    }
+
+    pub fn ln_density(self, u: Probability, v: Probability) -> f64 {
+        let ((first, u_factor), (second, v_factor)) = (self.margin(u), self.margin(v));
+        let ln_s = ln_add(first, second);
+        let g = self.gap(ln_s);
+        let bracket = ln_add(self.excess.ln(), (self.kappa() * self.gamma).ln_1p() + g.ln);
+        (1.0 / self.kappa() - 2.0) * g.ln + g.ln_complement - 2.0 * softplus(ln_s)
+            + bracket
+            + u_factor
+            + v_factor
+    }
+
+    /// `∂C/∂u` and `∂C/∂v`.
+    pub fn conditionals(self, u: Probability, v: Probability) -> [f64; 2] {
+        let ((first, u_factor), (second, v_factor)) = (self.margin(u), self.margin(v));
+        let ln_s = ln_add(first, second);
+        let g = self.gap(ln_s);
+        [u_factor, v_factor].map(|factor| {
+            ((1.0 / self.kappa() - 1.0) * g.ln + g.ln_complement - softplus(ln_s) + factor).exp()
+        })
+    }
+
+    /// `1 + 4 ∫ φ/φ'`, for the generator `φ`.
+    pub fn tau(self) -> f64 {
+        let term = |(u, weight): (Probability, f64)| {
+            let (ln_generator, factor) = self.margin(u);
+            weight * (ln_generator - factor).exp()
+        };
+        1.0 - 4.0 * unit_rule(30).into_iter().map(term).sum::<f64>() / (self.kappa() * self.gamma)
+    }
+
+    pub fn with_tails(self, tau: f64) -> Dependence {
+        Dependence { tau, lower: (-1.0 / self.gamma).exp2(), upper: 2.0 - (1.0 / self.kappa()).exp2() }
+    }
+
+    /// Whether the kernel is in range for uniforms of this depth.
+    pub fn suits(self, depth: f64) -> bool {
+        self.excess >= 0.0 && self.kappa().max(self.gamma) * depth < SAFE_EXPONENT
+    }
+
+    /// The density as a logarithm and a factor, from `ln(1-u)` and `ln(1-v)`.
+    #[inline(always)]
+    pub fn lanes<S: Simd>(self, ln_complements: [Lanes<S>; 2]) -> (Lanes<S>, Lanes<S>) {
+        let (kappa, gamma, zero) = (self.kappa(), self.gamma, Lanes::splat(ln_complements[0].simd(), 0.0));
+        let (mut ln_density, mut generators) = (zero, zero);
+        for ln_complement in ln_complements {
+            let ln_b = (ln_complement * kappa).ln_complement();
+            generators += (ln_b * -gamma).exp_m1();
+            ln_density = ln_b.mul_add(-gamma - 1.0, ln_complement.mul_add(self.excess, ln_density));
+        }
+        let ln_joint = generators.ln_1p();
+        let g = -(ln_joint * (-1.0 / gamma)).exp_m1();
+        ln_density = g.ln().mul_add(1.0 / kappa - 2.0, ln_joint.mul_add(-1.0 / gamma - 2.0, ln_density));
+        (ln_density, g.mul_add(kappa * gamma + 1.0, self.excess))
+    }
+
+    pub fn sample(self, columns: &mut [Vec<f64>], rng: &mut Generator) {
+        let index = 1.0 / self.kappa();
+        // A gamma variate whose shape is Sibuya's count over γ. That count is geometric with a beta
+        // probability of success.
+        let ln_frailty = |rng: &mut Generator| {
+            let ln_odds = ln_gamma_variate(index, rng) - ln_gamma_variate(self.excess * index, rng);
+            let success = Probability { ln: -softplus(-ln_odds), ln_complement: -softplus(ln_odds) };
+            let ln_shape = frailty::ln_geometric(success, rng) - self.gamma.ln();
+            if ln_shape > 70.0 { ln_shape } else { ln_gamma_variate(ln_shape.exp(), rng) }
+        };
+        frailty::sample(columns, rng, ln_frailty, |ln_s| self.gap(ln_s).power(index).ln_complement);
+    }
+}
+
+#[inline(always)]
+fn sum<S: Simd>(simd: S, copula: JoeClayton, complements: &Rotated) -> f64 {
+    let (mut total, mut factors) = (Lanes::splat(simd, 0.0), LogSum::new(simd));
+    for at in complements.starts() {
+        let (ln_density, factor) =
+            copula.lanes([complements.logs(simd, 0, at), complements.logs(simd, 1, at)]);
+        total += ln_density;
+        factors.add(factor);
+    }
+    total.sum() + factors.total()
+}
+
+impl Family for Bb7 {
+    fn name(&self) -> &'static str {
+        "bb7"
+    }
+
+    fn is_multivariate(&self) -> bool {
+        false
+    }
+
+    fn extend_prior(&self, scope: &Scope, _: &[String], prior: &mut Prior) -> Result<()> {
+        prior.push(scope.scalar("kappa", above(1.0), Distribution::shifted_exponential(1.0, 1.0))?);
+        scope
+            .scalar("gamma", above(0.0), Distribution::shifted_exponential(0.0, 1.0))
+            .map(|gamma| prior.push(gamma))
+    }
+
+    fn guess(&self, correlations: &[f64]) -> Vec<f64> {
+        let odds = 1.0 / (1.0 / rough_tau(correlations) - 1.0);
+        vec![1.0 + 0.7 * odds, odds]
+    }
+
+    fn log_density(&self, parameters: &[f64], _: usize) -> LogDensity {
+        let copula = JoeClayton::of(parameters);
+        Box::new(move |day| copula.ln_density(day[0], day[1]))
+    }
+
+    fn fast_sum(&self, parameters: &[f64], uniforms: &Rotated) -> f64 {
+        let (copula, complements) = (JoeClayton::of(parameters), uniforms.clone().flipping(0).flipping(1));
+        if copula.suits(uniforms.depth()) {
+            vectorised!(simd => sum(simd, copula, &complements))
+        } else {
+            f64::NAN
+        }
+    }
+
+    fn dependence(&self, parameters: &[f64]) -> Dependence {
+        static TAU: Lattice = Lattice::new(|excess, gamma| JoeClayton::new(excess, gamma).tau());
+        let copula = JoeClayton::of(parameters);
+        copula.with_tails(TAU.at(copula.excess, copula.gamma))
+    }
+
+    fn sample(&self, parameters: &[f64], columns: &mut [Vec<f64>], rng: &mut Generator) {
+        JoeClayton::of(parameters).sample(columns, rng);
+    }
+}

@@ -1,0 +1,102 @@
+//! What the Gaussian and the t copula share. The Gaussian is the t with `eta = 1/nu = 0`.
+
+use nalgebra::{DMatrix, DVector};
+
+use super::{LogDensity, Rotated};
+use crate::math::lanes::{Lanes, Simd, vectorised};
+use crate::math::logs::softplus;
+use crate::math::random::{Generator, normal, student_factor};
+use crate::math::student::Student;
+use crate::math::student_lanes::{QuantileKernel, signed_tails_in_place};
+use crate::model::prior::Correlation;
+
+pub(super) fn mean_tau(correlations: &[f64]) -> f64 {
+    std::f64::consts::FRAC_2_PI * correlations.iter().map(|rho| rho.asin()).sum::<f64>()
+        / correlations.len() as f64
+}
+
+pub(super) struct Elliptical {
+    law: Student,
+    /// The correlation matrix's Cholesky factor; NaN if it has none.
+    factor: DMatrix<f64>,
+    /// The log density where every `u` is a half.
+    ln_constant: f64,
+}
+
+impl Elliptical {
+    pub fn new(correlations: &[f64], law: Student, size: usize) -> Self {
+        let entry =
+            |i: usize, j: usize| if i > j { correlations[Correlation::index(size, j, i)] } else { 1.0 };
+        let factor = DMatrix::from_fn(size, size, entry).cholesky();
+        let factor =
+            factor.map_or_else(|| DMatrix::from_element(size, size, f64::NAN), |factor| factor.unpack());
+        // The ratio of gamma functions, as differences that stay exact for huge nu.
+        let gamma_ratio =
+            |k: f64| Student::new(1.0 / law.eta + k).ln_peak - law.ln_peak + 0.5 * (k * law.eta).ln_1p();
+        let ln_constant = (1..size).map(|k| gamma_ratio(k as f64) - factor[(k, k)].ln()).sum();
+        Self { law, factor, ln_constant }
+    }
+
+    pub fn log_density(self) -> LogDensity {
+        let (eta, size) = (self.law.eta, self.factor.nrows());
+        Box::new(move |day| {
+            // Far out a quantile overflows, so the quadratic form is taken relative to the largest.
+            let quantiles: Vec<(f64, f64)> = day.iter().map(|&u| self.law.signed_ln_quantile(u)).collect();
+            let ln_largest = quantiles.iter().map(|(_, ln_size)| *ln_size).fold(0.0, f64::max);
+            let mut white =
+                DVector::from_fn(size, |i, _| quantiles[i].0 * (quantiles[i].1 - ln_largest).exp());
+            self.factor.solve_lower_triangular_unchecked_mut(&mut white);
+            let ln_form = white.norm_squared().ln() + 2.0 * ln_largest;
+            let joint = if eta == 0.0 {
+                ln_form.exp()
+            } else {
+                (1.0 / eta + size as f64) * softplus(ln_form + eta.ln())
+            };
+            let margins: f64 = quantiles.iter().map(|(_, ln_size)| self.law.deviance(*ln_size)).sum();
+            self.ln_constant + 0.5 * ((1.0 + eta) * margins - joint)
+        })
+    }
+
+    pub fn fast_sum(&self, uniforms: &Rotated) -> f64 {
+        if !((0.0..=0.5).contains(&self.law.eta) && self.ln_constant < 100.0) {
+            return f64::NAN;
+        }
+        let kernel = QuantileKernel::new(&self.law);
+        uniforms.lanes() * self.ln_constant + vectorised!(simd => self.sum(simd, &kernel, uniforms))
+    }
+
+    #[inline(always)]
+    fn sum<S: Simd>(&self, simd: S, kernel: &QuantileKernel, uniforms: &Rotated) -> f64 {
+        let (eta, size, zero) = (self.law.eta, uniforms.size(), Lanes::splat(simd, 0.0));
+        let (mut margins, mut joint, mut white) = (zero, zero, vec![zero; size]);
+        for at in uniforms.starts() {
+            let mut form = zero;
+            for series in 0..size {
+                let (mut value, deviance) = kernel.quantile(uniforms.signed_tails(simd, series, at));
+                for (earlier, white) in white[..series].iter().enumerate() {
+                    value = white.mul_add(-self.factor[(series, earlier)], value);
+                }
+                white[series] = value * (1.0 / self.factor[(series, series)]);
+                form = white[series].mul_add(white[series], form);
+                margins += deviance;
+            }
+            joint += if eta == 0.0 { form } else { (form * eta).ln_1p() };
+        }
+        let joint_weight = if eta == 0.0 { 1.0 } else { 1.0 / eta + size as f64 };
+        0.5 * (margins * (1.0 + eta) - joint * joint_weight).sum()
+    }
+
+    pub fn sample(&self, columns: &mut [Vec<f64>], rng: &mut Generator) {
+        // All the normals come first, so that the Gaussian and the t share them under one seed.
+        columns.iter_mut().flatten().for_each(|value| *value = normal(rng));
+        for draw in 0..columns[0].len() {
+            let radius = if self.law.eta == 0.0 { 1.0 } else { student_factor(1.0 / self.law.eta, rng) };
+            for series in (0..columns.len()).rev() {
+                let mixed: f64 =
+                    (0..=series).map(|other| self.factor[(series, other)] * columns[other][draw]).sum();
+                columns[series][draw] = radius * mixed;
+            }
+        }
+        columns.iter_mut().for_each(|column| signed_tails_in_place(&self.law, column));
+    }
+}

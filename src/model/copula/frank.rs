@@ -1,0 +1,138 @@
+//! Frank's copula, without tail dependence. A pair's negative `θ` is `-θ` with one series flipped.
+//!
+//! With `p = 1 - e^-θ` and `z = p Π (1 - e^(-θu)) / p`, the density in `d` dimensions is
+//! `(θ/p)^(d-1) e^(-θ Σu) A(z) / (1 - z)^d`, where `A` is an Eulerian polynomial. Under strong
+//! dependence `z` rounds to one, so `1 - z` is built from positive terms.
+
+use super::elliptical::mean_tau;
+use super::{Dependence, Family, LogDensity, Rotated, frailty, rough_tau};
+use crate::Result;
+use crate::math::elementary::{LogSum, SAFE_EXPONENT};
+use crate::math::lanes::{Lanes, Simd, vectorised};
+use crate::math::logs::{Probability, ln_add, ln_complement};
+use crate::math::quadrature::integrate;
+use crate::math::random::{Generator, uniform};
+use crate::model::prior::{Distribution, Prior, REAL, Scope, above};
+
+pub(super) struct Frank;
+
+/// Below this `θ`, the copula is the independence copula to all digits.
+const NEGLIGIBLE: f64 = 1e-30;
+
+fn eulerian(size: usize) -> Vec<f64> {
+    let mut numbers = vec![1.0];
+    for order in 2..size {
+        numbers.push(0.0);
+        for k in (1..order).rev() {
+            numbers[k] = (k + 1) as f64 * numbers[k] + (order - k) as f64 * numbers[k - 1];
+        }
+    }
+    numbers
+}
+
+fn ln_constant(theta: f64, size: usize) -> f64 {
+    (size - 1) as f64 * (theta / -(-theta).exp_m1()).ln()
+}
+
+#[inline(always)]
+fn sum<S: Simd>(simd: S, theta: f64, eulerian: &[f64], uniforms: &Rotated) -> f64 {
+    let (floor, p, size) = ((-theta).exp(), -(-theta).exp_m1(), uniforms.size());
+    let (mut values, mut gaps, mut numerators) =
+        (Lanes::splat(simd, 0.0), LogSum::new(simd), LogSum::new(simd));
+    for at in uniforms.starts() {
+        let (mut z, mut gap) = (Lanes::splat(simd, p), Lanes::splat(simd, floor));
+        for series in 0..size {
+            let u = uniforms.values(simd, series, at);
+            let (decay, rise) = (u * -theta).exp_and_complement();
+            let share = z * (1.0 / p);
+            (z, gap) = (share * rise, share.mul_add(decay - floor, gap));
+            values += u;
+        }
+        gaps.add(gap);
+        if size > 2 {
+            numerators.add(z.polynomial(eulerian));
+        }
+    }
+    numerators.total() - size as f64 * gaps.total() - theta * values.sum()
+}
+
+impl Family for Frank {
+    fn name(&self) -> &'static str {
+        "frank"
+    }
+
+    fn is_multivariate(&self) -> bool {
+        true
+    }
+
+    fn extend_prior(&self, scope: &Scope, series: &[String], prior: &mut Prior) -> Result<()> {
+        let range = if series.len() == 2 { REAL } else { above(0.0) };
+        scope.scalar("theta", range, Distribution::normal(0.0, 10.0)).map(|theta| prior.push(theta))
+    }
+
+    fn guess(&self, correlations: &[f64]) -> Vec<f64> {
+        let tau = if correlations.len() == 1 {
+            mean_tau(correlations).clamp(-0.95, 0.95)
+        } else {
+            rough_tau(correlations)
+        };
+        vec![9.0 * tau / (1.0 - tau * tau)]
+    }
+
+    fn log_density(&self, parameters: &[f64], size: usize) -> LogDensity {
+        let (theta, is_negative, eulerian) = (parameters[0].abs(), parameters[0] < 0.0, eulerian(size));
+        if theta < NEGLIGIBLE {
+            return Box::new(|_| 0.0);
+        }
+        Box::new(move |day| {
+            let ln_p = ln_complement(-theta);
+            let (mut ln_z, mut ln_gap, mut exponent) = (ln_p, -theta, 0.0);
+            for (series, u) in day.iter().enumerate() {
+                let u = if is_negative && series == 0 { u.flipped() } else { *u };
+                let (below, above) = (theta * u.value(), theta * u.flipped().value());
+                ln_gap = ln_add(ln_gap, ln_z - ln_p - below + ln_complement(-above));
+                ln_z += ln_complement(-below) - ln_p;
+                exponent += below;
+            }
+            let numerator = eulerian.iter().rev().fold(0.0, |sum, number| sum * ln_z.exp() + number);
+            ln_constant(theta, size) - exponent + f64::ln(numerator) - size as f64 * ln_gap
+        })
+    }
+
+    fn fast_sum(&self, parameters: &[f64], uniforms: &Rotated) -> f64 {
+        let theta = parameters[0].abs();
+        if !(NEGLIGIBLE..SAFE_EXPONENT).contains(&theta) {
+            return f64::NAN;
+        }
+        let uniforms = if parameters[0] < 0.0 { uniforms.clone().flipping(0) } else { uniforms.clone() };
+        let eulerian = eulerian(uniforms.size());
+        uniforms.lanes() * ln_constant(theta, uniforms.size())
+            + vectorised!(simd => sum(simd, theta, &eulerian, &uniforms))
+    }
+
+    fn dependence(&self, parameters: &[f64]) -> Dependence {
+        let theta = parameters[0].abs();
+        // Near independence Debye's function cancels against one, and its series does not.
+        let tau = if theta < 0.1 {
+            theta / 9.0 - theta.powi(3) / 900.0 + theta.powi(5) / 52_920.0
+        } else {
+            1.0 - 4.0 * (1.0 - integrate(0.0, theta.min(45.0), |t| t / t.exp_m1()) / theta) / theta
+        };
+        Dependence { tau: tau.copysign(parameters[0]), lower: 0.0, upper: 0.0 }
+    }
+
+    fn sample(&self, parameters: &[f64], columns: &mut [Vec<f64>], rng: &mut Generator) {
+        let theta = parameters[0].abs().max(NEGLIGIBLE);
+        let ln_neg_ln_p = Probability::from_ln(-theta).flipped().ln_neg_ln();
+        // The logarithmic frailty is a mixture of geometric laws (Kemp, 1981).
+        let ln_frailty =
+            |rng: &mut Generator| frailty::ln_geometric(Probability::from_ln(-theta * uniform(rng)), rng);
+        let ln_psi = |ln_s| {
+            (-Probability::from_ln_neg_ln(ln_add(ln_neg_ln_p, ln_s)).ln_complement / theta).ln().min(-1e-16)
+        };
+        frailty::sample(columns, rng, ln_frailty, ln_psi);
+        if parameters[0] < 0.0 {
+            columns[0].iter_mut().for_each(|tail| *tail = -*tail);
+        }
+    }
+}

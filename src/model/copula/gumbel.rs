@@ -1,0 +1,103 @@
+//! Gumbel's copula, `C = exp(-A)` with `A = S^(1/θ)` and `S = Σ x^θ`, where `x = -ln u`. It has
+//! dependence in the upper tail. In `d` dimensions its density is
+//! `exp(-A) S^-d A P(A) Π x^(θ-1) / u`, for a polynomial `P` with positive coefficients.
+
+use super::{Dependence, Family, LogDensity, Rotated, frailty, rough_tau};
+use crate::Result;
+use crate::math::elementary::{LogSum, SAFE_EXPONENT};
+use crate::math::lanes::{Lanes, Simd, vectorised};
+use crate::math::logs::ln_sum;
+use crate::math::random::Generator;
+use crate::model::prior::{Distribution, Prior, Scope, above};
+
+pub(super) struct Gumbel;
+
+/// The coefficients of `P`, from differentiating the generator's inverse `size` times.
+fn polynomial(theta: f64, size: usize) -> Vec<f64> {
+    let mut coefficients = vec![1.0];
+    for order in 1..size {
+        coefficients.push(0.0);
+        for power in (0..=order).rev() {
+            let lower = power.checked_sub(1).map_or(0.0, |lower| coefficients[lower]);
+            coefficients[power] = lower + (order as f64 * theta - (power + 1) as f64) * coefficients[power];
+        }
+    }
+    coefficients
+}
+
+/// Takes every `x` relative to the first, which saves a logarithm and an exponential a day: the
+/// powers of the first then cancel but for `x^(1-d)`.
+#[inline(always)]
+fn sum<S: Simd>(simd: S, theta: f64, polynomial: &[f64], uniforms: &Rotated) -> f64 {
+    let (zero, size) = (Lanes::splat(simd, 0.0), uniforms.size());
+    let (mut total, mut factors) = (zero, LogSum::new(simd));
+    for at in uniforms.starts() {
+        let first = -uniforms.logs(simd, 0, at);
+        let (mut powers, mut divisor) = (Lanes::splat(simd, 1.0), Lanes::splat(simd, 1.0));
+        for series in 1..size {
+            let x = -uniforms.logs(simd, series, at);
+            let ln_ratio = x.ln_over(first);
+            powers += (ln_ratio * theta).exp();
+            divisor = divisor * first;
+            total += ln_ratio.mul_add(theta - 1.0, x);
+        }
+        let ln_powers = powers.ln();
+        let a = first * (ln_powers * (1.0 / theta)).exp();
+        total += ln_powers.mul_add(1.0 / theta - size as f64, first - a);
+        factors.add(a.polynomial(polynomial) / divisor);
+    }
+    total.sum() + factors.total()
+}
+
+impl Family for Gumbel {
+    fn name(&self) -> &'static str {
+        "gumbel"
+    }
+
+    fn is_multivariate(&self) -> bool {
+        true
+    }
+
+    fn extend_prior(&self, scope: &Scope, _: &[String], prior: &mut Prior) -> Result<()> {
+        scope
+            .scalar("theta", above(1.0), Distribution::shifted_exponential(1.0, 1.0))
+            .map(|theta| prior.push(theta))
+    }
+
+    fn guess(&self, correlations: &[f64]) -> Vec<f64> {
+        vec![1.0 / (1.0 - rough_tau(correlations))]
+    }
+
+    fn log_density(&self, parameters: &[f64], size: usize) -> LogDensity {
+        let (theta, polynomial) = (parameters[0], polynomial(parameters[0], size));
+        Box::new(move |day| {
+            let ln_s = ln_sum(day.iter().map(|u| theta * u.ln_neg_ln()));
+            let ln_a = ln_s / theta;
+            let ln_terms = polynomial
+                .iter()
+                .zip(1..)
+                .map(|(coefficient, power)| coefficient.ln() + f64::from(power) * ln_a);
+            let margins: f64 = day.iter().map(|u| (theta - 1.0) * u.ln_neg_ln() - u.ln).sum();
+            margins - ln_a.exp() - size as f64 * ln_s + ln_sum(ln_terms)
+        })
+    }
+
+    fn fast_sum(&self, parameters: &[f64], uniforms: &Rotated) -> f64 {
+        let (theta, depth) = (parameters[0], uniforms.depth());
+        if !(theta >= 1.0 && theta * (depth + depth.ln()) < SAFE_EXPONENT) {
+            return f64::NAN;
+        }
+        let polynomial = polynomial(theta, uniforms.size());
+        vectorised!(simd => sum(simd, theta, &polynomial, uniforms))
+    }
+
+    fn dependence(&self, parameters: &[f64]) -> Dependence {
+        let index = 1.0 / parameters[0];
+        Dependence { tau: 1.0 - index, lower: 0.0, upper: 2.0 - index.exp2() }
+    }
+
+    fn sample(&self, parameters: &[f64], columns: &mut [Vec<f64>], rng: &mut Generator) {
+        let index = 1.0 / parameters[0];
+        frailty::sample(columns, rng, |rng| frailty::ln_stable(index, rng), |ln_s| -(index * ln_s).exp());
+    }
+}

@@ -1,0 +1,167 @@
+//! The margins' probability transforms, laid out for the copulas' kernels.
+
+use std::collections::BTreeMap;
+
+use super::LogDensity;
+use crate::math::lanes::{LANES, Lanes, Simd, padded};
+use crate::math::logs::Probability;
+use crate::math::student_lanes::{SMALLEST_TAIL, is_ordinary};
+
+/// What the kernels see in the padding and on rare days.
+const PLACEHOLDER: f64 = 0.5;
+
+/// A column of signed tails for each series. A day with a tail too small for the kernels is *rare*:
+/// it is taken out and left to the plain density, so one outlier costs neither accuracy nor speed.
+#[derive(Debug, Clone)]
+pub(crate) struct Uniforms {
+    columns: Vec<Vec<f64>>,
+    days: usize,
+    smallest_tail: f64,
+    rare: BTreeMap<usize, Vec<Option<Probability>>>,
+}
+
+impl Uniforms {
+    pub fn new(size: usize, days: usize) -> Self {
+        Self {
+            columns: vec![vec![PLACEHOLDER; padded(days)]; size],
+            days,
+            smallest_tail: 0.5,
+            rare: BTreeMap::new(),
+        }
+    }
+
+    pub fn from_columns(columns: &[impl AsRef<[Probability]>]) -> Self {
+        let mut uniforms = Self::new(columns.len(), columns[0].as_ref().len());
+        for (series, column) in columns.iter().enumerate() {
+            for (day, &probability) in column.as_ref().iter().enumerate() {
+                let tail = probability.signed_tail();
+                uniforms.columns[series][day] = tail;
+                uniforms.note_smallest_tail(tail.abs());
+                if !is_ordinary(tail) {
+                    uniforms.set_rare(day, series, probability);
+                }
+            }
+        }
+        uniforms.seal();
+        uniforms
+    }
+
+    pub fn size(&self) -> usize {
+        self.columns.len()
+    }
+
+    /// Call before the margins fill their columns anew, and `seal` afterwards.
+    pub fn reset(&mut self) {
+        self.rare.clear();
+        self.smallest_tail = 0.5;
+    }
+
+    pub fn column_mut(&mut self, series: usize) -> &mut [f64] {
+        &mut self.columns[series]
+    }
+
+    pub fn note_smallest_tail(&mut self, tail: f64) {
+        self.smallest_tail = self.smallest_tail.min(tail);
+    }
+
+    pub fn set_rare(&mut self, day: usize, series: usize, probability: Probability) {
+        self.rare.entry(day).or_insert_with(|| vec![None; self.columns.len()])[series] = Some(probability);
+    }
+
+    pub fn seal(&mut self) {
+        for (series, column) in self.columns.iter_mut().enumerate() {
+            column[self.days..].fill(PLACEHOLDER);
+            for (&day, row) in &mut self.rare {
+                let tail = std::mem::replace(&mut column[day], PLACEHOLDER);
+                row[series].get_or_insert_with(|| Probability::from_signed_tail(tail));
+            }
+        }
+    }
+
+    fn day(&self, day: usize) -> Vec<Probability> {
+        match self.rare.get(&day) {
+            Some(row) => row.iter().flatten().copied().collect(),
+            None => self.columns.iter().map(|column| Probability::from_signed_tail(column[day])).collect(),
+        }
+    }
+
+    pub fn daily(&self, density: &LogDensity) -> Vec<f64> {
+        (0..self.days).map(|day| density(&self.day(day))).collect()
+    }
+
+    /// What a kernel's sum lacks: the rare days, less the placeholders that it summed.
+    pub(super) fn correction(&self, density: &LogDensity) -> f64 {
+        let placeholders = padded(self.days) - self.days + self.rare.len();
+        let at_placeholder = density(&vec![Probability::from_signed_tail(PLACEHOLDER); self.size()]);
+        self.rare.keys().map(|&day| density(&self.day(day))).sum::<f64>()
+            - placeholders as f64 * at_placeholder
+    }
+
+    /// About Spearman's correlation of two series.
+    pub(super) fn correlation(&self, (first, second): (usize, usize)) -> f64 {
+        let centred = |tail: &f64| tail + if *tail < 0.0 { 0.5 } else { -0.5 };
+        let product = |a: usize, b: usize| -> f64 {
+            self.columns[a].iter().zip(&self.columns[b]).map(|(a, b)| centred(a) * centred(b)).sum()
+        };
+        product(first, second) / (product(first, first) * product(second, second)).sqrt()
+    }
+}
+
+/// The uniforms as an unrotated family sees them.
+#[derive(Clone)]
+pub(super) struct Rotated<'a> {
+    uniforms: &'a Uniforms,
+    signs: Vec<f64>,
+}
+
+impl<'a> Rotated<'a> {
+    pub fn new(uniforms: &'a Uniforms, flips: impl Fn(usize) -> bool) -> Self {
+        Self {
+            uniforms,
+            signs: (0..uniforms.size()).map(|series| if flips(series) { -1.0 } else { 1.0 }).collect(),
+        }
+    }
+
+    /// With one more series flipped.
+    pub fn flipping(mut self, series: usize) -> Self {
+        self.signs[series] *= -1.0;
+        self
+    }
+
+    pub fn size(&self) -> usize {
+        self.signs.len()
+    }
+
+    /// The number of lanes in a column, padding included.
+    pub fn lanes(&self) -> f64 {
+        padded(self.uniforms.days) as f64
+    }
+
+    /// Where each vector of a column starts.
+    pub fn starts(&self) -> impl Iterator<Item = usize> + use<> {
+        (0..self.uniforms.days).step_by(LANES)
+    }
+
+    /// A bound on `-ln u` and `-ln(1 - u)`, and so on the size of their logs too.
+    pub fn depth(&self) -> f64 {
+        (-self.uniforms.smallest_tail.max(SMALLEST_TAIL).ln()).max(1.0)
+    }
+
+    #[inline(always)]
+    pub fn signed_tails<S: Simd>(&self, simd: S, series: usize, at: usize) -> Lanes<S> {
+        Lanes::load(simd, &self.uniforms.columns[series], at) * self.signs[series]
+    }
+
+    #[inline(always)]
+    pub fn values<S: Simd>(&self, simd: S, series: usize, at: usize) -> Lanes<S> {
+        let tails = self.signed_tails(simd, series, at);
+        tails + tails.if_negative(1.0, 0.0)
+    }
+
+    /// `ln u`
+    #[inline(always)]
+    pub fn logs<S: Simd>(&self, simd: S, series: usize, at: usize) -> Lanes<S> {
+        let tails = self.signed_tails(simd, series, at);
+        tails.ln_of_sum_over(tails.if_negative(1.0, 0.0), 1.0)
+    }
+}

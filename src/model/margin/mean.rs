@@ -1,0 +1,135 @@
+//! The conditional mean: an intercept, ARMA terms and bilinear terms.
+
+use std::fmt;
+use std::str::FromStr;
+
+use super::{LONGEST_LAG, orders};
+use crate::model::prior::{Distribution, LagPolynomial, Prior, REAL, Scope};
+use crate::{Error, Result};
+
+/// The parameters are `mu`, the `ar`, the `ma`, and `bl{k}_{l}` for `y[t-k] z[t-l]`, `l` fastest.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+pub(crate) struct Mean {
+    pub intercept: bool,
+    pub ar: usize,
+    pub ma: usize,
+    /// The lags of the return and of the residual.
+    pub bilinear: (usize, usize),
+}
+crate::model::serde_as_text!(Mean);
+
+impl FromStr for Mean {
+    type Err = Error;
+
+    fn from_str(name: &str) -> Result<Self> {
+        let unknown = || {
+            Error::input(format!(
+                "unknown mean `{name}`. Write zero, const, ar2, ma1, arma1.1 or ar1+bl1.1, with orders up to {LONGEST_LAG}"
+            ))
+        };
+        let mut mean = Self { intercept: true, ar: 0, ma: 0, bilinear: (0, 0) };
+        for part in name.split('+') {
+            if part == "zero" || part == "nomu" {
+                mean.intercept = false;
+            } else if let (Some([ar, ma]), 0) = (orders(part, "arma"), mean.ar + mean.ma) {
+                (mean.ar, mean.ma) = (ar, ma);
+            } else if let (Some([ar]), 0) = (orders(part, "ar"), mean.ar) {
+                mean.ar = ar;
+            } else if let (Some([ma]), 0) = (orders(part, "ma"), mean.ma) {
+                mean.ma = ma;
+            } else if let (Some([returns @ (1..), residuals @ (1..)]), (0, 0)) =
+                (orders(part, "bl"), mean.bilinear)
+            {
+                mean.bilinear = (returns, residuals);
+            } else if part != "const" && part != "constant" {
+                return Err(unknown());
+            }
+        }
+        Ok(mean)
+    }
+}
+
+impl fmt::Display for Mean {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        let mut parts = Vec::new();
+        match (self.ar, self.ma) {
+            (0, 0) => {}
+            (ar, 0) => parts.push(format!("ar{ar}")),
+            (0, ma) => parts.push(format!("ma{ma}")),
+            (ar, ma) => parts.push(format!("arma{ar}.{ma}")),
+        }
+        if self.bilinear != (0, 0) {
+            parts.push(format!("bl{}.{}", self.bilinear.0, self.bilinear.1));
+        }
+        match (parts.is_empty(), self.intercept) {
+            (true, true) => write!(out, "const"),
+            (true, false) => write!(out, "zero"),
+            (false, intercept) => write!(out, "{}{}", parts.join("+"), if intercept { "" } else { "+nomu" }),
+        }
+    }
+}
+
+impl Mean {
+    pub fn dimension(&self) -> usize {
+        usize::from(self.intercept) + self.ar + self.ma + self.bilinear.0 * self.bilinear.1
+    }
+
+    /// How many returns must be conditioned on.
+    pub fn return_lags(&self) -> usize {
+        self.ar.max(self.bilinear.0)
+    }
+
+    pub fn residual_lags(&self) -> usize {
+        self.ma.max(self.bilinear.1)
+    }
+
+    pub(super) fn extend_prior(&self, scope: &Scope, prior: &mut Prior) -> Result<()> {
+        if self.intercept {
+            prior.push(scope.scalar("mu", REAL, Distribution::normal(0.0, 1.0))?);
+        }
+        prior.push(LagPolynomial::new(scope, "ar", self.ar)?);
+        prior.push(LagPolynomial::new(scope, "ma", self.ma)?);
+        for k in 1..=self.bilinear.0 {
+            for l in 1..=self.bilinear.1 {
+                prior.push(scope.scalar(&format!("bl{k}_{l}"), REAL, Distribution::normal(0.0, 0.1))?);
+            }
+        }
+        Ok(())
+    }
+
+    pub(super) fn guess(&self, centre: f64) -> Vec<f64> {
+        (0..self.dimension()).map(|index| if self.intercept && index == 0 { centre } else { 0.0 }).collect()
+    }
+
+    /// `mu` and the AR coefficients.
+    pub(super) fn linear_terms<'a>(&self, parameters: &'a [f64]) -> (f64, &'a [f64]) {
+        let first = usize::from(self.intercept);
+        (if self.intercept { parameters[0] } else { 0.0 }, &parameters[first..first + self.ar])
+    }
+
+    /// The part of the mean that does not involve residuals. `returns` ends yesterday.
+    pub(super) fn linear_part(&self, parameters: &[f64], returns: &[f64]) -> f64 {
+        let (mu, ar) = self.linear_terms(parameters);
+        mu + ar.iter().zip(returns.iter().rev()).map(|(weight, y)| weight * y).sum::<f64>()
+    }
+
+    /// The weight in today's mean of the residual `lag + 1` days ago.
+    #[inline]
+    pub(super) fn residual_weight(&self, parameters: &[f64], returns: &[f64], lag: usize) -> f64 {
+        let (ma, bilinear) = parameters[usize::from(self.intercept) + self.ar..].split_at(self.ma);
+        let mut weight = ma.get(lag).copied().unwrap_or(0.0);
+        if lag < self.bilinear.1 {
+            for (k, y) in returns.iter().rev().take(self.bilinear.0).enumerate() {
+                weight += bilinear[k * self.bilinear.1 + lag] * y;
+            }
+        }
+        weight
+    }
+
+    /// Both slices end yesterday. Residuals before the first are zero.
+    pub(super) fn conditional(&self, parameters: &[f64], returns: &[f64], residuals: &[f64]) -> f64 {
+        let lagged = residuals.iter().rev().take(self.residual_lags()).enumerate();
+        self.linear_part(parameters, returns)
+            + lagged.map(|(lag, z)| self.residual_weight(parameters, returns, lag) * z).sum::<f64>()
+    }
+}

@@ -1,0 +1,80 @@
+//! One series: a conditional mean, a conditional variance and the law of the innovations.
+
+mod extreme;
+mod fast;
+mod filter;
+mod kalman;
+mod law;
+mod mean;
+mod variance;
+
+pub(crate) use extreme::{ExtremeValueLaw, ParetoTail};
+pub(crate) use fast::{Scratch, Series};
+pub(crate) use filter::Filter;
+pub(crate) use law::{Law, ParametricLaw};
+pub(crate) use mean::Mean;
+pub(crate) use variance::Variance;
+
+use std::fmt;
+
+use serde::{Deserialize, Serialize};
+
+use super::prior::{Prior, Scope};
+use crate::Result;
+use crate::math::sample::{quantile, sorted};
+
+/// The longest lag in any part of a margin.
+pub(crate) const LONGEST_LAG: usize = 12;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub(crate) struct Margin {
+    pub mean: Mean,
+    pub variance: Variance,
+    pub law: Law,
+}
+
+impl fmt::Display for Margin {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        write!(out, "{}-{}-{}", self.mean, self.variance, self.law)
+    }
+}
+
+impl Margin {
+    pub fn dimension(&self) -> usize {
+        self.mean.dimension() + self.variance.dimension() + self.law.dimension()
+    }
+
+    /// The parameters of the mean, of the variance and of the law.
+    pub fn split<'a>(&self, parameters: &'a [f64]) -> (&'a [f64], &'a [f64], &'a [f64]) {
+        let (mean, rest) = parameters.split_at(self.mean.dimension());
+        let (variance, law) = rest.split_at(self.variance.dimension());
+        (mean, variance, law)
+    }
+
+    pub fn parametric_law(&self, parameters: &[f64]) -> ParametricLaw {
+        self.law.with(self.split(parameters).2)
+    }
+
+    pub fn extend_prior(&self, scope: &Scope, prior: &mut Prior) -> Result<()> {
+        self.mean.extend_prior(scope, prior)?;
+        self.variance.extend_prior(scope, prior)?;
+        self.law.extend_prior(scope, prior)
+    }
+
+    /// Guesses at the parameters. A GARCH likelihood can peak both at a long memory and at a short
+    /// one, above all when the series has an outlier, so there is a guess at each.
+    pub fn guesses(&self, returns: &[f64]) -> Vec<Vec<f64>> {
+        let centre = quantile(&sorted(returns), 0.5);
+        // From the mean absolute deviation, which an outlier moves less than it does the variance.
+        let level =
+            (1.3 * returns.iter().map(|y| (y - centre).abs()).sum::<f64>() / returns.len() as f64).powi(2);
+        let with = |variance: Vec<f64>| [self.mean.guess(centre), variance, self.law.guess()].concat();
+        self.variance.guesses(level).into_iter().map(with).collect()
+    }
+}
+
+/// Reads `ar2` or `garch2.1`: a stem and `N` orders.
+fn orders<const N: usize>(word: &str, stem: &str) -> Option<[usize; N]> {
+    let parse = |order: &str| order.parse().ok().filter(|order| *order <= LONGEST_LAG);
+    word.strip_prefix(stem)?.split('.').map(parse).collect::<Option<Vec<usize>>>()?.try_into().ok()
+}

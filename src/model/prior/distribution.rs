@@ -1,0 +1,187 @@
+//! A prior as a study file writes it, and its density.
+
+use std::fmt;
+
+use serde::{Deserialize, Serialize};
+use statrs::distribution as laws;
+use statrs::distribution::{Continuous, ContinuousCDF};
+
+use crate::{Error, Result};
+
+/// Each number is named, so that a rate cannot be taken for a scale, nor a variance for an sd.
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case", deny_unknown_fields)]
+pub(crate) enum Shape {
+    Uniform {},
+    Normal {
+        mean: f64,
+        sd: f64,
+    },
+    StudentT {
+        df: f64,
+        location: f64,
+        scale: f64,
+    },
+    Exponential {
+        rate: f64,
+    },
+    Gamma {
+        shape: f64,
+        rate: f64,
+    },
+    InverseGamma {
+        shape: f64,
+        scale: f64,
+    },
+    LogNormal {
+        meanlog: f64,
+        sdlog: f64,
+    },
+    /// Stretched over the parameter's range.
+    Beta {
+        a: f64,
+        b: f64,
+    },
+    /// For a correlation matrix.
+    Lkj {
+        eta: f64,
+    },
+}
+
+/// `shift + shape`, cut to `lower..upper` and to the parameter's own range, and renormalised. In a
+/// file it is one flat table: `{ distribution = "exponential", rate = 0.1, shift = 2 }`.
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[serde(into = "Flat", try_from = "Flat")]
+pub(crate) struct Distribution {
+    pub shape: Shape,
+    pub shift: f64,
+    pub lower: Option<f64>,
+    pub upper: Option<f64>,
+}
+
+type Flat = serde_json::Map<String, serde_json::Value>;
+
+impl TryFrom<Flat> for Distribution {
+    type Error = String;
+
+    fn try_from(mut table: Flat) -> std::result::Result<Self, String> {
+        let mut number = |key: &str| {
+            table
+                .remove(key)
+                .map(|value| value.as_f64().ok_or(format!("`{key}` must be a finite number")))
+                .transpose()
+        };
+        let (shift, lower, upper) = (number("shift")?.unwrap_or(0.0), number("lower")?, number("upper")?);
+        let Some(serde_json::Value::String(name)) = table.remove("distribution") else {
+            return Err("a prior names its law, as in { distribution = \"normal\", mean = 0, sd = 1 }".into());
+        };
+        let shape =
+            serde_json::from_value(serde_json::json!({ name: table })).map_err(|cause| cause.to_string())?;
+        Ok(Self { shape, shift, lower, upper })
+    }
+}
+
+impl Shape {
+    fn name_and_numbers(self) -> (String, Flat) {
+        let tagged =
+            serde_json::to_value(self).ok().and_then(|value| value.as_object()?.clone().into_iter().next());
+        tagged.and_then(|(name, numbers)| Some((name, numbers.as_object()?.clone()))).unwrap_or_default()
+    }
+}
+
+impl From<Distribution> for Flat {
+    fn from(distribution: Distribution) -> Self {
+        let Distribution { shape, shift, lower, upper } = distribution;
+        let (name, numbers) = shape.name_and_numbers();
+        let cuts = [("shift", Some(shift).filter(|shift| *shift != 0.0)), ("lower", lower), ("upper", upper)];
+        let cuts = cuts.into_iter().filter_map(|(key, value)| Some((key.to_owned(), value?.into())));
+        [("distribution".to_owned(), name.into())].into_iter().chain(numbers).chain(cuts).collect()
+    }
+}
+
+impl fmt::Display for Distribution {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        let (name, numbers) = self.shape.name_and_numbers();
+        let number = |value: &serde_json::Value| value.as_f64().unwrap_or(f64::NAN);
+        let numbers: Vec<String> =
+            numbers.iter().map(|(key, value)| format!("{key} {}", number(value))).collect();
+        if self.shift != 0.0 {
+            write!(out, "{} + ", self.shift)?;
+        }
+        if numbers.is_empty() { write!(out, "{name}") } else { write!(out, "{name}({})", numbers.join(", ")) }
+    }
+}
+
+impl Distribution {
+    pub const UNIFORM: Self = Self::plain(Shape::Uniform {});
+
+    pub const fn plain(shape: Shape) -> Self {
+        Self { shape, shift: 0.0, lower: None, upper: None }
+    }
+
+    pub const fn normal(mean: f64, sd: f64) -> Self {
+        Self::plain(Shape::Normal { mean, sd })
+    }
+
+    pub const fn log_normal(meanlog: f64, sdlog: f64) -> Self {
+        Self::plain(Shape::LogNormal { meanlog, sdlog })
+    }
+
+    pub const fn shifted_exponential(shift: f64, rate: f64) -> Self {
+        Self { shift, ..Self::plain(Shape::Exponential { rate }) }
+    }
+
+    /// The law before it is cut to `low..high`.
+    pub(super) fn uncut(&self, low: f64, high: f64) -> Result<Uncut> {
+        fn boxed<L: Law + 'static, E: fmt::Display>(law: std::result::Result<L, E>) -> Result<Box<dyn Law>> {
+            law.map(|law| Box::new(law) as _)
+                .map_err(|cause| Error::input(format!("{cause}. Correct its numbers")))
+        }
+        let law = match self.shape {
+            Shape::Uniform {} => boxed(laws::Uniform::new(0.0, 1.0)),
+            Shape::Normal { mean, sd } => boxed(laws::Normal::new(mean, sd)),
+            Shape::StudentT { df, location, scale } => boxed(laws::StudentsT::new(location, scale, df)),
+            Shape::Exponential { rate } => boxed(laws::Exp::new(rate)),
+            Shape::Gamma { shape, rate } => boxed(laws::Gamma::new(shape, rate)),
+            Shape::InverseGamma { shape, scale } => boxed(laws::InverseGamma::new(shape, scale)),
+            Shape::LogNormal { meanlog, sdlog } => boxed(laws::LogNormal::new(meanlog, sdlog)),
+            Shape::Beta { a, b } => boxed(laws::Beta::new(a, b)),
+            Shape::Lkj { .. } => Err(Error::input("`lkj` is a prior for `copula_rho` only")),
+        }?;
+        if !matches!(self.shape, Shape::Uniform {} | Shape::Beta { .. }) {
+            Ok(Uncut { law, origin: self.shift, stretch: 1.0 })
+        } else if (high - low).is_finite() && self.shift == 0.0 {
+            Ok(Uncut { law, origin: low, stretch: high - low })
+        } else {
+            Err(Error::input("this law needs a finite range. Give `lower` and `upper`, and no `shift`"))
+        }
+    }
+}
+
+trait Law: Continuous<f64, f64> + ContinuousCDF<f64, f64> + Send + Sync {}
+impl<L: Continuous<f64, f64> + ContinuousCDF<f64, f64> + Send + Sync> Law for L {}
+
+/// The law of `origin + stretch X`.
+pub(super) struct Uncut {
+    law: Box<dyn Law>,
+    origin: f64,
+    stretch: f64,
+}
+
+impl Uncut {
+    fn standard(&self, value: f64) -> f64 {
+        (value - self.origin) / self.stretch
+    }
+
+    pub fn support(&self) -> (f64, f64) {
+        (self.origin + self.stretch * self.law.min(), self.origin + self.stretch * self.law.max())
+    }
+
+    pub fn ln_density(&self, value: f64) -> f64 {
+        self.law.ln_pdf(self.standard(value)) - self.stretch.ln()
+    }
+
+    pub fn cdf(&self, value: f64) -> f64 {
+        if value.is_infinite() { f64::from(value > 0.0) } else { self.law.cdf(self.standard(value)) }
+    }
+}

@@ -1,0 +1,191 @@
+//! Coefficients of a variance recursion, whose persistence must stay below one.
+
+use super::scalar::above;
+use super::{Block, Distribution, Scalar, Scope};
+use crate::math::quadrature::unit_rule;
+use crate::{Error, Result};
+
+/// Independent priors, cut to the region where the recursion is positive and stationary, and
+/// renormalised. The coordinates break a stick from the last parameter to the first: the decay
+/// `beta`, then the share of `1 - beta` that `alpha` takes. Those two are nearly independent a
+/// posteriori, which `alpha` and `beta` are not.
+pub(crate) struct Simplex {
+    scalars: Vec<Scalar>,
+    /// The parameters are GJR's `alpha1, gamma1, beta1`.
+    asymmetric: bool,
+    ln_mass: f64,
+}
+
+impl Simplex {
+    /// Non-negative coefficients that sum to less than one.
+    pub fn new(scope: &Scope, names: &[String]) -> Result<Self> {
+        let scalars = names.iter().map(|name| scope.scalar(name, (0.0, 1.0), Distribution::UNIFORM));
+        Self::normalised(scalars.collect::<Result<_>>()?, false, -libm::lgamma(names.len() as f64 + 1.0))
+    }
+
+    pub fn gjr(scope: &Scope) -> Result<Self> {
+        let ranges = [("alpha1", (0.0, 2.0)), ("gamma1", (-2.0, 2.0)), ("beta1", (0.0, 1.0))];
+        let scalars =
+            ranges.into_iter().map(|(name, range)| scope.scalar(name, range, Distribution::UNIFORM));
+        // The region's volume is 2/3, in a box of volume 8.
+        Self::normalised(scalars.collect::<Result<_>>()?, true, -12f64.ln())
+    }
+
+    fn normalised(scalars: Vec<Scalar>, asymmetric: bool, ln_uniform_mass: f64) -> Result<Self> {
+        let mut simplex = Self { scalars, asymmetric, ln_mass: ln_uniform_mass };
+        if simplex.scalars.iter().all(|scalar| scalar.distribution == Distribution::UNIFORM) {
+            return Ok(simplex);
+        }
+        let names = simplex.names().join(", ");
+        let rule = match simplex.scalars.len() {
+            0..=2 => unit_rule(3000),
+            3 => unit_rule(250),
+            4 => unit_rule(50),
+            _ => {
+                return Err(Error::input(format!(
+                    "priors of your own on {names} need a GARCH of at most 4 coefficients"
+                )));
+            }
+        };
+        let rule: Vec<(f64, f64)> = rule.into_iter().map(|(node, weight)| (node.value(), weight)).collect();
+        let mut values = vec![0.0; simplex.scalars.len()];
+        let mass = simplex.mass_from(0, &mut values, &rule, true);
+        // The same rule on the priors alone shows whether it can resolve them.
+        let resolution = simplex.mass_from(0, &mut values, &rule, false);
+        if !(mass > Scalar::LEAST_MASS && (resolution - 1.0).abs() < 1e-3) {
+            return Err(Error::input(format!(
+                "the priors of {names} are too narrow to normalise, or have no mass where the persistence is below 1. \
+                 Widen them, or give `lower` and `upper`"
+            )));
+        }
+        simplex.ln_mass = mass.ln();
+        Ok(simplex)
+    }
+
+    /// The parameter that is placed at this turn.
+    fn slot(&self, turn: usize) -> usize {
+        if self.asymmetric { [2, 0, 1][turn] } else { self.scalars.len() - 1 - turn }
+    }
+
+    /// What the parameters of the earlier turns leave for this one.
+    fn room(&self, turn: usize, values: &[f64]) -> (f64, f64) {
+        let slot = self.slot(turn);
+        let (low, high) = match (self.asymmetric, turn) {
+            (true, 1) => (0.0, 2.0 * (1.0 - values[2])),
+            (true, 2) => (-values[0], 2.0 * (1.0 - values[2] - values[0])),
+            _ => (0.0, 1.0 - values[slot + 1..].iter().sum::<f64>()),
+        };
+        (low.max(self.scalars[slot].range.0), high.min(self.scalars[slot].range.1))
+    }
+
+    /// The prior mass of the turns from this one on, by nested quadrature.
+    fn mass_from(&self, turn: usize, values: &mut [f64], rule: &[(f64, f64)], constrained: bool) -> f64 {
+        let (slot, scalar) = (self.slot(turn), &self.scalars[self.slot(turn)]);
+        let (low, high) = if constrained { self.room(turn, values) } else { scalar.range };
+        if turn + 1 == values.len() || low >= high {
+            return scalar.mass((low, high));
+        }
+        let term = |&(node, weight): &(f64, f64)| {
+            values[slot] = low + (high - low) * node;
+            let share = weight * (high - low) * scalar.ln_prior(values[slot]).exp();
+            if share > 1e-16 && share.is_finite() {
+                share * self.mass_from(turn + 1, values, rule, constrained)
+            } else {
+                0.0
+            }
+        };
+        rule.iter().map(term).sum()
+    }
+}
+
+impl Block for Simplex {
+    fn scalars(&self) -> Vec<&Scalar> {
+        self.scalars.iter().collect()
+    }
+
+    fn dimension(&self) -> usize {
+        self.scalars.len()
+    }
+
+    fn constrain(&self, point: &[f64], parameters: &mut [f64]) -> f64 {
+        let mut ln_density = -self.ln_mass;
+        for turn in 0..point.len() {
+            let slot = self.slot(turn);
+            let (value, ln_factor) = self.scalars[slot].place(point[slot], self.room(turn, parameters));
+            parameters[slot] = value;
+            ln_density += ln_factor;
+        }
+        ln_density
+    }
+
+    fn unconstrain(&self, parameters: &[f64], point: &mut [f64]) {
+        for turn in 0..point.len() {
+            point[self.slot(turn)] = Scalar::locate(parameters[self.slot(turn)], self.room(turn, parameters));
+        }
+    }
+
+    fn ln_density(&self, parameters: &[f64]) -> f64 {
+        let term = |turn: usize| {
+            let (value, (low, high)) = (parameters[self.slot(turn)], self.room(turn, parameters));
+            if (low..high).contains(&value) {
+                self.scalars[self.slot(turn)].ln_prior(value)
+            } else {
+                f64::NEG_INFINITY
+            }
+        };
+        (0..parameters.len()).map(term).sum::<f64>() - self.ln_mass
+    }
+
+    fn descriptions(&self) -> Vec<(String, String)> {
+        let describe = |scalar: &Scalar| format!("{}, cut to a persistence below 1", scalar.description());
+        self.scalars.iter().map(|scalar| (scalar.name.clone(), describe(scalar))).collect()
+    }
+}
+
+/// `omega` and the coefficients of a GARCH. The coordinate of `omega` is `ln(omega / (1 - Σ beta))`,
+/// the floor of the variance, which the data pin down whatever `beta` is.
+pub(crate) struct Volatility {
+    omega: Scalar,
+    coefficients: Simplex,
+    betas: usize,
+}
+
+impl Volatility {
+    pub const OMEGA_PRIOR: Distribution = Distribution::shifted_exponential(0.0, 1.0);
+
+    pub fn new(scope: &Scope, coefficients: Simplex, betas: usize) -> Result<Self> {
+        Ok(Self { omega: scope.scalar("omega", above(0.0), Self::OMEGA_PRIOR)?, coefficients, betas })
+    }
+
+    fn omega_shift(&self, parameters: &[f64]) -> f64 {
+        (1.0 - parameters[parameters.len() - self.betas..].iter().sum::<f64>()).ln()
+    }
+}
+
+impl Block for Volatility {
+    fn scalars(&self) -> Vec<&Scalar> {
+        [&self.omega].into_iter().chain(&self.coefficients.scalars).collect()
+    }
+
+    fn dimension(&self) -> usize {
+        1 + self.coefficients.dimension()
+    }
+
+    fn constrain(&self, point: &[f64], parameters: &mut [f64]) -> f64 {
+        let ln_density = self.coefficients.constrain(&point[1..], &mut parameters[1..]);
+        ln_density + self.omega.constrain(&[point[0] + self.omega_shift(parameters)], parameters)
+    }
+
+    fn unconstrain(&self, parameters: &[f64], point: &mut [f64]) {
+        self.coefficients.unconstrain(&parameters[1..], &mut point[1..]);
+        point[0] = Scalar::locate(parameters[0], self.omega.range) - self.omega_shift(parameters);
+    }
+
+    fn ln_density(&self, parameters: &[f64]) -> f64 {
+        self.omega.ln_prior(parameters[0]) + self.coefficients.ln_density(&parameters[1..])
+    }
+
+    fn descriptions(&self) -> Vec<(String, String)> {
+        [self.omega.descriptions(), self.coefficients.descriptions()].concat()
+    }
+}

@@ -1,0 +1,222 @@
+//! Whole models: the vector path against its twin, the priors' mass, and the estimators.
+
+use super::classical::{Fitter, Method};
+use super::copula_garch::{CopulaGarch, CopulaSpec};
+use super::margin::Margin;
+use super::prior::{Overrides, Prior};
+use crate::Returns;
+use crate::evidence::{self, Context, Estimator};
+use crate::math::differences::jacobian;
+use crate::math::random::{normal, stream};
+use crate::mcmc::chain::{Schedule, run_in_memory};
+use crate::mcmc::metropolis::Metropolis;
+use crate::mcmc::{Proposal, Target};
+
+/// `mean variance law` for each series, split by commas, and the copula.
+fn spec(margins: &str, copula: &str) -> CopulaSpec {
+    let margin = |words: &str| {
+        let words: Vec<&str> = words.split_whitespace().collect();
+        Margin {
+            mean: words[0].parse().unwrap(),
+            variance: words[1].parse().unwrap(),
+            law: words[2].parse().unwrap(),
+        }
+    };
+    CopulaSpec { margins: margins.split(',').map(margin).collect(), copula: copula.parse().ok() }
+}
+
+fn names(count: usize) -> Vec<String> {
+    (0..count).map(|index| format!("s{index}")).collect()
+}
+
+fn simulated(spec: &CopulaSpec, parameters: &[f64], days: usize) -> Returns {
+    let columns = spec.simulate(parameters, days, &mut stream(1, &spec.id(), 0));
+    Returns::new(names(columns.len()).into_iter().zip(columns)).unwrap()
+}
+
+const BASE: [f64; 6] = [0.05, 0.1, 0.03, 0.06, 0.88, 6.0];
+
+fn base_pair(days: usize) -> Returns {
+    simulated(&spec("ar1 garch t, ar1 garch t", "gumbel180"), &[&BASE[..], &BASE, &[1.5]].concat(), days)
+}
+
+fn varied_specs() -> Vec<CopulaSpec> {
+    let mixed = [
+        ("zero const normal, const garch2.1 std", "t"),
+        ("arma2.2 gjr sstd, ar3+nomu garch1.2 t", "clayton180"),
+        ("ar1+bl2.2 garch normal, ma1 garch2.0 sstd", "gaussian"),
+        ("arma1.1+bl1.1 gjr t", ""),
+    ];
+    let base = super::copula::Copula::defaults(2)
+        .into_iter()
+        .map(|copula| spec("ar1 garch t, ar1 garch t", &copula.to_string()));
+    mixed.into_iter().map(|(margins, copula)| spec(margins, copula)).chain(base).collect()
+}
+
+/// From the bulk of the prior to points that only a heavy-tailed proposal would reach.
+#[test]
+fn the_vector_path_agrees_with_its_plain_twin_over_the_prior_and_far_beyond() {
+    let (returns, mut rng) = (base_pair(75), stream(1, "far", 0));
+    for spec in varied_specs() {
+        let chosen: Vec<usize> = (0..spec.margins.len()).collect();
+        let model = CopulaGarch::new(&spec, &returns.select(&chosen), 3, &Overrides::new()).unwrap();
+        let mut scratch = model.scratch();
+        for trial in 0..500 {
+            let reach = [0.3, 1.0, 3.0, 10.0, 100.0][trial % 5];
+            let mut coordinate =
+                |index: usize| if (index + trial).is_multiple_of(3) { reach } else { 0.5 } * normal(&mut rng);
+            let (parameters, ln_prior) =
+                model.prior.constrain(&(0..model.dimension()).map(&mut coordinate).collect::<Vec<f64>>());
+            if ln_prior < -1e6 {
+                continue;
+            }
+            let (fast, daily) =
+                (model.log_likelihood_at(&parameters, &mut scratch), model.daily(&parameters));
+            let (plain, size) = (daily.iter().sum::<f64>(), daily.iter().map(|term| term.abs()).sum::<f64>());
+            let agree =
+                (fast - plain).abs() < 1e-8 * size || (fast == f64::NEG_INFINITY && !plain.is_finite());
+            assert!(agree, "{} at {parameters:?}: {fast} against {plain}", spec.id());
+        }
+    }
+}
+
+#[test]
+fn margins_of_unequal_size_can_be_swapped() {
+    let (returns, small, large) =
+        (base_pair(300), [0.02, 0.05, 0.1, 0.8], [0.02, 0.05, 0.1, -0.04, 0.8, 5.0, 0.8]);
+    let at = |margins: &str, order: [usize; 2], parameters: Vec<f64>| {
+        let model = CopulaGarch::new(&spec(margins, "gumbel"), &returns.select(&order), 0, &Overrides::new())
+            .unwrap();
+        model.log_likelihood_at(&parameters, &mut model.scratch())
+    };
+    let first = at("const garch normal, const gjr sstd", [0, 1], [&small[..], &large, &[1.4]].concat());
+    let second = at("const gjr sstd, const garch normal", [1, 0], [&large[..], &small, &[1.4]].concat());
+    assert!(first.is_finite() && (first - second).abs() < 1e-9);
+}
+
+struct PriorAlone(Prior);
+
+impl Target for PriorAlone {
+    type Scratch = ();
+    fn dimension(&self) -> usize {
+        self.0.dimension()
+    }
+    fn scratch(&self) {}
+    fn log_likelihood(&self, _: &[f64], _: &mut ()) -> f64 {
+        0.0
+    }
+    fn log_prior(&self, point: &[f64]) -> f64 {
+        self.0.constrain(point).1
+    }
+}
+
+fn priors() -> Vec<(String, Prior)> {
+    let own: Overrides = toml::from_str(
+        r#"
+        mu = { distribution = "student_t", df = 6, location = 1, scale = 2, upper = 0.5 }
+        s0_omega = { distribution = "inverse_gamma", shape = 3, scale = 0.1 }
+        s1_omega = { distribution = "uniform", upper = 4 }
+        alpha1 = { distribution = "normal", mean = 0.2, sd = 0.2 }
+        gamma1 = { distribution = "normal", mean = 0, sd = 0.1, lower = -0.1 }
+        beta1 = { distribution = "beta", a = 8, b = 1.5 }
+        nu = { distribution = "gamma", shape = 2, rate = 0.3, upper = 12 }
+        ar2_partial = { distribution = "normal", mean = 0.5, sd = 0.5 }
+        copula_rho = { distribution = "lkj", eta = 2.5 }
+        copula_nu = { distribution = "log_normal", meanlog = 1, sdlog = 1 }
+        "#,
+    )
+    .unwrap();
+    let four = ["zero const normal"; 4].join(",");
+    let larger = ["t", "frank", "gumbel180"].map(|copula| spec(&four, copula));
+    let defaults = varied_specs().into_iter().chain(larger).map(|spec| (spec, Overrides::new()));
+    let chosen = (spec("ar2 garch t, const gjr std, zero const normal", "t"), own);
+    defaults
+        .chain([chosen])
+        .map(|(spec, own)| (spec.id(), spec.prior(&names(spec.margins.len()), &own).unwrap()))
+        .collect()
+}
+
+#[test]
+fn every_prior_has_evidence_one_when_the_likelihood_is_one() {
+    for (id, prior) in priors() {
+        let kernel = Metropolis::new(PriorAlone(prior), Proposal::Mixed);
+        let draws =
+            run_in_memory(&kernel, Schedule { warmup: 4000, thin: 1, draws: 8000 }, (1, &id, 4)).unwrap();
+        let context = Context { settings: &Default::default(), seed: 1, name: &id, should_stop: &|| false };
+        let evidence = evidence::estimate(&kernel.target, kernel.modes().unwrap(), &draws, context).unwrap();
+        for estimator in [Estimator::Bridge, Estimator::ChibJeliazkov, Estimator::CorrectedHarmonicMean] {
+            let estimate = evidence.preferring(estimator);
+            assert!(estimate.nse < 0.08 && estimate.value.abs() < 4.0 * estimate.nse, "{id}: {evidence:?}");
+        }
+    }
+}
+
+/// The density of the parameters times a numerical Jacobian is the density of the coordinates.
+#[test]
+fn the_prior_on_the_parameters_is_the_prior_on_the_coordinates() {
+    let mut rng = stream(1, "jacobian", 0);
+    for (id, prior) in priors() {
+        let point: Vec<f64> = (0..prior.dimension()).map(|_| normal(&mut rng)).collect();
+        let (parameters, expected) = prior.constrain(&point);
+        let stretch =
+            jacobian(&mut |point| prior.constrain(point).0, &point, &vec![0.1; point.len()]).determinant();
+        assert!((prior.ln_density(&parameters) + stretch.abs().ln() - expected).abs() < 1e-6, "{id}");
+        assert!(
+            prior.unconstrain(&parameters).iter().zip(&point).all(|(back, x)| (back - x).abs() < 1e-9),
+            "{id}"
+        );
+    }
+}
+
+/// Each estimate must lie within 4.5 of its own standard errors of the truth.
+#[test]
+fn each_model_and_method_recovers_its_parameters() {
+    let (ifm, mle, kalman) = (Method::Ifm, Method::Mle, Method::Kalman);
+    let pair = |copula: &[f64]| [&BASE[..], &BASE, copula].concat();
+    let base = "ar1 garch t, ar1 garch t";
+    let plain = ["zero const std"; 4].join(",");
+    let four = |copula: &[f64]| [&[1.0, 6.0, 2.0, 5.0, 0.5, 8.0, 1.0, 4.0], copula].concat();
+    let cases: Vec<(CopulaSpec, Vec<f64>, Vec<Method>)> = vec![
+        (
+            spec("arma2.1 gjr sstd", ""),
+            vec![0.1, 0.5, -0.3, 0.4, 0.05, 0.12, -0.06, 0.85, 6.0, 1.3],
+            vec![mle],
+        ),
+        (spec("ar1+bl1.1 garch normal", ""), vec![0.0, 0.2, 0.15, 0.05, 0.08, 0.85], vec![mle, kalman]),
+        (
+            spec("ar1+bl2.1 const normal, ma1 const normal", "frank"),
+            vec![0.1, 0.2, -0.2, 0.1, 0.8, 0.0, 0.4, 2.0, -3.0],
+            vec![ifm, kalman],
+        ),
+        (
+            spec("const garch2.1 std, zero garch1.2 normal", "clayton90"),
+            vec![0.1, 0.1, 0.1, 0.15, 0.6, 7.0, 0.1, 0.2, 0.3, 0.4, 1.0],
+            vec![ifm, mle],
+        ),
+        (spec(base, "gaussian"), pair(&[-0.5]), vec![ifm, mle]),
+        (spec(base, "t"), pair(&[0.6, 5.0]), vec![ifm, mle]),
+        (spec(base, "bb1"), pair(&[0.6, 1.4]), vec![ifm, mle]),
+        (spec(base, "bb7"), pair(&[1.5, 0.7]), vec![ifm, mle]),
+        (spec(base, "sjc"), pair(&[1.5, 0.7]), vec![ifm, mle]),
+        (spec(&plain, "t"), four(&[0.5, 0.3, -0.2, 0.4, 0.1, 0.3, 6.0]), vec![ifm, mle]),
+        (spec(&plain, "clayton"), four(&[1.2]), vec![ifm, mle]),
+        (spec(&plain, "gumbel180"), four(&[1.7]), vec![ifm, mle]),
+        (spec(&plain, "frank"), four(&[4.0]), vec![ifm, mle]),
+    ];
+    for (spec, truth, methods) in cases {
+        let fitter = Fitter::new(&simulated(&spec, &truth, 6000), spec.return_lags(), 0.1);
+        for method in methods {
+            let fit = fitter.fit(&spec, method).unwrap();
+            assert!(fit.converged && fit.parameters.len() == truth.len(), "{fit:?}");
+            for ((name, found), truth) in fit.parameters.iter().zip(&truth) {
+                let is_near =
+                    (found.estimate - truth).abs() < 4.5 * found.se && found.se < 0.25 * truth.abs().max(0.4);
+                assert!(
+                    is_near && (found.robust_se / found.se).ln().abs() < 0.4,
+                    "{} {method:?} {name}: {found:?}",
+                    fit.id
+                );
+            }
+        }
+    }
+}
