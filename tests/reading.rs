@@ -92,6 +92,7 @@ fn a_period_leaves_out_the_faults_beyond_it() {
 #[test]
 fn returns_are_used_as_they_are() {
     let series = &with("a,b\n0.5,1\n-1.5,2\n2.5%,-3\n").json("describe x.csv --returns")["series"][0];
+    assert_eq!(with("a,b\n0,1\n1,0\n-1,2\n").json("describe x.csv --returns")["series"][0]["name"], "a");
     assert_eq!([&series["mean"], &series["sd"], &series["min"]], [0.5, 2.0, -1.5]);
     assert_eq!([&series["prices"], &series["returns"]], [&Value::Null, &json!(3)]);
 }
@@ -186,6 +187,8 @@ fn useless_input_is_refused() {
             "Transpose",
         ),
         (&daily([5.0; 9]), "constant"),
+        (&daily([1e-200, 1e200, 1.0, 2.0]), "a return of inf"),
+        ("Date Adj Close Open\n2024-01-15 5.1 5.2\n", "4 words over 3 columns"),
         ("date,close,volume\n2024-01-15,5p,100\n2024-01-16,6p,90\n", "`5p` on line 2"),
         (&daily([0.5, -0.2, 0.1, -0.7, 0.3]), "look like returns"),
     ] {

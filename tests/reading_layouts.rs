@@ -90,6 +90,8 @@ fn the_close_is_found_among_other_quotes() {
         ("timeOpen;timeClose;open;close;marketCap", "%FT00:00:00.000Z;%FT23:59:59.999Z;{o};{c};5"),
         ("Expiry,Date,Settle", "2024-12-20,%F,{c}"),
         ("Tarih,Şimdi,Açılış,Fark %", r#"%d.%m.%Y,"{c.,}","{o.,}","0,5%%""#),
+        ("Date,Price,Value,Volume", "%F,{c},{h},7"),
+        ("FREQ,TIME_PERIOD,OBS_VALUE,DECIMALS,UNIT_MULT", "D,%F,{c},2,0"),
         ("date,value", "%F 00:00:00-05:00,{c}"),
     ] {
         assert_reads(file(header, pattern), &["prices"]);

@@ -195,10 +195,15 @@ fn month_number(word: &str) -> Option<u32> {
 /// ignored: the day of a price is the day where it was quoted.
 fn without_time(cell: &str) -> Option<(&str, Option<&str>)> {
     let Some(colon) = cell.find(':') else {
-        let glued = cell
-            .split_once([' ', 'T'])
-            .filter(|(day, time)| day.len() == 8 && all_digits(day) && time.len() == 6 && all_digits(time));
-        return Some((glued.map_or(cell, |(day, _)| day), None));
+        // Times without a colon: `20240305 170000`, and `5.3.2024 17.00.00` in the Nordic countries.
+        let is_time = |day: &str, time: &str| {
+            let is_compact = day.len() == 8 && all_digits(day) && time.len() == 6 && all_digits(time);
+            let is_dotted = time.split('.').count() == 3
+                && time.split('.').all(|part| (1..=2).contains(&part.len()) && all_digits(part));
+            is_compact || (is_dotted && has_date_marks(day))
+        };
+        let split = cell.split_once([' ', 'T']).filter(|(day, time)| is_time(day, time));
+        return Some((split.map_or(cell, |(day, _)| day), None));
     };
     let before = cell[..colon].trim_end_matches(|letter: char| letter.is_ascii_digit());
     let time = &cell[before.len()..];
@@ -266,7 +271,7 @@ mod tests {
     fn reads_words_in_several_languages() {
         let cells = "Tuesday, March 5th, 2024|5. März 2024|5 de marzo de 2024|5 marca 2024 r.|5 марта 2024 г.|\
             mar. 5 mars 2024|2024年3月5日|2024/03/05(火)|2024. 03. 05.|2024년 3월 5일|۱۴۰۲/۱۲/۱۵|15 اسفند 1402|\
-            Tue Mar 05 00:00:00 CET 2024|05MAR2024|20240305 170000";
+            Tue Mar 05 00:00:00 CET 2024|05MAR2024|20240305 170000|2024-03-05 17.00.00";
         for cell in cells.split('|') {
             let fields = Fields::parse(cell).unwrap_or_else(|| panic!("{cell}"));
             assert_eq!(fields.read(fields.evident_order().unwrap()), Some(date(2024, 3, 5)), "{cell}");

@@ -53,7 +53,7 @@ pub(super) fn undated_rows(grid: &Grid) -> Option<Range<usize>> {
                 .map(|&column| grid.cell(row, column))
                 .all(|cell| is_missing(cell) || starts_as_number(cell))
     };
-    let is_numbering = numeric.len() > 1 && {
+    let is_numbering = first == 0 && numeric.len() > 1 && {
         let cells = grid.row(first).filter(|cell| !cell.is_empty());
         cells.enumerate().all(|(index, cell)| cell == index.to_string())
     };

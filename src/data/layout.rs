@@ -139,6 +139,12 @@ impl<'a> Table<'a> {
         let usual =
             crate::stats::median(self.sample().map(|row| grid.row_width(row) as f64).collect()) as usize;
         let width = self.header.width.unwrap_or(usual);
+        if let Some(row) = self.header.row.filter(|_| grid.separator == Some(b' ') && width > usual) {
+            return Err(Error::input(format!(
+                "{} has {width} words over {usual} columns. Put quotes around names that hold a space",
+                grid.place(row)
+            )));
+        }
         let refusal = |row: usize, expected: usize, remedy: &str| {
             let (place, cells) = (grid.place(row), grid.row_width(row));
             Err(Error::input(format!("{place} has {cells} cells where the table has {expected}. {remedy}")))

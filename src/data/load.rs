@@ -155,6 +155,13 @@ fn take_returns(joined: &Joined, are_returns: bool) -> Result<Returns> {
         } else {
             values.windows(2).map(|pair| 100.0 * (pair[1] / pair[0]).ln()).collect()
         };
+        // Beyond this the fourth powers that the statistics need are no longer finite.
+        if let Some(value) = returns.iter().find(|value| value.abs() > 1e50) {
+            return Err(Error::input(format!(
+                "{} has a return of {value:e}. Correct that row",
+                quoted(name)
+            )));
+        }
         // Steady growth gives returns that differ only by rounding.
         if returns.iter().all(|value| (value - returns[0]).abs() <= 1e-10 * returns[0].abs()) {
             return Err(Error::input(format!(

@@ -25,7 +25,7 @@ pub(super) fn choose(
     let sides = having(|role| role == Role::Side);
     let is_bare = |column: usize| header.qualifier(column).is_empty();
     let is_bare_close = |column: usize| {
-        is_bare(column) && matches!(header.role(column), Role::Price(kind) if kind != Price::Plain)
+        is_bare(column) && matches!(header.role(column), Role::Price(kind) if kind < Price::Plain)
     };
     let has_bare_close = prices.iter().any(|&column| is_bare_close(column));
     let bare_sides = sides.iter().filter(|&&column| is_bare(column)).count();

@@ -11,8 +11,10 @@ pub(super) enum Price {
     Adjusted,
     Close,
     Last,
-    /// "Price", "value" and the like.
+    /// "Price", "rate" and the like.
     Plain,
+    /// Beside a price, "value" is the turnover.
+    Value,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -31,7 +33,7 @@ pub(super) enum Role {
 
 /// Words as `folded` leaves them. Of the roles that a header's words have, the first here counts,
 /// so "previous close" is no close. Chinese, Japanese and Korean words are sought within a header.
-const WORDS: [(Role, &str); 10] = [
+const WORDS: [(Role, &str); 11] = [
     (
         Role::Date,
         "date dates data datum fecha tarih dato tanggal paivamaara дата تاریخ التاریخ ημερομηνία tradedate datetime \
@@ -47,7 +49,7 @@ const WORDS: [(Role, &str); 10] = [
         "open opening opn first high highest hi low lowest lo max min volume vol volumen turnover change chg pct \
          percent % bid ask prev previous pre preclose prevclose prior yesterday average avg vwap openint interest \
          trades shares dividend dividends split splits gains factor coefficient cap marketcap amount qty quantity \
-         spread tickvol flags ratio \
+         spread tickvol flags ratio decimals mult nominal номинал \
          otwarcie otwarcia najwyzszy najnizszy maksymalny minimalny maks wolumen obrot obrotu obroty zmiana liczba \
          erster eroffnung eroffnungskurs hoch tief tageshoch tagestief hochstkurs tiefstkurs stuecke stucke umsatz vortag \
          ouverture ouv haut bas variation var veille apertura abertura maximo minimo maxima minima massimo \
@@ -78,18 +80,22 @@ const WORDS: [(Role, &str); 10] = [
     ),
     (
         Role::Price(Price::Plain),
-        "price prices prc px value nav rate level kurs cena wartosc preis cours prix precio preco cotacao valor \
-         prezzo koers fiyat harga цена курс значение قیمت السعر 价格 净值 価格 基準価額",
+        "price prices prc px nav rate level kurs curs cena preis cours prix precio preco cotacao \
+         prezzo koers fiyat harga цена курс قیمت السعر 价格 净值 価格 基準価額",
     ),
+    (Role::Price(Price::Value), "value valor wartosc wert valeur valore значение"),
     (
         Role::Ticker,
-        "ticker tic symbol symbole simbolo secid ric isin permno code kod instrument тикер код نماد 代码 代碼 代號 コード 코드",
+        "ticker tic symbol symbole simbolo secid ric permno code kod instrument тикер код نماد 代码 代碼 代號 コード 코드",
     ),
-    (Role::Name, "name nazwa nom nombre nome security asset stock company название نام 名称 名稱 銘柄 종목"),
+    (
+        Role::Name,
+        "name isin nazwa nom nombre nome security asset stock company название نام 名称 名稱 銘柄 종목",
+    ),
 ];
 
 /// Words that say nothing of which asset a price belongs to.
-const PARTICLES: &str = "de di du of the am non unadjusted official daily شده";
+const PARTICLES: &str = "de di du of the am non unadjusted official daily obs شده";
 
 static RANKS: LazyLock<HashMap<&str, usize>> = LazyLock::new(|| {
     let entries =
