@@ -118,3 +118,16 @@ impl FromStr for Decimal {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_study_file_spells_keys_with_either_dash() {
+        let source: Source =
+            toml::from_str("from = '2015-01-02'\ndate-order = 'mdy'\nprice_column = 'Ask'").unwrap();
+        assert_eq!(Period::of(&source).unwrap().from, jiff::civil::date(2015, 1, 2));
+        assert_eq!((source.date_order, source.price_column.as_deref()), (Some(DateOrder::Mdy), Some("Ask")));
+    }
+}
