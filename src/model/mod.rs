@@ -3,6 +3,7 @@
 pub(crate) mod classical;
 pub(crate) mod copula;
 pub(crate) mod copula_garch;
+pub(crate) mod covariance;
 pub(crate) mod margin;
 pub(crate) mod prior;
 #[cfg(test)]

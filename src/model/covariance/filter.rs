@@ -1,0 +1,102 @@
+//! One system a day at a time: the plain twin of the vector path, and the engine of forecasts.
+
+use std::sync::Arc;
+
+use nalgebra::{DMatrix, DVector};
+
+use super::layout::Parameters;
+use crate::math::logs::LN_2PI;
+use crate::math::random::{Generator, normal};
+
+/// What is known on the eve of a day.
+#[derive(Debug, Clone)]
+pub(super) struct Filter {
+    parameters: Arc<Parameters>,
+    pub mean: DVector<f64>,
+    matrix: DMatrix<f64>,
+    /// DCC's GARCH variances, and ones in scalar BEKK.
+    variances: DVector<f64>,
+    /// `ln g` of each process on the day before.
+    pub latent: Vec<f64>,
+}
+
+impl Filter {
+    /// Before the first day of `returns`, which has a column for each day after one that is only a lag.
+    pub fn before(parameters: Parameters, returns: &DMatrix<f64>) -> Self {
+        let mut filter = Self::empty(parameters);
+        let (Parameters { mu, lags, variances, .. }, days) = (&*filter.parameters, returns.ncols() - 1);
+        filter.mean = mu + lags * returns.column(0);
+        for (i, garch) in variances.iter().enumerate() {
+            let residuals = returns.row(i).columns(1, days) - lags.row(i) * returns.columns(0, days);
+            let mean_square = residuals.add_scalar(-mu[i]).norm_squared() / days as f64;
+            filter.variances[i] = garch.next(mean_square, mean_square);
+        }
+        filter
+    }
+
+    /// After a day of zero returns, with any GARCH variances at their long-run level.
+    pub fn empty(parameters: Parameters) -> Self {
+        let long_run = |i: usize, _| {
+            parameters.variances.get(i).map_or(1.0, |garch| garch.omega / (1.0 - garch.alpha - garch.beta))
+        };
+        Self {
+            mean: parameters.mu.clone(),
+            matrix: parameters.first.clone(),
+            variances: DVector::from_fn(parameters.mu.len(), long_run),
+            latent: vec![0.0; parameters.processes.len()],
+            parameters: Arc::new(parameters),
+        }
+    }
+
+    /// `H_t`, which leaves out the latent processes.
+    pub fn covariance(&self) -> DMatrix<f64> {
+        if self.parameters.variances.is_empty() {
+            return self.matrix.clone();
+        }
+        let scales =
+            self.variances.map_with_location(|i, _, variance| (variance / self.matrix[(i, i)]).sqrt());
+        self.matrix.map_with_location(|i, j, entry| entry * scales[i] * scales[j])
+    }
+
+    /// The log density of the coming day's returns, if their covariance is `H_t`.
+    pub fn ln_density(&self, returns: &[f64]) -> f64 {
+        let residual = DVector::from_column_slice(returns) - &self.mean;
+        self.covariance().cholesky().map_or(f64::NEG_INFINITY, |factor| {
+            -0.5 * (returns.len() as f64 * LN_2PI
+                + factor.ln_determinant()
+                + residual.dot(&factor.solve(&residual)))
+        })
+    }
+
+    pub fn observe(&mut self, returns: &[f64]) {
+        let Parameters { mu, lags, b, c, intercept, variances, .. } = &*self.parameters;
+        // The mean's place holds the shocks until the recursion has used them.
+        let shocks = &mut self.mean;
+        shocks.iter_mut().zip(returns).for_each(|(shock, value)| *shock = value - *shock);
+        for ((garch, variance), shock) in variances.iter().zip(&mut self.variances).zip(shocks.iter_mut()) {
+            (*shock, *variance) = (*shock / variance.sqrt(), garch.next(*shock * *shock, *variance));
+        }
+        self.matrix.ger(*b, shocks, shocks, *c);
+        self.matrix += intercept;
+        for (i, mean) in self.mean.iter_mut().enumerate() {
+            *mean = mu[i] + returns.iter().enumerate().map(|(j, value)| lags[(i, j)] * value).sum::<f64>();
+        }
+    }
+
+    /// Draws the coming day and moves past it. Once the covariance has overflowed the returns are NaN.
+    pub fn step(&mut self, groups: &[usize], rng: &mut Generator) -> DVector<f64> {
+        for (latent, process) in self.latent.iter_mut().zip(&self.parameters.processes) {
+            *latent = process.phi * *latent + normal(rng) / process.tau.sqrt();
+        }
+        let noise = DVector::from_fn(groups.len(), |_, _| normal(rng));
+        let mut returns = match self.covariance().cholesky() {
+            Some(factor) => factor.unpack() * noise,
+            None => noise * f64::NAN,
+        };
+        for ((value, mean), &group) in returns.iter_mut().zip(&self.mean).zip(groups) {
+            *value = mean + *value * self.latent.get(group).map_or(1.0, |latent| (0.5 * latent).exp());
+        }
+        self.observe(returns.as_slice());
+        returns
+    }
+}

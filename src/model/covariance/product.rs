@@ -1,0 +1,117 @@
+//! A multivariate volatility model bound to returns: the product of its independent systems.
+
+use std::ops::Range;
+
+use super::fast::Scratch;
+use super::layout::Process;
+use super::system::System;
+use super::{CovarianceSpec, Forecast};
+use crate::mcmc::Target;
+use crate::model::prior::{Overrides, Prior};
+use crate::{Result, Returns};
+
+pub(crate) struct CovarianceModel {
+    pub spec: CovarianceSpec,
+    pub prior: Prior,
+    pub(super) systems: Vec<System>,
+}
+
+impl CovarianceModel {
+    /// The first `conditioning` returns, at least one, only serve as lags.
+    pub fn new(
+        spec: &CovarianceSpec,
+        returns: &Returns,
+        conditioning: usize,
+        overrides: &Overrides,
+    ) -> Result<Self> {
+        let layouts = spec.layouts(returns.names().len())?;
+        let systems = layouts.into_iter().map(|layout| System::new(layout, returns, conditioning, overrides));
+        Ok(Self {
+            spec: spec.clone(),
+            systems: systems.collect::<Result<_>>()?,
+            prior: spec.prior(&returns.prefixes(), overrides)?,
+        })
+    }
+
+    pub fn days(&self) -> usize {
+        self.systems[0].days()
+    }
+
+    /// Each system with the place of its parameters.
+    pub(super) fn spans(&self) -> impl Iterator<Item = (&System, Range<usize>)> {
+        self.systems.iter().scan(0, |end, system| {
+            let start = std::mem::replace(end, *end + system.layout.dimension());
+            Some((system, start..*end))
+        })
+    }
+
+    /// The model at the end of the sample. `point` is a posterior draw or a classical estimate.
+    pub fn forecast(&self, point: &[f64]) -> Forecast {
+        let (coordinates, mut last_latent) = point.split_at(self.prior.dimension());
+        let parameters = self.prior.constrain(coordinates).0;
+        let at_end = |(system, span): (&System, Range<usize>)| {
+            let mut filter = system.run(&parameters[span], |_, _, _| {});
+            let own;
+            (own, last_latent) = last_latent.split_at(system.layout.processes);
+            filter.latent = own.to_vec();
+            (system.layout.clone(), filter)
+        };
+        Forecast { systems: self.spans().map(at_end).collect() }
+    }
+
+    /// Each day's log likelihood without latent processes, by the plain twin of the vector path.
+    pub fn daily(&self, parameters: &[f64]) -> Vec<f64> {
+        let mut daily = vec![0.0; self.days()];
+        for (system, span) in self.spans() {
+            system.run(&parameters[span], |day, filter, returns| daily[day] += filter.ln_density(returns));
+        }
+        daily
+    }
+
+    /// Without latent processes, at the parameters themselves.
+    pub(super) fn log_likelihood_at(&self, parameters: &[f64], scratch: &mut [Scratch]) -> f64 {
+        debug_assert!(!self.spec.latent, "a latent model has no closed likelihood");
+        let term = |((system, span), scratch): ((&System, Range<usize>), &mut Scratch)| {
+            system.panel.log_likelihood(&system.unpack(&parameters[span]), scratch)
+        };
+        let total: f64 = self.spans().zip(scratch).map(term).sum();
+        if total.is_finite() { total } else { f64::NEG_INFINITY }
+    }
+}
+
+pub(crate) struct Workspace(pub(super) Vec<Scratch>);
+
+/// For models without latent processes.
+impl Target for CovarianceModel {
+    type Scratch = Workspace;
+
+    fn dimension(&self) -> usize {
+        self.prior.dimension()
+    }
+
+    fn scratch(&self) -> Workspace {
+        Workspace(self.systems.iter().map(|system| system.panel.scratch()).collect())
+    }
+
+    fn log_likelihood(&self, point: &[f64], scratch: &mut Workspace) -> f64 {
+        self.log_likelihood_at(&self.prior.constrain(point).0, &mut scratch.0)
+    }
+
+    fn log_prior(&self, point: &[f64]) -> f64 {
+        self.prior.constrain(point).1
+    }
+
+    fn starts(&self) -> Vec<Vec<f64>> {
+        let unused = Process { phi: 0.0, tau: 1.0 };
+        let start = |weights| self.systems.iter().flat_map(|system| system.start(weights, unused)).collect();
+        System::GUESSES.map(start).into()
+    }
+
+    fn parameter_names(&self) -> Vec<String> {
+        self.prior.names()
+    }
+
+    fn parameters(&self, point: &[f64]) -> Vec<f64> {
+        self.prior.constrain(point).0
+    }
+}

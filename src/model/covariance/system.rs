@@ -1,0 +1,61 @@
+//! Series that are modelled jointly, with their returns and their prior.
+
+use std::sync::Arc;
+
+use nalgebra::DMatrix;
+
+use super::fast::Panel;
+use super::filter::Filter;
+use super::layout::{Layout, Parameters, Process};
+use super::least_squares::LeastSquares;
+use crate::model::prior::{Overrides, Prior};
+use crate::{Result, Returns};
+
+pub(super) struct System {
+    pub layout: Arc<Layout>,
+    pub prior: Prior,
+    pub panel: Panel,
+    /// A column for each day, after one that is only a lag.
+    returns: DMatrix<f64>,
+    least_squares: LeastSquares,
+}
+
+impl System {
+    /// Starting values of `b` and `c`: the long memory of most daily returns, and a short one.
+    pub const GUESSES: [(f64, f64); 2] = [(0.03, 0.95), (0.15, 0.6)];
+
+    pub fn new(layout: Layout, all: &Returns, conditioning: usize, overrides: &Overrides) -> Result<Self> {
+        let lag = conditioning.saturating_sub(1);
+        let returns = DMatrix::from_fn(layout.size(), all.days().saturating_sub(lag), |series, day| {
+            all.series(layout.members[series])[lag + day]
+        });
+        let names: Vec<String> = layout.members.iter().map(|&member| all.names()[member].clone()).collect();
+        let least_squares = LeastSquares::new(&returns, &names)?;
+        let mut prior = Prior::default();
+        layout.extend_prior(&all.prefixes(), overrides, &mut prior)?;
+        let panel = Panel::new(&returns, &layout.groups);
+        Ok(Self { layout: Arc::new(layout), prior, panel, returns, least_squares })
+    }
+
+    pub fn days(&self) -> usize {
+        self.returns.ncols() - 1
+    }
+
+    pub fn unpack(&self, values: &[f64]) -> Parameters {
+        self.layout.unpack(values, self.layout.approximate.then_some(&self.least_squares))
+    }
+
+    pub fn start(&self, weights: (f64, f64), process: Process) -> Vec<f64> {
+        self.prior.start_near(&self.layout.guess(&self.least_squares, weights, process))
+    }
+
+    /// Shows `visitor` the eve of each day with that day's returns, and ends on the eve of the next.
+    pub fn run(&self, values: &[f64], mut visitor: impl FnMut(usize, &Filter, &[f64])) -> Filter {
+        let mut filter = Filter::before(self.unpack(values), &self.returns);
+        for (day, returns) in self.returns.as_slice().chunks(self.layout.size()).skip(1).enumerate() {
+            visitor(day, &filter, returns);
+            filter.observe(returns);
+        }
+        filter
+    }
+}
