@@ -9,7 +9,6 @@ use crate::report::describe::Described;
 use crate::stats::{self, Association};
 use crate::{Result, data};
 
-/// Show what was read, its statistics and tests
 #[derive(Args)]
 pub(super) struct Flags {
     /// The lags of the Ljung-Box and ARCH tests

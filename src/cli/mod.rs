@@ -1,8 +1,22 @@
 //! The command line: flags, one file per command, progress bars and exit codes.
 
+mod backtest;
+mod compare;
 mod data_flags;
 mod describe;
+mod export;
+mod fit;
+mod loglik;
+mod model_flags;
 mod output;
+mod paths;
+mod report;
+mod resume;
+mod risk;
+mod sampler_flags;
+mod session;
+mod simulate;
+mod summary;
 
 use std::process::ExitCode;
 
@@ -20,12 +34,72 @@ struct CommandLine {
 
 #[derive(Subcommand)]
 enum Command {
+    /// Sample each model, estimate its evidence, and rank them
+    #[command(after_help = "Example:\n  sklar compare models/ecb_rates.csv --columns PLN,HUF")]
+    Compare(compare::Flags),
+    /// Sample one model's posterior, as for a long chain
+    #[command(
+        after_help = "Example:\n  sklar sample models/ecb_rates.csv --columns PLN,HUF --copula t --draws 100000 --run chains/long"
+    )]
+    Sample(compare::Flags),
+    /// Finish or extend a saved run
+    #[command(after_help = "Example:\n  sklar resume chains/long --draws 200000")]
+    Resume(resume::Flags),
+    /// Print the tables of a saved run, also while it runs
+    #[command(after_help = "Example:\n  sklar summary chains/long --estimator chib_jeliazkov")]
+    Summary(summary::Flags),
+    /// Write a run's draws as Stan CSV
+    #[command(after_help = "Example:\n  sklar export chains/long --out draws")]
+    Export(export::Flags),
+    /// Write a run or a backtest as one self-contained HTML page
+    #[command(after_help = "Example:\n  sklar report chains/long --out report.html")]
+    Report(report::Flags),
+    /// Write the posterior paths of volatilities, correlations and latent processes
+    #[command(after_help = "Example:\n  sklar paths chains/long")]
+    Paths(paths::Flags),
+    /// Estimate models by maximum likelihood, with standard errors
+    #[command(
+        after_help = "Example:\n  sklar fit models/ecb_rates.csv --columns PLN --variance garch,gjr --law std,sstd --method mle"
+    )]
+    Fit(fit::Flags),
+    /// Show what was read, its statistics and tests
+    #[command(after_help = "Example:\n  sklar describe models/ecb_rates.csv")]
     Describe(describe::Flags),
+    /// Evaluate the log likelihood and the log prior at given parameters
+    #[command(
+        after_help = "Example:\n  sklar loglik models/ecb_rates.csv --columns PLN,HUF --copula t --at models/parameters.json"
+    )]
+    Loglik(loglik::Flags),
+    /// Simulate returns from a model at given parameters
+    #[command(
+        after_help = "Example:\n  sklar simulate --copula t --at models/parameters.json --days 1000 --out simulated.csv"
+    )]
+    Simulate(simulate::Flags),
+    /// Forecast value at risk and expected shortfall from a run
+    #[command(after_help = "Example:\n  sklar risk chains/long --weights 0.5,0.5 --level 0.01,0.05")]
+    Risk(risk::Flags),
+    /// Test rolling forecasts of value at risk
+    #[command(
+        after_help = "Example:\n  sklar backtest models/ecb_rates.csv --columns PLN,HUF --copula t --baseline hs,ewma"
+    )]
+    Backtest(backtest::Flags),
 }
 
 fn run(command: Command) -> Result<()> {
     match command {
+        Command::Compare(flags) => compare::compare(flags),
+        Command::Sample(flags) => compare::sample(flags),
+        Command::Resume(flags) => resume::run(flags),
+        Command::Summary(flags) => summary::run(flags),
+        Command::Export(flags) => export::run(flags),
+        Command::Report(flags) => report::run(flags),
+        Command::Paths(flags) => paths::run(flags),
+        Command::Fit(flags) => fit::run(flags),
         Command::Describe(flags) => describe::run(flags),
+        Command::Loglik(flags) => loglik::run(flags),
+        Command::Simulate(flags) => simulate::run(flags),
+        Command::Risk(flags) => risk::run(flags),
+        Command::Backtest(flags) => backtest::run(flags),
     }
 }
 
@@ -34,7 +108,11 @@ pub fn run_command_line() -> ExitCode {
     let Err(error) = run(CommandLine::parse().command) else {
         return ExitCode::SUCCESS;
     };
-    output::tell(&format!("error: {error}"));
+    output::tell(&if error.kind() == ErrorKind::Interrupted {
+        error.to_string()
+    } else {
+        format!("error: {error}")
+    });
     ExitCode::from(match error.kind() {
         ErrorKind::Input => 2,
         ErrorKind::Interrupted => 130,

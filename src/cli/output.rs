@@ -19,6 +19,10 @@ pub(super) struct OutputFlags {
 }
 
 impl OutputFlags {
+    pub fn json() -> Self {
+        Self { json: true }
+    }
+
     /// Prints a result in the format that was asked for. `document` is a JSON object, to which the
     /// warnings are added.
     pub fn emit(&self, mut document: Value, sections: &[Section], warnings: &[String]) -> Result<()> {

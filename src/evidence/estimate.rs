@@ -39,7 +39,7 @@ impl Estimate {
 /// A way to estimate the evidence.
 ///
 /// See [`sample`](crate::sample) for an example.
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
 #[serde(into = "&'static str", try_from = "String")]
 #[non_exhaustive]
 pub enum Estimator {
@@ -135,6 +135,8 @@ impl Evidence {
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 pub(crate) struct Settings {
+    /// The one that the probabilities rest on.
+    pub estimator: Estimator,
     /// Draws from the fitted proposal. `None` takes half as many as the chains hold.
     pub fresh_draws: Option<usize>,
     pub chib_jeliazkov: Ordinate,
@@ -144,7 +146,12 @@ pub(crate) struct Settings {
 
 impl Default for Settings {
     fn default() -> Self {
-        Self { fresh_draws: None, chib_jeliazkov: Ordinate::Independence, harmonic_quantile: 0.25 }
+        Self {
+            estimator: Estimator::Bridge,
+            fresh_draws: None,
+            chib_jeliazkov: Ordinate::Independence,
+            harmonic_quantile: 0.25,
+        }
     }
 }
 

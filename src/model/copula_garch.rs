@@ -5,14 +5,14 @@ use std::ops::Range;
 use serde::{Deserialize, Serialize};
 
 use super::copula::{Copula, Dependence, Uniforms};
-use super::margin::{self, Filter, Margin, Series};
+use super::margin::{self, Filter, Law, Margin, Series};
 use super::prior::{Overrides, Prior, Scope};
 use crate::math::logs::Probability;
 use crate::math::optimise::maximise;
 use crate::math::random::Generator;
 use crate::mcmc::Target;
 use crate::mcmc::mode::find_modes;
-use crate::{Result, Returns};
+use crate::{Error, Result, Returns};
 
 /// Which margins and which copula. A single series has no copula.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -29,6 +29,31 @@ impl CopulaSpec {
         let margins: Vec<String> =
             self.margins.iter().take(if are_alike { 1 } else { usize::MAX }).map(Margin::to_string).collect();
         self.copula.iter().fold(margins.join("_"), |id, copula| format!("{id}-{copula}"))
+    }
+
+    /// The inverse of `id`, for `size` series.
+    pub fn parse(id: &str, size: usize) -> Result<Self> {
+        let (margins, copula) = match id.rsplit_once('-') {
+            Some((margins, copula)) if size > 1 => (margins, Some(copula.parse::<Copula>()?)),
+            _ => (id, None),
+        };
+        let margins: Vec<Margin> = margins.split('_').map(str::parse).collect::<Result<_>>()?;
+        let margins = if margins.len() == 1 { vec![margins[0]; size] } else { margins };
+        if margins.len() != size
+            || size > Copula::MOST_SERIES
+            || copula.is_some_and(|copula| !copula.exists_for(size))
+        {
+            return Err(Error::input(format!(
+                "`{id}` is no model of {size} series. Choose another, or other series"
+            )));
+        }
+        Ok(Self { margins, copula })
+    }
+
+    /// Whether it has EVT margins or a local copula, which have no joint likelihood.
+    pub fn is_fitted_in_steps(&self) -> bool {
+        self.margins.iter().any(|margin| margin.law == Law::Evt)
+            || self.copula.is_some_and(|copula| copula.locality.is_some())
     }
 
     /// How many returns the model needs as lags.

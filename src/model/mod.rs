@@ -6,6 +6,7 @@ pub(crate) mod copula_garch;
 pub(crate) mod covariance;
 pub(crate) mod margin;
 pub(crate) mod prior;
+pub(crate) mod spec;
 #[cfg(test)]
 mod tests;
 

@@ -14,14 +14,8 @@ use crate::mcmc::{Proposal, Target};
 
 /// `mean variance law` for each series, split by commas, and the copula.
 fn spec(margins: &str, copula: &str) -> CopulaSpec {
-    let margin = |words: &str| {
-        let words: Vec<&str> = words.split_whitespace().collect();
-        Margin {
-            mean: words[0].parse().unwrap(),
-            variance: words[1].parse().unwrap(),
-            law: words[2].parse().unwrap(),
-        }
-    };
+    let margin = |words: &str| words.trim().replace(' ', "-").parse::<Margin>().unwrap();
+
     CopulaSpec { margins: margins.split(',').map(margin).collect(), copula: copula.parse().ok() }
 }
 

@@ -1,5 +1,12 @@
 //! Results as tables, JSON, LaTeX, HTML and Stan CSV.
 
+pub(crate) mod csv;
 pub(crate) mod describe;
+pub(crate) mod fit;
+pub(crate) mod ranking_json;
+pub(crate) mod ranking_tables;
+pub(crate) mod risk;
+pub(crate) mod stan;
 pub(crate) mod table;
 pub(crate) mod text;
+pub(crate) mod verdict;

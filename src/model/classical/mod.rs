@@ -15,7 +15,7 @@ use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 use serde::{Deserialize, Serialize};
 
 use super::copula_garch::{CopulaGarch, CopulaSpec};
-use super::margin::{Law, Margin};
+use super::margin::Margin;
 use super::prior::Overrides;
 use crate::fit::{best_peak, information_criteria};
 use crate::mcmc::Target;
@@ -113,9 +113,7 @@ impl Fitter {
     pub fn fit(&self, spec: &CopulaSpec, method: Method) -> Result<Fit> {
         let model = CopulaGarch::new(spec, &self.returns, self.conditioning, &Overrides::new())?;
         let likelihood = if method == Method::Kalman { Likelihood::Kalman } else { Likelihood::Conditional };
-        let is_two_step_only = spec.margins.iter().any(|margin| margin.law == Law::Evt)
-            || spec.copula.is_some_and(|copula| copula.locality.is_some());
-        if method == Method::Mle && is_two_step_only {
+        if method == Method::Mle && spec.is_fitted_in_steps() {
             return Err(Error::input(
                 "EVT margins and local copulas are fitted in steps, without a joint likelihood. Use --method ifm",
             ));

@@ -163,6 +163,7 @@ impl fmt::Display for Copula {
 }
 
 impl Copula {
+    pub const MOST_SERIES: usize = 20;
     pub const INDEPENDENCE: Self = Self { family: 0, degrees: 0, locality: None };
 
     /// Mokrzycka and Pajor's eleven, or those of them that exist for `size` series.

@@ -16,22 +16,23 @@ pub(crate) use mean::Mean;
 pub(crate) use variance::Variance;
 
 use std::fmt;
-
-use serde::{Deserialize, Serialize};
+use std::str::FromStr;
 
 use super::prior::{Prior, Scope};
-use crate::Result;
 use crate::math::sample::{quantile, sorted};
+use crate::{Error, Result};
 
 /// The longest lag in any part of a margin.
 pub(crate) const LONGEST_LAG: usize = 12;
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 pub(crate) struct Margin {
     pub mean: Mean,
     pub variance: Variance,
     pub law: Law,
 }
+
+super::serde_as_text!(Margin);
 
 impl fmt::Display for Margin {
     fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
@@ -39,7 +40,29 @@ impl fmt::Display for Margin {
     }
 }
 
+impl FromStr for Margin {
+    type Err = Error;
+
+    fn from_str(name: &str) -> Result<Self> {
+        match name.split('-').collect::<Vec<&str>>()[..] {
+            [mean, variance, law] => {
+                Ok(Self { mean: mean.parse()?, variance: variance.parse()?, law: law.parse()? })
+            }
+            _ => Err(Error::input(format!(
+                "`{name}` is no margin. Write mean-variance-law, as in ar1-garch-t"
+            ))),
+        }
+    }
+}
+
 impl Margin {
+    /// Mokrzycka and Pajor's.
+    pub const DEFAULT: Self = Self {
+        mean: Mean { intercept: true, ar: 1, ma: 0, bilinear: (0, 0) },
+        variance: Variance::GARCH,
+        law: Law::T,
+    };
+
     pub fn dimension(&self) -> usize {
         self.mean.dimension() + self.variance.dimension() + self.law.dimension()
     }

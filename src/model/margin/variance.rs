@@ -55,6 +55,8 @@ impl fmt::Display for Variance {
 }
 
 impl Variance {
+    pub(super) const GARCH: Self = Self { alphas: 1, asymmetric: false, betas: 1 };
+
     pub fn dimension(&self) -> usize {
         1 + self.alphas + usize::from(self.asymmetric) + self.betas
     }

@@ -88,6 +88,14 @@ impl Scalar {
         self.range != REAL
     }
 
+    pub fn check_range(&self, value: f64) -> Result<()> {
+        let (low, high) = self.range;
+        if (low..=high).contains(&value) {
+            return Ok(());
+        }
+        Err(Error::input(format!("`{}` is {value}. Give a value from {low} to {high}", self.name)))
+    }
+
     pub(super) fn description(&self) -> String {
         match self.range {
             REAL => self.distribution.to_string(),

@@ -1,0 +1,155 @@
+//! Any model that can be named, whatever its kind.
+
+use indexmap::IndexMap;
+use serde::{Deserialize, Serialize};
+
+use super::copula::Copula;
+use super::copula_garch::{CopulaGarch, CopulaSpec};
+use super::prior::{Overrides, Prior};
+use crate::error::suggestion;
+use crate::evidence::Estimate;
+use crate::math::random::stream;
+use crate::mcmc::Target;
+use crate::{Error, Result, Returns};
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub(crate) enum ModelSpec {
+    CopulaGarch(CopulaSpec),
+}
+
+/// Parameters by name, as `--at` gives them.
+pub(crate) type NamedValues = IndexMap<String, f64>;
+
+/// A model's densities at one set of parameters.
+pub(crate) struct Densities {
+    /// The error is NaN where the likelihood is exact.
+    pub log_likelihood: Estimate,
+    pub log_prior: f64,
+}
+
+impl ModelSpec {
+    pub fn id(&self) -> String {
+        match self {
+            Self::CopulaGarch(spec) => spec.id(),
+        }
+    }
+
+    pub fn copula(&self) -> Option<Copula> {
+        match self {
+            Self::CopulaGarch(spec) => spec.copula,
+        }
+    }
+
+    /// How many returns the model needs as lags.
+    pub fn return_lags(&self) -> usize {
+        match self {
+            Self::CopulaGarch(spec) => spec.return_lags(),
+        }
+    }
+
+    /// `prefixes` are the series' names as [`Returns::prefixes`] gives them.
+    pub fn prior(&self, prefixes: &[String], overrides: &Overrides) -> Result<Prior> {
+        match self {
+            Self::CopulaGarch(spec) => spec.prior(prefixes, overrides),
+        }
+    }
+
+    /// The decisions that make up the model: what was decided, for which series if not for all, and
+    /// the choice.
+    pub fn choices(&self) -> Vec<(&'static str, Option<usize>, String)> {
+        match self {
+            Self::CopulaGarch(spec) => {
+                let of_margins = spec.margins.iter().enumerate().flat_map(|(series, margin)| {
+                    let parts = [
+                        ("mean", margin.mean.to_string()),
+                        ("variance", margin.variance.to_string()),
+                        ("law", margin.law.to_string()),
+                    ];
+                    parts.map(|(decision, choice)| (decision, Some(series), choice))
+                });
+                of_margins.chain(spec.copula.map(|copula| ("copula", None, copula.to_string()))).collect()
+            }
+        }
+    }
+
+    /// Refuses a model that is only defined by its steps of estimation.
+    pub fn check_has_likelihood(&self) -> Result<()> {
+        match self {
+            Self::CopulaGarch(spec) if spec.is_fitted_in_steps() => Err(Error::input(format!(
+                "{} is fitted in steps: its tails or its copula see only days that the first step has picked. So it has no \
+                 joint likelihood, no posterior and no evidence. Estimate it with `sklar fit`, and judge it with `sklar backtest`",
+                self.id()
+            ))),
+            Self::CopulaGarch(_) => Ok(()),
+        }
+    }
+
+    /// The values in the model's own order, each checked against its range.
+    fn arrange(&self, prefixes: &[String], values: &NamedValues) -> Result<Vec<f64>> {
+        self.check_has_likelihood()?;
+        let prior = self.prior(prefixes, &Overrides::new())?;
+        let names = prior.names();
+        if let Some(unknown) = values.keys().find(|name| !names.contains(name)) {
+            return Err(Error::input(format!(
+                "--at gives `{unknown}`, which {} does not have. {}",
+                self.id(),
+                suggestion(unknown, &names)
+            )));
+        }
+        let missing: Vec<&str> =
+            names.iter().filter(|name| !values.contains_key(*name)).map(String::as_str).collect();
+        if !missing.is_empty() {
+            return Err(Error::input(format!(
+                "--at lacks parameters of {}. Add {}",
+                self.id(),
+                missing.join(", ")
+            )));
+        }
+        prior.scalars().try_for_each(|scalar| {
+            values.get(&scalar.name).map_or(Ok(()), |value| scalar.check_range(*value))
+        })?;
+        Ok(names.iter().map(|name| values[name]).collect())
+    }
+
+    pub fn densities(
+        &self,
+        returns: &Returns,
+        conditioning: usize,
+        overrides: &Overrides,
+        values: &NamedValues,
+        _seed: u64,
+    ) -> Result<Densities> {
+        let parameters = self.arrange(&returns.prefixes(), values)?;
+        let log_likelihood = match self {
+            Self::CopulaGarch(spec) => {
+                let model = CopulaGarch::new(spec, returns, conditioning, overrides)?;
+                Estimate { value: model.log_likelihood_at(&parameters, &mut model.scratch()), nse: f64::NAN }
+            }
+        };
+        if !log_likelihood.value.is_finite() {
+            return Err(self.undefined());
+        }
+        Ok(Densities {
+            log_likelihood,
+            log_prior: self.prior(&returns.prefixes(), overrides)?.ln_density(&parameters),
+        })
+    }
+
+    /// `empty` holds the names of the series.
+    pub fn simulate(&self, empty: &Returns, values: &NamedValues, days: usize, seed: u64) -> Result<Returns> {
+        let (parameters, mut rng) = (self.arrange(&empty.prefixes(), values)?, stream(seed, "simulate", 0));
+        let columns = match self {
+            Self::CopulaGarch(spec) => spec.simulate(&parameters, days, &mut rng),
+        };
+        Returns::new(empty.names().iter().cloned().zip(columns)).map_err(|_| self.undefined())
+    }
+
+    fn undefined(&self) -> Error {
+        Error::input(format!(
+            "{} is not defined, or explodes, at the values of --at. Check that variances stay positive and finite and that \
+             the correlations form a positive definite matrix",
+            self.id()
+        ))
+    }
+}

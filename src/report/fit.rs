@@ -1,0 +1,87 @@
+//! What `fit` prints.
+
+use super::table::{Cell, Section, Table};
+use crate::model::classical::{Fit, ResidualTests};
+
+pub(crate) fn warnings(fit: &Fit) -> Vec<String> {
+    let mut warnings = Vec::new();
+    if !fit.converged {
+        warnings.push("the search has not converged, so these may not be the estimates. Try a smaller model or more days".into());
+    }
+    let bounded: Vec<&str> =
+        fit.parameters.iter().filter(|(_, found)| found.on_bound).map(|(name, _)| name.as_str()).collect();
+    if !bounded.is_empty() {
+        warnings.push(format!(
+            "on a bound, or not identified: {}. These have no standard error, and the others' take them as fixed",
+            bounded.join(", ")
+        ));
+    }
+    if fit.parameters.values().all(|found| found.se.is_nan()) && bounded.len() < fit.parameters.len() {
+        warnings.push(
+            "the likelihood has no strict maximum here, so there are no standard errors. Try a smaller model"
+                .into(),
+        );
+    }
+    warnings.iter().chain(&fit.caveats).map(|warning| format!("{}: {warning}", fit.id)).collect()
+}
+
+/// `fits` are in order of their BIC.
+pub(crate) fn sections(series: &[String], days: usize, fits: &[Fit]) -> Vec<Section> {
+    let title = format!("Fits to {} on {days} days", series.join(", "));
+    let mut overview = Table::new(title, ["model", "ln L", "parameters", "AIC", "BIC", "converged"]);
+    for fit in fits {
+        let converged = Cell::text(if fit.converged { "yes" } else { "NO" });
+        let [likelihood, aic, bic] =
+            [fit.log_likelihood, fit.aic, fit.bic].map(|value| Cell::fixed(value, 3));
+        overview.push(vec![
+            Cell::text(&fit.id),
+            likelihood,
+            Cell::count(fit.parameters.len()),
+            aic,
+            bic,
+            converged,
+        ]);
+    }
+    let tables = fits.iter().flat_map(|fit| [estimates(fit), residual_tests(fit)]).chain([overview]);
+    let lowest = |of: fn(&Fit) -> f64| {
+        fits.iter()
+            .filter(|fit| of(fit).is_finite())
+            .min_by(|a, b| of(a).total_cmp(&of(b)))
+            .map(|fit| &fit.id)
+    };
+    let sentence = match (lowest(|fit| fit.aic), lowest(|fit| fit.bic)) {
+        (Some(by_aic), Some(by_bic)) if by_aic != by_bic => {
+            Some(format!("BIC prefers {by_bic}, and AIC prefers {by_aic}."))
+        }
+        (Some(best), _) if fits.len() > 1 => Some(format!("AIC and BIC both prefer {best}.")),
+        _ => None,
+    };
+    tables.map(Section::Table).chain(sentence.map(Section::Sentence)).collect()
+}
+
+fn estimates(fit: &Fit) -> Table {
+    let mut table =
+        Table::new(format!("Estimates of {}", fit.id), ["parameter", "estimate", "SE", "robust SE"]);
+    for (name, found) in &fit.parameters {
+        let name = Cell::text(if found.on_bound { format!("{name} (on a bound)") } else { name.clone() });
+        table.push(
+            [name]
+                .into_iter()
+                .chain([found.estimate, found.se, found.robust_se].map(Cell::significant))
+                .collect(),
+        );
+    }
+    table
+}
+
+fn residual_tests(fit: &Fit) -> Table {
+    let title = format!("Tests of its residuals: p-values, with {} lags", ResidualTests::LAGS);
+    let mut table = Table::new(title, ["series", "Ljung-Box", "Ljung-Box of squares", "ARCH", "uniformity"]);
+    for (name, tests) in &fit.residual_tests {
+        let all = [tests.ljung_box, tests.ljung_box_squares, tests.arch, tests.uniformity];
+        table.push(
+            [Cell::text(name)].into_iter().chain(all.map(|test| Cell::probability(test.p_value))).collect(),
+        );
+    }
+    table
+}

@@ -1,0 +1,158 @@
+//! A ranking as tables for people.
+
+use super::table::{Cell, Section, Table};
+use super::verdict::verdict;
+use crate::Estimator;
+use crate::model::copula::Dependence;
+use crate::study::ranking::{INTERVAL, RankedModel, Ranking};
+
+/// The parameters of the best model only, unless `all_parameters` is set.
+pub(crate) fn sections(ranking: &Ranking, all_parameters: bool) -> Vec<Section> {
+    let shown = ranking.models.iter().take(if all_parameters { usize::MAX } else { 1 });
+    let tables = [probabilities(ranking), estimators(ranking), choices(ranking), dependence(ranking)];
+    let tables = tables.into_iter().chain(shown.map(parameters)).filter(|table| !table.rows.is_empty());
+    tables.map(Section::Table).chain([Section::Sentence(verdict(ranking))]).collect()
+}
+
+/// A model's id, marked if its numbers are in doubt.
+pub(crate) fn label(model: &RankedModel) -> Cell {
+    Cell::text(format!("{}{}", model.model.id, if model.doubts.is_empty() { "" } else { " !" }))
+}
+
+pub(crate) fn probabilities(ranking: &Ranking) -> Table {
+    let title =
+        format!("Models of {} on {} days", ranking.returns.names().join(", "), ranking.observations());
+    let has_priors =
+        ranking.models.iter().any(|model| model.prior_probability != ranking.models[0].prior_probability);
+    let header = ["probability", "ln evidence", "NSE", "ln BF", "NSE of BF", "IFM ln L", "AIC", "BIC"];
+    let mut table =
+        Table::new(title, ["model"].into_iter().chain(has_priors.then_some("prior")).chain(header));
+    for model in &ranking.models {
+        let (evidence, factor) = (model.log_evidence, model.log_bayes_factor);
+        let ifm = model
+            .ifm
+            .filter(|ifm| ifm.converged)
+            .map_or([f64::NAN; 3], |ifm| [ifm.log_likelihood, ifm.aic, ifm.bic]);
+        let mut row = vec![label(model)];
+        row.extend(has_priors.then(|| Cell::probability(model.prior_probability)));
+        row.push(Cell::probability(model.probability.value));
+        row.extend(
+            [evidence, factor]
+                .into_iter()
+                .flat_map(|estimate| [Cell::fixed(estimate.value, 2), Cell::fixed(estimate.nse, 3)]),
+        );
+        row.extend(ifm.map(|value| Cell::fixed(value, 1)));
+        table.push(row);
+    }
+    let marked = if ranking.models.iter().all(|model| model.doubts.is_empty()) {
+        ""
+    } else {
+        " A model marked `!` has a warning."
+    };
+    table.with_note(format!(
+        "Evidence by {}; NSE is the numerical standard error; BF is the Bayes factor against the first model.{marked}",
+        ranking.estimator.label()
+    ))
+}
+
+pub(crate) fn estimators(ranking: &Ranking) -> Table {
+    let applies = |estimator: &Estimator| {
+        ranking.models.iter().any(|model| model.analysis.evidence.by(*estimator).is_some())
+    };
+    let used: Vec<Estimator> = Estimator::ALL.into_iter().filter(applies).collect();
+    let heading = |estimator: &Estimator| match estimator {
+        Estimator::LaplaceMetropolis => "Laplace",
+        Estimator::ChibJeliazkov => "Chib-Jel.",
+        Estimator::CorrectedHarmonicMean => "harmonic",
+        other => other.key(),
+    };
+    let header =
+        ["model"].into_iter().chain(used.iter().flat_map(|estimator| [heading(estimator), "NSE", "prob."]));
+    let mut table = Table::new("Log evidence and probability under each estimator", header);
+    for model in &ranking.models {
+        let cells = |estimator: &Estimator| match model.analysis.evidence.by(*estimator) {
+            Some(estimate) => [
+                Cell::fixed(estimate.value, 2),
+                Cell::fixed(estimate.nse, 3),
+                Cell::fixed(model.probabilities[estimator], 3),
+            ],
+            None => [Cell::Missing, Cell::Missing, Cell::Missing],
+        };
+        table.push([label(model)].into_iter().chain(used.iter().flat_map(cells)).collect());
+    }
+    table.with_note("Laplace-Metropolis is an approximation, and its bias is not in its NSE. The harmonic mean has Lenk's correction.")
+}
+
+/// Empty unless the models differ in more than one decision.
+pub(crate) fn choices(ranking: &Ranking) -> Table {
+    let mut table = Table::new(
+        "Probability of each choice, summed over the models",
+        ["decision", "choice", "probability"],
+    );
+    let open: Vec<_> = ranking.choices().into_iter().filter(|(_, choices)| choices.len() > 1).collect();
+    for (decision, choices) in open.iter().filter(|_| open.len() > 1) {
+        for (choice, probability) in choices {
+            table.push(vec![Cell::text(decision), Cell::text(choice), Cell::probability(*probability)]);
+        }
+    }
+    table
+}
+
+pub(crate) fn dependence(ranking: &Ranking) -> Table {
+    let columns =
+        ["tau", "lower tail", "upper tail"].into_iter().flat_map(|measure| [measure, "sd", "2.5%", "97.5%"]);
+    let mut table = Table::new("Dependence: posterior means", ["model"].into_iter().chain(columns));
+    let row = |label: Cell, values: Vec<[f64; 4]>| {
+        [label].into_iter().chain(values.concat().into_iter().map(|value| Cell::fixed(value, 3))).collect()
+    };
+    for model in &ranking.models {
+        let summaries = Dependence::NAMES.iter().map(|name| model.analysis.quantities.get(*name));
+        let values: Option<_> = summaries
+            .map(|of| of.map(|of| [of.mean, of.sd, of.quantile(INTERVAL.0), of.quantile(INTERVAL.1)]))
+            .collect();
+        table.rows.extend(values.map(|values| row(label(model), values)));
+    }
+    let averages: Option<_> = Dependence::NAMES
+        .iter()
+        .map(|name| ranking.averaged(name).map(|of| [of.mean, of.sd, of.lower, of.upper]))
+        .collect();
+    if let (Some(values), 2..) = (averages, table.rows.len()) {
+        table.push(row(Cell::text("averaged over models"), values));
+    }
+    if ranking.returns.names().len() > 2 {
+        table.with_note("Each measure is a mean over the pairs of series.")
+    } else {
+        table
+    }
+}
+
+pub(crate) fn parameters(model: &RankedModel) -> Table {
+    let header = ["parameter", "mean", "sd", "2.5%", "97.5%", "MCSE", "bulk ESS", "tail ESS", "R-hat"];
+    let (analysis, mut table) =
+        (&model.analysis, Table::new(format!("Posterior of {}", model.model.id), header));
+    for (name, summary) in
+        analysis.quantities.iter().filter(|(name, _)| !Dependence::NAMES.contains(&name.as_str()))
+    {
+        let values = [
+            summary.mean,
+            summary.sd,
+            summary.quantile(INTERVAL.0),
+            summary.quantile(INTERVAL.1),
+            summary.mcse,
+        ];
+        let diagnostics = [
+            Cell::fixed(summary.ess_bulk, 0),
+            Cell::fixed(summary.ess_tail, 0),
+            Cell::fixed(summary.rhat, 3),
+        ];
+        table.push(
+            [Cell::text(name)].into_iter().chain(values.map(Cell::significant)).chain(diagnostics).collect(),
+        );
+    }
+    table.with_note(format!(
+        "{} chains of {} draws; {:.0}% of the proposals were accepted.",
+        analysis.chains,
+        analysis.draws,
+        100.0 * analysis.acceptance
+    ))
+}

@@ -1,0 +1,1 @@
+//! Forecasts of value at risk and expected shortfall, and their tests.

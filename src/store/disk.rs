@@ -1,0 +1,92 @@
+//! Writes that are whole or absent, and locks that die with their process.
+
+use std::fs::{self, File, TryLockError};
+use std::io::{self, Write};
+use std::path::Path;
+use std::time::Duration;
+
+use crate::{Error, Result};
+
+pub(crate) fn make_folder(folder: &Path) -> Result<()> {
+    fs::create_dir_all(folder).map_err(|cause| Error::writing(folder, &cause))
+}
+
+/// `None` if there is no such file.
+pub(crate) fn open_if_present(path: &Path) -> Result<Option<File>> {
+    match File::open(path) {
+        Ok(file) => Ok(Some(file)),
+        Err(cause) if cause.kind() == io::ErrorKind::NotFound => Ok(None),
+        Err(cause) => Err(Error::reading(path, &cause)),
+    }
+}
+
+/// Puts `bytes` at `path`, so that a crash at any moment leaves either the old file or the new.
+pub(crate) fn replace(path: &Path, bytes: &[u8]) -> Result<()> {
+    // Shards on different machines may write the same file at once, so the name must not collide.
+    let unique = std::hash::BuildHasher::hash_one(&std::hash::RandomState::new(), std::process::id());
+    let draft = path.with_extension(format!("{unique:016x}.tmp"));
+    let write = || {
+        let mut file = File::create(&draft)?;
+        file.write_all(bytes)?;
+        file.sync_data()?;
+        fs::rename(&draft, path)
+    };
+    write().map_err(|cause| {
+        let _ = fs::remove_file(&draft);
+        Error::writing(path, &cause)
+    })?;
+    // This makes the new name durable. Not every system can sync a folder, and the old file is valid.
+    if let Some(Ok(folder)) = path.parent().map(File::open) {
+        let _ = folder.sync_all();
+    }
+    Ok(())
+}
+
+/// Writes a result where the user asked. That may be a pipe or a device, which `replace` would unlink.
+pub(crate) fn write_output(path: &Path, bytes: &[u8]) -> Result<()> {
+    fs::write(path, bytes).map_err(|cause| Error::writing(path, &cause))
+}
+
+/// Held until it is dropped.
+pub(crate) struct Lock(#[expect(dead_code, reason = "closing the file releases the lock")] File);
+
+impl Lock {
+    fn file(path: &Path) -> Result<File> {
+        File::options()
+            .create(true)
+            .truncate(false)
+            .write(true)
+            .open(path)
+            .map_err(|cause| Error::writing(path, &cause))
+    }
+
+    fn unsupported(path: &Path, cause: &io::Error) -> Error {
+        Error::failure(format!(
+            "cannot lock {}: {cause}. Put the run on a file system with locks",
+            path.display()
+        ))
+    }
+
+    /// For a lock that others hold only for a moment.
+    pub fn wait(path: &Path) -> Result<Self> {
+        let file = Self::file(path)?;
+        file.lock().map_err(|cause| Self::unsupported(path, &cause))?;
+        Ok(Self(file))
+    }
+
+    /// Refuses if another process holds the lock for longer than it takes to test it.
+    pub fn take(path: &Path) -> Result<Self> {
+        let file = Self::file(path)?;
+        for _ in 0..5 {
+            match file.try_lock() {
+                Ok(()) => return Ok(Self(file)),
+                Err(TryLockError::WouldBlock) => std::thread::sleep(Duration::from_millis(2)),
+                Err(TryLockError::Error(cause)) => return Err(Self::unsupported(path, &cause)),
+            }
+        }
+        Err(Error::input(format!(
+            "another process is writing {}. Wait for it to end, watch it with `sklar summary`, or give another --run",
+            path.with_extension("").display()
+        )))
+    }
+}

@@ -1,0 +1,106 @@
+//! What one model's draws show: its posterior, its evidence, and whether to trust them.
+
+use indexmap::IndexMap;
+use serde::{Deserialize, Serialize};
+
+use super::job::Job;
+use crate::Result;
+use crate::evidence::{Context, Estimator, Evidence};
+use crate::mcmc::Sampling;
+use crate::mcmc::diagnostics::{Summary, summarise};
+use crate::mcmc::draws::{Draws, MemoryDraws};
+
+#[derive(Debug, Clone, Serialize, Deserialize)]
+pub(crate) struct Analysis {
+    pub chains: usize,
+    /// Per chain.
+    pub draws: usize,
+    pub quantities: IndexMap<String, Summary>,
+    pub evidence: Evidence,
+    pub acceptance: f64,
+    /// Proposals at which the target was not a number.
+    pub invalid_proposals: f64,
+}
+
+impl Analysis {
+    const HIGHEST_RHAT: f64 = 1.01;
+    const LEAST_ESS: f64 = 200.0;
+    /// An error of this size can reorder models that are close.
+    const LARGEST_NSE: f64 = 0.5;
+
+    pub fn of(job: &dyn Job, draws: &dyn Draws, context: Context) -> Result<Self> {
+        let (mut accepted, mut invalid_proposals) = (0.0, 0.0);
+        draws.visit_all(&mut |_, draw| {
+            (accepted, invalid_proposals) = (accepted + draw.acceptance, invalid_proposals + draw.invalid)
+        })?;
+        let names = job.quantity_names();
+        let (summaries, evidence) = rayon::join(
+            || summarise(draws, names.len(), &|point| job.quantities(point)),
+            || job.evidence(draws, context),
+        );
+        Ok(Self {
+            chains: draws.chains(),
+            draws: draws.length(),
+            quantities: names.into_iter().zip(summaries?).collect(),
+            evidence: evidence?,
+            acceptance: accepted / draws.total() as f64,
+            invalid_proposals,
+        })
+    }
+
+    /// Samples and analyses without saving anything.
+    pub fn in_memory(job: &dyn Job, sampling: &Sampling, context: Context) -> Result<(Self, MemoryDraws)> {
+        let mut schedule = sampling.schedule(job.effort());
+        let most = schedule.draws << Sampling::MOST_DOUBLINGS;
+        loop {
+            let draws = job.run_in_memory(schedule, (sampling.seed, context.name, sampling.chains))?;
+            let analysis = Self::of(job, &draws, context)?;
+            if schedule.draws == most || analysis.meets(sampling.precision, context.settings.estimator) {
+                return Ok((analysis, draws));
+            }
+            schedule.draws *= 2;
+        }
+    }
+
+    /// Whether `--precision`, if it is given, is content.
+    pub fn meets(&self, precision: Option<f64>, estimator: Estimator) -> bool {
+        let nse = self.evidence.preferring(estimator).nse;
+        precision.is_none_or(|precision| nse <= precision && self.doubts(estimator).is_empty())
+    }
+
+    /// Reasons to distrust the numbers, each with its remedy.
+    pub fn doubts(&self, estimator: Estimator) -> Vec<String> {
+        let mut doubts: Vec<String> =
+            self.mixing_doubt().into_iter().chain(self.evidence.doubts.clone()).collect();
+        match self.evidence.preferring(estimator).nse {
+            nse if nse.is_nan() && self.evidence.doubts.is_empty() => {
+                doubts.push(format!("{} has failed. Raise --draws", estimator.label()))
+            }
+            nse if nse > Self::LARGEST_NSE => {
+                doubts.push(format!("the log evidence has an error of {nse:.2}. Raise --draws"))
+            }
+            _ => {}
+        }
+        doubts
+    }
+
+    fn mixing_doubt(&self) -> Option<String> {
+        // A quantity that is constant has no diagnostics, and needs none unless all are.
+        let moving =
+            || self.quantities.iter().filter(|(_, summary)| summary.sd != 0.0 && !summary.rhat.is_nan());
+        let Some((name, worst)) = moving().max_by(|a, b| a.1.rhat.total_cmp(&b.1.rhat)) else {
+            return Some("the chains have not moved. Raise --warmup".into());
+        };
+        let size = |summary: &Summary| summary.ess_bulk.min(summary.ess_tail).max(0.0);
+        let (scarcest, least) =
+            moving().map(|(name, summary)| (name, size(summary))).min_by(|a, b| a.1.total_cmp(&b.1))?;
+        let symptom = if worst.rhat > Self::HIGHEST_RHAT {
+            format!("R-hat is {:.3} for {name}, and should be at most {}", worst.rhat, Self::HIGHEST_RHAT)
+        } else if least < Self::LEAST_ESS {
+            format!("{scarcest} has {least:.0} effective draws, and should have {}", Self::LEAST_ESS)
+        } else {
+            return None;
+        };
+        Some(format!("the chains have not mixed: {symptom}. Raise --draws or --warmup, or give --precision"))
+    }
+}

@@ -1,0 +1,249 @@
+//! Lists of choices, crossed into the models to compare.
+
+use std::collections::BTreeMap;
+use std::fmt;
+use std::marker::PhantomData;
+
+use serde::de::value::{SeqAccessDeserializer, StrDeserializer};
+use serde::{Deserialize, Deserializer, de};
+
+use super::file::Study;
+use crate::error::suggestion;
+use crate::model::copula::Copula;
+use crate::model::copula_garch::CopulaSpec;
+use crate::model::margin::{ExtremeValueLaw, Law, Margin, Mean, Variance};
+use crate::model::prior::Overrides;
+use crate::model::spec::ModelSpec;
+use crate::{Error, Result, Returns};
+
+pub(crate) const MOST_MODELS: usize = 20_000;
+
+/// The `[models]` table of a study file. An empty list stands for the default.
+#[derive(Debug, Clone, Default, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub(crate) struct Choices {
+    #[serde(deserialize_with = "one_or_more")]
+    pub mean: Vec<Mean>,
+    #[serde(deserialize_with = "one_or_more")]
+    pub variance: Vec<Variance>,
+    #[serde(deserialize_with = "one_or_more")]
+    pub law: Vec<Law>,
+    #[serde(deserialize_with = "one_or_more")]
+    pub copula: Vec<Copula>,
+    pub no_intercept: bool,
+    /// Every pair of series in turn, in place of all together.
+    pub pairs: bool,
+    /// The number of first returns that only serve as lags, if more than the models need.
+    pub condition_on: Option<usize>,
+    pub tail_share: Option<f64>,
+}
+
+/// A `[margins.NAME]` table. An empty list leaves that part as `[models]` has it.
+#[derive(Debug, Clone, Default, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub(crate) struct MarginChoices {
+    #[serde(deserialize_with = "one_or_more")]
+    pub mean: Vec<Mean>,
+    #[serde(deserialize_with = "one_or_more")]
+    pub variance: Vec<Variance>,
+    #[serde(deserialize_with = "one_or_more")]
+    pub law: Vec<Law>,
+}
+
+/// Reads `law = "t"` as well as `law = ["t", "sstd"]`.
+pub(crate) fn one_or_more<'de, D: Deserializer<'de>, T: Deserialize<'de>>(
+    deserializer: D,
+) -> std::result::Result<Vec<T>, D::Error> {
+    struct Names<T>(PhantomData<T>);
+    impl<'de, T: Deserialize<'de>> de::Visitor<'de> for Names<T> {
+        type Value = Vec<T>;
+
+        fn expecting(&self, out: &mut fmt::Formatter) -> fmt::Result {
+            out.write_str("a name or a list of names")
+        }
+
+        fn visit_str<E: de::Error>(self, name: &str) -> std::result::Result<Vec<T>, E> {
+            Ok(vec![T::deserialize(StrDeserializer::new(name))?])
+        }
+
+        fn visit_seq<A: de::SeqAccess<'de>>(self, names: A) -> std::result::Result<Vec<T>, A::Error> {
+            Vec::deserialize(SeqAccessDeserializer::new(names))
+        }
+    }
+    deserializer.deserialize_any(Names(PhantomData))
+}
+
+fn too_many() -> Error {
+    Error::input(format!(
+        "the lists cross into more than {MOST_MODELS} models. Shorten them, or choose fewer series with --columns"
+    ))
+}
+
+/// Every way to choose one part for each series. Series without a list of their own all take the
+/// same entry of the common one.
+fn crossed<T: Copy>(common: &[T], default: T, own: &[&[T]]) -> Result<Vec<Vec<T>>> {
+    let common =
+        if common.is_empty() || own.iter().all(|list| !list.is_empty()) { &[default] } else { common };
+    let mut rows: Vec<Vec<T>> = common.iter().map(|choice| vec![*choice; own.len()]).collect();
+    for (series, list) in own.iter().enumerate().filter(|(_, list)| !list.is_empty()) {
+        if rows.len() * list.len() > MOST_MODELS {
+            return Err(too_many());
+        }
+        let with = |row: &Vec<T>, choice: T| [&row[..series], &[choice], &row[series + 1..]].concat();
+        rows = rows.iter().flat_map(|row| list.iter().map(|choice| with(row, *choice))).collect();
+    }
+    Ok(rows)
+}
+
+impl Choices {
+    pub fn tail_share(&self) -> Result<f64> {
+        match self.tail_share.unwrap_or(ExtremeValueLaw::DEFAULT_TAIL_SHARE) {
+            share if share > 0.0 && share <= 0.4 => Ok(share),
+            share => {
+                Err(Error::input(format!("--tail-share is {share}. Give a share above 0 and up to 0.4")))
+            }
+        }
+    }
+
+    /// How many returns the models are all conditioned on, so that they explain the same days.
+    pub fn conditioning<'a>(&self, models: impl IntoIterator<Item = &'a ModelSpec>) -> Result<usize> {
+        let needed = models.into_iter().map(ModelSpec::return_lags).max().unwrap_or(0);
+        match self.condition_on {
+            Some(asked) if asked < needed => Err(Error::input(format!(
+                "--condition-on is {asked}, and the models need {needed} lags. Raise it"
+            ))),
+            asked => Ok(asked.unwrap_or(needed)),
+        }
+    }
+
+    fn margins(
+        &self,
+        series: &[String],
+        by_series: &BTreeMap<String, MarginChoices>,
+    ) -> Result<Vec<Vec<Margin>>> {
+        let common = MarginChoices::default();
+        let own: Vec<&MarginChoices> =
+            series.iter().map(|name| by_series.get(name).unwrap_or(&common)).collect();
+        let default = Margin::DEFAULT;
+        let means =
+            crossed(&self.mean, default.mean, &own.iter().map(|own| &own.mean[..]).collect::<Vec<_>>())?;
+        let variances = crossed(
+            &self.variance,
+            default.variance,
+            &own.iter().map(|own| &own.variance[..]).collect::<Vec<_>>(),
+        )?;
+        let laws = crossed(&self.law, default.law, &own.iter().map(|own| &own.law[..]).collect::<Vec<_>>())?;
+        if means.len() * variances.len() * laws.len() > MOST_MODELS {
+            return Err(too_many());
+        }
+        let mut all = Vec::new();
+        for means in &means {
+            for variances in &variances {
+                let margin = |laws: &[Law], i: usize| Margin {
+                    mean: Mean { intercept: means[i].intercept && !self.no_intercept, ..means[i] },
+                    variance: variances[i],
+                    law: laws[i],
+                };
+                all.extend(laws.iter().map(|laws| (0..series.len()).map(|i| margin(laws, i)).collect()));
+            }
+        }
+        Ok(all)
+    }
+
+    fn copulas(&self, size: usize) -> Result<Vec<Option<Copula>>> {
+        if size > Copula::MOST_SERIES {
+            return Err(Error::input(format!(
+                "there are {size} series, and a copula joins at most {}. Choose some with --columns, or add --pairs",
+                Copula::MOST_SERIES
+            )));
+        }
+        match (size, self.copula.iter().find(|copula| !copula.exists_for(size))) {
+            (1, None) => Ok(vec![None]),
+            (1, Some(_)) => {
+                Err(Error::input("a single series has no copula. Drop --copula, or give two series"))
+            }
+            (_, Some(copula)) => Err(Error::input(format!(
+                "the {copula} copula exists for two series only, and there are {size}. Choose two with --columns, or add --pairs"
+            ))),
+            (_, None) if self.copula.is_empty() => Ok(Copula::defaults(size).into_iter().map(Some).collect()),
+            (_, None) => Ok(self.copula.iter().copied().map(Some).collect()),
+        }
+    }
+}
+
+impl Study {
+    /// The sets of series that are modelled together, as indices: all of them, or each pair.
+    pub fn panels(&self, series: &[String]) -> Result<Vec<Vec<usize>>> {
+        if let Some(unknown) = self.margins.keys().find(|name| !series.contains(name)) {
+            return Err(Error::input(format!(
+                "a margin is given for `{unknown}`, which is not among the series. {}",
+                suggestion(unknown, series)
+            )));
+        }
+        match (self.models.pairs, series.len()) {
+            (false, size) => Ok(vec![(0..size).collect()]),
+            (true, 1) => Err(Error::input("--pairs needs at least two series. Drop it, or give more")),
+            (true, size) if size * (size - 1) / 2 > MOST_MODELS => Err(too_many()),
+            (true, size) => {
+                Ok(crate::model::prior::Correlation::pairs(size).map(|(a, b)| vec![a, b]).collect())
+            }
+        }
+    }
+
+    /// The distinct models of these series together.
+    pub fn grid(&self, series: &[String]) -> Result<Vec<ModelSpec>> {
+        let (copulas, margins) =
+            (self.models.copulas(series.len())?, self.models.margins(series, &self.margins)?);
+        if margins.len() * copulas.len() > MOST_MODELS {
+            return Err(too_many());
+        }
+        let with_copulas = |margins: Vec<Margin>| {
+            copulas.iter().map(move |&copula| CopulaSpec { margins: margins.clone(), copula })
+        };
+        let mut seen = std::collections::HashSet::new();
+        Ok(margins
+            .into_iter()
+            .flat_map(with_copulas)
+            .map(ModelSpec::CopulaGarch)
+            .filter(|model| seen.insert(model.id()))
+            .collect())
+    }
+
+    /// Refuses a prior whose key no model has, since a slip in it would silently leave the default.
+    /// A key stays valid when flags narrow the study to a few of its models.
+    pub fn check_prior_keys(&self, returns: &Returns) -> Result<()> {
+        let mut known = indexmap::IndexSet::new();
+        for study in
+            [Some(self), self.as_written.as_deref()].into_iter().flatten().filter(|_| !self.priors.is_empty())
+        {
+            for panel in self.panels(returns.names())?.iter().map(|series| returns.select(series)) {
+                for model in study.grid(panel.names()).unwrap_or_default() {
+                    known.extend(
+                        model
+                            .prior(&panel.prefixes(), &Overrides::new())?
+                            .scalars()
+                            .flat_map(|scalar| scalar.keys.clone()),
+                    );
+                }
+            }
+        }
+        self.priors.keys().find(|key| !known.contains(*key)).map_or(Ok(()), |key| {
+            let advice = suggestion(key, &Vec::from_iter(known));
+            Err(Error::input(format!(
+                "[priors] has `{key}`, which is not a parameter of any of these models. {advice}"
+            )))
+        })
+    }
+
+    /// For the commands that take one model.
+    pub fn single_model(&self, series: &[String]) -> Result<ModelSpec> {
+        let mut models = self.grid(series)?;
+        if self.panels(series)?.len() > 1 || models.len() > 1 {
+            return Err(Error::input(format!(
+                "this command takes one model, and the settings name {}. Give one --copula, and one value in each list",
+                if self.models.pairs { "every pair".into() } else { models.len().to_string() }
+            )));
+        }
+        Ok(models.remove(0))
+    }
+}

@@ -1,0 +1,87 @@
+//! What a run needs of a model, whatever samples it.
+
+use crate::evidence::{self, Context, Evidence};
+use crate::mcmc::chain::{Schedule, run_in_memory};
+use crate::mcmc::draws::{Draws, MemoryDraws};
+use crate::mcmc::metropolis::Metropolis;
+use crate::mcmc::settings::Effort;
+use crate::mcmc::{Proposal, Target};
+use crate::model::copula_garch::CopulaGarch;
+use crate::model::prior::Overrides;
+use crate::model::spec::ModelSpec;
+use crate::store::{ChainFiles, Control};
+use crate::{Result, Returns};
+
+/// The seed, the model's name, and a chain's index or the number of chains.
+pub(crate) type Origin<'a> = (u64, &'a str, usize);
+
+pub(crate) trait Job: Sync {
+    /// The number of coordinates in a draw.
+    fn dimension(&self) -> usize;
+    fn effort(&self) -> Effort;
+    /// The parameters, and then what is derived from them.
+    fn quantity_names(&self) -> Vec<String>;
+    fn quantities(&self, point: &[f64]) -> Vec<f64>;
+    /// Does what all chains need before they can begin, so that none waits for another.
+    fn prepare(&self) -> Result<()>;
+    fn advance(&self, files: &ChainFiles, schedule: Schedule, origin: Origin, control: Control)
+    -> Result<()>;
+    fn run_in_memory(&self, schedule: Schedule, origin: Origin) -> Result<MemoryDraws>;
+    fn evidence(&self, draws: &dyn Draws, context: Context) -> Result<Evidence>;
+}
+
+/// Cheap: the search for the mode waits until it is needed.
+pub(crate) fn job_for(
+    spec: &ModelSpec,
+    returns: &Returns,
+    conditioning: usize,
+    priors: &Overrides,
+    proposal: Proposal,
+) -> Result<Box<dyn Job>> {
+    spec.check_has_likelihood()?;
+    match spec {
+        ModelSpec::CopulaGarch(spec) => {
+            Ok(Box::new(Metropolis::new(CopulaGarch::new(spec, returns, conditioning, priors)?, proposal)))
+        }
+    }
+}
+
+impl<T: Target> Job for Metropolis<T> {
+    fn dimension(&self) -> usize {
+        self.target.dimension()
+    }
+
+    fn effort(&self) -> Effort {
+        Metropolis::effort(self)
+    }
+
+    fn quantity_names(&self) -> Vec<String> {
+        self.target.parameter_names()
+    }
+
+    fn quantities(&self, point: &[f64]) -> Vec<f64> {
+        self.target.parameters(point)
+    }
+
+    fn prepare(&self) -> Result<()> {
+        self.modes().map(drop)
+    }
+
+    fn advance(
+        &self,
+        files: &ChainFiles,
+        schedule: Schedule,
+        origin: Origin,
+        control: Control,
+    ) -> Result<()> {
+        files.advance(self, schedule, origin, control)
+    }
+
+    fn run_in_memory(&self, schedule: Schedule, origin: Origin) -> Result<MemoryDraws> {
+        run_in_memory(self, schedule, origin)
+    }
+
+    fn evidence(&self, draws: &dyn Draws, context: Context) -> Result<Evidence> {
+        evidence::estimate(&self.target, self.modes()?, draws, context)
+    }
+}

@@ -1,0 +1,308 @@
+//! Models of the same observations, ordered by their posterior probability.
+
+use indexmap::IndexMap;
+use serde::Serialize;
+
+use super::analysis::Analysis;
+use super::model_priors::ModelPriors;
+use super::plan::PlannedModel;
+use super::suitability;
+use super::tasks::Outcome;
+use crate::evidence::probabilities::posterior_probabilities;
+use crate::evidence::{Estimate, Estimator};
+use crate::mcmc::Sampling;
+use crate::mcmc::diagnostics::Summary;
+use crate::model::prior::Overrides;
+use crate::model::spec::ModelSpec;
+use crate::store::SavedDraws;
+use crate::{Error, Result, Returns};
+
+/// A model's classical fit, to set beside its evidence.
+#[derive(Debug, Clone, Copy, Serialize)]
+pub(crate) struct Criteria {
+    pub log_likelihood: f64,
+    pub aic: f64,
+    pub bic: f64,
+    pub converged: bool,
+}
+
+pub(crate) struct Candidate {
+    pub model: PlannedModel,
+    /// The priors and the precision of the run that it comes from.
+    pub overrides: Overrides,
+    pub precision: Option<f64>,
+    pub ifm: Option<Criteria>,
+    pub outcome: Outcome,
+}
+
+/// The candidates for one set of observations, not yet ranked.
+pub(crate) struct Field {
+    pub returns: Returns,
+    pub conditioning: usize,
+    pub candidates: Vec<Candidate>,
+    pub warnings: Vec<String>,
+}
+
+pub(crate) struct RankedModel {
+    pub model: PlannedModel,
+    pub overrides: Overrides,
+    pub ifm: Option<Criteria>,
+    pub analysis: Analysis,
+    pub draws: SavedDraws,
+    pub prior_probability: f64,
+    pub probability: Estimate,
+    pub log_evidence: Estimate,
+    /// Against the most probable model.
+    pub log_bayes_factor: Estimate,
+    /// The probability under each estimator that applies to the model.
+    pub probabilities: IndexMap<Estimator, f64>,
+    /// Reasons to distrust this model's numbers.
+    pub doubts: Vec<String>,
+}
+
+pub(crate) struct Ranking {
+    pub returns: Returns,
+    pub conditioning: usize,
+    pub estimator: Estimator,
+    /// The most probable first. It is empty if no model has draws yet.
+    pub models: Vec<RankedModel>,
+    /// The ids of the models without draws.
+    pub missing: Vec<String>,
+    /// Whether every chain has all its draws.
+    pub is_complete: bool,
+    pub warnings: Vec<String>,
+}
+
+/// A posterior averaged over models.
+#[derive(Debug, Clone, Copy, Serialize)]
+pub(crate) struct Averaged {
+    pub mean: f64,
+    pub sd: f64,
+    pub lower: f64,
+    pub upper: f64,
+}
+
+/// The levels of the ends of every reported interval.
+pub(crate) const INTERVAL: (f64, f64) = (0.025, 0.975);
+
+impl Field {
+    /// Takes in the models of another run, which `source` names.
+    pub fn join(&mut self, other: Self, source: &str) -> Result<()> {
+        let explained =
+            |field: &Self| field.returns.window(field.conditioning..field.returns.days()).with_dates(None);
+        if explained(self) != explained(&other) {
+            let describe = |field: &Self| {
+                let returns = explained(field);
+                format!(
+                    "{} days of {}, fingerprint {}",
+                    returns.days(),
+                    returns.names().join(", "),
+                    returns.fingerprint()
+                )
+            };
+            return Err(Error::input(format!(
+                "{source} explains other observations ({}) than the first run ({}), so their evidence cannot be compared. \
+                 Use the same data and --columns in both, and the same --condition-on",
+                describe(&other),
+                describe(self)
+            )));
+        }
+        if other.conditioning > self.conditioning {
+            (self.returns, self.conditioning) = (other.returns, other.conditioning);
+        }
+        self.warnings.extend(other.warnings);
+        for mut candidate in other.candidates {
+            let size =
+                |candidate: &Candidate| candidate.outcome.draws.files.len() * candidate.outcome.draws.length;
+            let is_same = |own: &&mut Candidate| {
+                own.model.spec == candidate.model.spec && own.model.priors == candidate.model.priors
+            };
+            if let Some(own) = self.candidates.iter_mut().find(is_same) {
+                self.warnings.push(format!(
+                    "{} is in more than one run. It counts once, with the most draws",
+                    own.model.id
+                ));
+                if size(&candidate) > size(own) {
+                    *own = candidate;
+                }
+                continue;
+            }
+            if self.candidates.iter().any(|own| own.model.id == candidate.model.id) {
+                candidate.model.id = format!("{} ({source})", candidate.model.id);
+            }
+            self.candidates.push(candidate);
+        }
+        Ok(())
+    }
+
+    pub fn rank(self, estimator: Estimator, model_priors: &ModelPriors) -> Result<Ranking> {
+        let Self { returns, conditioning, candidates, mut warnings } = self;
+        let priors = model_priors
+            .probabilities(&candidates.iter().map(|candidate| &candidate.model.spec).collect::<Vec<_>>())?;
+        let is_complete = candidates.iter().all(|candidate| candidate.outcome.unfinished.is_empty());
+        let (mut models, mut missing) = (Vec::new(), Vec::new());
+        for (candidate, prior_probability) in candidates.into_iter().zip(priors) {
+            let id = candidate.model.id.clone();
+            match candidate.into_ranked(estimator, prior_probability) {
+                Some(model) => models.push(model),
+                None => missing.push(id),
+            }
+        }
+        weigh(&mut models, estimator);
+        warnings.extend(
+            models
+                .iter()
+                .flat_map(|model| model.doubts.iter().map(|doubt| format!("{}: {doubt}", model.model.id))),
+        );
+        let hardships = suitability::hardships(&returns);
+        if is_complete && !hardships.is_empty() && models.iter().any(|model| !model.doubts.is_empty()) {
+            warnings
+                .push(format!("the posterior may be hard to sample because {}", hardships.join(", and ")));
+        }
+        if !missing.is_empty() {
+            warnings.push(format!(
+                "no draws yet for {}, so the probabilities leave them out. Finish the run with `sklar resume`, or run the missing shards",
+                missing.join(", ")
+            ));
+        }
+        if estimator == Estimator::LaplaceMetropolis {
+            warnings.push("the probabilities rest on Laplace-Metropolis, an approximation whose bias is not in its error".into());
+        }
+        Ok(Ranking { returns, conditioning, estimator, models, missing, is_complete, warnings })
+    }
+}
+
+impl Candidate {
+    /// Its probabilities wait for `weigh`.
+    fn into_ranked(self, estimator: Estimator, prior_probability: f64) -> Option<RankedModel> {
+        let Outcome { analysis, draws, unfinished, planned } = self.outcome;
+        let analysis = analysis?;
+        let mut doubts = analysis.doubts(estimator);
+        if !unfinished.is_empty() {
+            let counts: Vec<String> =
+                unfinished.iter().map(|(chain, draws)| format!("chain {chain} has {draws}")).collect();
+            doubts.insert(
+                0,
+                format!(
+                    "the run is unfinished: of {planned} draws, {}. Finish it with `sklar resume`",
+                    counts.join(", ")
+                ),
+            );
+        } else if planned >= self.model.schedule.draws << Sampling::MOST_DOUBLINGS
+            && !analysis.meets(self.precision, estimator)
+        {
+            doubts.push(format!("--precision was not reached within its cap of {planned} draws a chain. Raise --draws, which raises the cap"));
+        }
+        Some(RankedModel {
+            model: self.model,
+            overrides: self.overrides,
+            ifm: self.ifm,
+            log_evidence: analysis.evidence.preferring(estimator),
+            analysis,
+            draws,
+            prior_probability,
+            probability: Estimate::FAILED,
+            log_bayes_factor: Estimate::FAILED,
+            probabilities: IndexMap::new(),
+            doubts,
+        })
+    }
+}
+
+/// Fills in the probabilities and Bayes factors, and sorts.
+fn weigh(models: &mut [RankedModel], chosen: Estimator) {
+    let priors: Vec<f64> = models.iter().map(|model| model.prior_probability).collect();
+    for estimator in Estimator::ALL {
+        let evidences: Vec<Estimate> =
+            models.iter().map(|model| model.analysis.evidence.preferring(estimator)).collect();
+        for (model, probability) in models.iter_mut().zip(posterior_probabilities(&evidences, &priors)) {
+            model
+                .probabilities
+                .extend(model.analysis.evidence.by(estimator).map(|_| (estimator, probability.value)));
+            if estimator == chosen {
+                model.probability = probability;
+            }
+        }
+    }
+    // In logs, so that models whose probability underflows keep their order. Failures go last.
+    let score = |model: &RankedModel| {
+        (model.log_evidence.value + model.prior_probability.ln()).max(f64::NEG_INFINITY)
+    };
+    models.sort_by(|a, b| score(b).total_cmp(&score(a)));
+    if let Some((best, others)) = models.split_first_mut() {
+        best.log_bayes_factor = Estimate::new(0.0 * best.log_evidence.value.abs(), 0.0);
+        others
+            .iter_mut()
+            .for_each(|model| model.log_bayes_factor = model.log_evidence.minus(best.log_evidence));
+    }
+}
+
+impl Ranking {
+    pub fn observations(&self) -> usize {
+        self.returns.days() - self.conditioning
+    }
+
+    /// The mixture of a quantity's posteriors, over the models that have it.
+    pub fn averaged(&self, quantity: &str) -> Option<Averaged> {
+        let having = || {
+            self.models.iter().filter(|model| {
+                model.probability.value.is_finite() && model.analysis.quantities.contains_key(quantity)
+            })
+        };
+        let scores: Vec<f64> =
+            having().map(|model| model.log_evidence.value + model.prior_probability.ln()).collect();
+        let summaries = having().map(|model| &model.analysis.quantities[quantity]);
+        let parts: Vec<(f64, &Summary)> =
+            crate::math::logs::normalised(&scores).into_iter().zip(summaries).collect();
+        let expectation = |of: &dyn Fn(&Summary) -> f64| {
+            parts.iter().map(|(weight, summary)| weight * of(summary)).sum::<f64>()
+        };
+        let mean = expectation(&|summary| summary.mean);
+        let ends = parts.iter().flat_map(|(_, summary)| [summary.quantile(0.0), summary.quantile(1.0)]);
+        let (least, most) = (ends.clone().reduce(f64::min)?, ends.reduce(f64::max)?);
+        let quantile = |level: f64| {
+            let is_reached = |value: f64| expectation(&|summary| summary.share_below(value)) >= level;
+            let halve = |(low, high): (f64, f64), _| {
+                if is_reached(0.5 * (low + high)) {
+                    (low, 0.5 * (low + high))
+                } else {
+                    (0.5 * (low + high), high)
+                }
+            };
+            (0..60).fold((least, most), halve).0
+        };
+        let sd = expectation(&|summary| summary.sd.powi(2) + (summary.mean - mean).powi(2)).sqrt();
+        Some(Averaged { mean, sd, lower: quantile(INTERVAL.0), upper: quantile(INTERVAL.1) })
+    }
+
+    /// The posterior probability of each choice, by decision. A decision about margins is split by
+    /// series if any model takes it differently for different series.
+    pub fn choices(&self) -> IndexMap<String, IndexMap<String, f64>> {
+        let all: Vec<_> = self.models.iter().map(|model| ModelSpec::choices(&model.model.spec)).collect();
+        let is_mixed = |decision: &str| {
+            all.iter().any(|choices| {
+                let mut made =
+                    choices.iter().filter(|(kind, ..)| *kind == decision).map(|(.., choice)| choice);
+                made.next().is_some_and(|first| made.any(|other| other != first))
+            })
+        };
+        let mixed: Vec<&str> =
+            ["mean", "variance", "law"].into_iter().filter(|decision| is_mixed(decision)).collect();
+        let mut decisions: IndexMap<String, IndexMap<String, f64>> = IndexMap::new();
+        for (model, choices) in self.models.iter().zip(all) {
+            for (decision, series, choice) in choices {
+                let name = match series {
+                    Some(series) if mixed.contains(&decision) => {
+                        format!("{}_{decision}", self.returns.prefixes()[series])
+                    }
+                    Some(1..) => continue,
+                    _ => decision.to_owned(),
+                };
+                *decisions.entry(name).or_default().entry(choice).or_default() +=
+                    model.probability.value.max(0.0);
+            }
+        }
+        decisions.values_mut().for_each(|choices| choices.sort_by(|_, a, _, b| b.total_cmp(a)));
+        decisions
+    }
+}

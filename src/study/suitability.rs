@@ -1,0 +1,98 @@
+//! Whether the returns can carry the models at all, and what makes them a poor match.
+
+use crate::math::sample::{quantile, sorted};
+use crate::model::prior::Correlation;
+use crate::model::spec::ModelSpec;
+use crate::stats::{kendall_tau, pearson};
+use crate::{Error, Result, Returns};
+
+const FEWEST_OBSERVATIONS: usize = 30;
+
+/// Refuses returns on which no model has a proper posterior or a maximum.
+pub(crate) fn check(returns: &Returns, conditioning: usize) -> Result<()> {
+    let (names, observations) = (returns.names(), returns.days().saturating_sub(conditioning));
+    if observations < FEWEST_OBSERVATIONS {
+        return Err(Error::input(format!(
+            "too few rows: {observations} returns are left to explain, and a model needs {FEWEST_OBSERVATIONS}. Give a longer period"
+        )));
+    }
+    let series = |index: usize| &returns.series(index)[conditioning..];
+    for (index, name) in names.iter().enumerate() {
+        if series(index).iter().all(|value| *value == series(index)[0]) {
+            return Err(Error::input(format!(
+                "`{name}` is constant over the days to explain. Leave it out with --columns"
+            )));
+        }
+        if series(index).iter().any(|value| value.abs() > 1e30) {
+            return Err(Error::input(format!(
+                "`{name}` has a return beyond 1e30. Check its cells and its units"
+            )));
+        }
+    }
+    match Correlation::pairs(names.len()).find(|&(a, b)| pearson(series(a), series(b)).abs() > 1.0 - 1e-9) {
+        Some((a, b)) => Err(Error::input(format!(
+            "`{}` and `{}` are the same series, up to sign and scale, so their joint density does not exist. Leave one out with --columns",
+            names[a], names[b]
+        ))),
+        None => Ok(()),
+    }
+}
+
+/// What makes the evidence answer another question than the user's.
+pub(crate) fn warnings<'a>(
+    returns: &Returns,
+    models: impl IntoIterator<Item = &'a ModelSpec>,
+) -> Vec<String> {
+    let mut warnings: Vec<String> = crate::data::scale_warning(returns).into_iter().collect();
+    for (name, series) in returns.names().iter().zip(returns.columns()) {
+        let most_equal = sorted(series).chunk_by(|a, b| a == b).map(<[f64]>::len).max().unwrap_or(0);
+        let share = most_equal as f64 / series.len() as f64;
+        if share > 0.15 {
+            warnings.push(format!(
+                "{:.0}% of the returns of `{name}` are equal, as with a peg or stale prices. The models are continuous, so \
+                 their evidence rewards a spike at that value. Use weekly prices, or a period with trading",
+                100.0 * share
+            ));
+        }
+    }
+    let copulas: Vec<String> =
+        models.into_iter().filter_map(ModelSpec::copula).map(|copula| copula.to_string()).collect();
+    let has =
+        |endings: &[&str]| copulas.iter().any(|name| endings.iter().any(|ending| name.ends_with(ending)));
+    if let [first, second] = returns.columns()
+        && has(&["clayton", "gumbel", "180", "bb1", "bb7", "sjc"])
+        && !has(&["90", "270"])
+        && kendall_tau(first, second) < -2.0 / (first.len() as f64).sqrt()
+    {
+        warnings.push(format!(
+            "`{}` and `{}` move against each other, which clayton, gumbel, bb1, bb7 and sjc cannot describe. Add their \
+             rotations, as in --copula t,clayton90,clayton270,gumbel90,gumbel270",
+            returns.names()[0],
+            returns.names()[1]
+        ));
+    }
+    warnings
+}
+
+/// Features of the returns that are known to put a posterior far from Gaussian, to name beside a
+/// chain that has not mixed.
+pub(crate) fn hardships(returns: &Returns) -> Vec<String> {
+    let mut found: Vec<String> = (returns.days() < 500)
+        .then(|| format!("there are only {} days", returns.days()))
+        .into_iter()
+        .collect();
+    for (name, series) in returns.names().iter().zip(returns.columns()) {
+        let sizes: Vec<f64> = series.iter().map(|value| value.abs()).collect();
+        // For a normal law, this quantile of the sizes is the standard deviation.
+        let sd = quantile(&sorted(&sizes), 0.683);
+        let largest = (0..sizes.len()).max_by(|&a, &b| sizes[a].total_cmp(&sizes[b]));
+        if let Some(day) = largest.filter(|&day| sd > 0.0 && sizes[day] > 15.0 * sd) {
+            found.push(format!(
+                "`{name}` has an outlier of {:.0} standard deviations on day {}",
+                sizes[day] / sd,
+                returns.day_label(day)
+            ));
+        }
+    }
+    found
+}

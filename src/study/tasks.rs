@@ -1,0 +1,265 @@
+//! Spreads the chains and analyses of saved models over the cores.
+
+use std::path::PathBuf;
+use std::sync::atomic::{AtomicBool, Ordering};
+
+use rayon::prelude::*;
+
+use super::analysis::Analysis;
+use super::job::Job;
+use super::shard::Shard;
+use crate::evidence::{self, Context};
+use crate::mcmc::Sampling;
+use crate::mcmc::chain::Schedule;
+use crate::store::frame::{Found, Header};
+use crate::store::{ChainFiles, Control, Observer, SavedDraws, identity};
+use crate::{ErrorKind, Result};
+
+/// One model with its folder.
+pub(crate) struct Task<'a> {
+    /// Picks the random numbers.
+    pub name: String,
+    pub job: Box<dyn Job + 'a>,
+    pub folder: PathBuf,
+    /// Of all that shapes the draws.
+    pub identity: u64,
+    pub schedule: Schedule,
+}
+
+/// What a model's folder holds.
+pub(crate) struct Outcome {
+    /// `None` while there are too few draws.
+    pub analysis: Option<Analysis>,
+    /// The draws that the analysis rests on.
+    pub draws: SavedDraws,
+    /// The chains that are not complete, from 1, with the draws that they have.
+    pub unfinished: Vec<(usize, u64)>,
+    /// The draws that each chain should have.
+    pub planned: u64,
+}
+
+/// The settings that all tasks share.
+#[derive(Clone, Copy)]
+pub(crate) struct Crew<'a> {
+    pub sampling: &'a Sampling,
+    pub evidence: &'a evidence::Settings,
+    pub control: Control<'a>,
+}
+
+/// Stops all other work as soon as one piece has failed.
+struct Halting<'a> {
+    observer: &'a dyn Observer,
+    has_failed: AtomicBool,
+}
+
+impl Observer for Halting<'_> {
+    fn advance(&self, units: u64) {
+        self.observer.advance(units);
+    }
+
+    fn warn(&self, warning: String) {
+        self.observer.warn(warning);
+    }
+
+    fn should_stop(&self) -> bool {
+        self.has_failed.load(Ordering::Relaxed) || self.observer.should_stop()
+    }
+}
+
+/// Does the pieces in parallel. Of several errors it gives the cause, not an interruption that
+/// followed from it.
+pub(crate) fn spread<P: Sync, R: Send>(
+    pieces: &[P],
+    control: Control,
+    work: impl Fn(&P, Control) -> Result<R> + Sync,
+) -> Result<Vec<R>> {
+    let halting = Halting { observer: control.observer, has_failed: AtomicBool::new(false) };
+    let attempt = |piece: &P| {
+        let result = if halting.should_stop() {
+            Err(crate::Error::interrupted())
+        } else {
+            work(piece, Control { observer: &halting, ..control })
+        };
+        halting.has_failed.fetch_or(result.is_err(), Ordering::Relaxed);
+        result
+    };
+    let results: Vec<Result<R>> = pieces.par_iter().with_max_len(1).map(attempt).collect();
+    match results
+        .iter()
+        .filter_map(|result| result.as_ref().err())
+        .find(|error| error.kind() != ErrorKind::Interrupted)
+    {
+        Some(cause) => Err(cause.clone()),
+        None => results.into_iter().collect(),
+    }
+}
+
+impl Task<'_> {
+    pub fn chain_files(&self, index: usize) -> ChainFiles {
+        ChainFiles::new(&self.folder, self.identity, index, self.job.dimension())
+    }
+}
+
+impl Crew<'_> {
+    /// Samples what is missing of the shard's chains. Then it analyses each task that the shard has
+    /// a part in and whose chains are all complete; the others give `None`.
+    pub fn complete(&self, tasks: &[Task], shard: Shard) -> Result<Vec<Option<Outcome>>> {
+        // `--precision` decides from all of a model's chains whether to go on, so they stay together.
+        let chains = self.sampling.chains;
+        let owns = |task: usize, chain: usize| {
+            shard.owns(if self.sampling.precision.is_some() { task } else { task * chains + chain })
+        };
+        let mut outcomes: Vec<Option<Outcome>> = tasks.iter().map(|_| None).collect();
+        let mut pending: Vec<usize> =
+            (0..tasks.len()).filter(|&task| (0..chains).any(|chain| owns(task, chain))).collect();
+        for doublings in 0..=Sampling::MOST_DOUBLINGS {
+            let schedule = |task: usize| Schedule {
+                draws: tasks[task].schedule.draws << doublings,
+                ..tasks[task].schedule
+            };
+            let units = pending.iter().flat_map(|&task| (0..chains).map(move |chain| (task, chain)));
+            let units = units
+                .filter(|&(task, chain)| owns(task, chain))
+                .map(|(task, chain)| (&tasks[task], chain, schedule(task)));
+            self.sample(units.collect())?;
+
+            self.control.observer.begin("evidence", pending.len() as u64);
+            let analysed = spread(&pending, self.control, |&task, control| {
+                let mut outcome = self.survey(&tasks[task], schedule(task).draws, &())?;
+                if outcome.unfinished.is_empty() {
+                    outcome.analysis = Some(self.analyse(&tasks[task], &outcome, control.observer)?);
+                }
+                control.observer.advance(1);
+                Ok(outcome)
+            })?;
+            let round = std::mem::take(&mut pending).into_iter().zip(analysed);
+            for (task, outcome) in round.filter(|(_, outcome)| outcome.analysis.is_some()) {
+                pending.extend((!self.is_content(&outcome)).then_some(task));
+                outcomes[task] = Some(outcome);
+            }
+            if pending.is_empty() {
+                break;
+            }
+        }
+        Ok(outcomes)
+    }
+
+    fn is_content(&self, outcome: &Outcome) -> bool {
+        outcome
+            .analysis
+            .as_ref()
+            .is_none_or(|analysis| analysis.meets(self.sampling.precision, self.evidence.estimator))
+    }
+
+    fn sample(&self, units: Vec<(&Task, usize, Schedule)>) -> Result<()> {
+        let surveyed = spread(&units, self.control, |&(task, chain, schedule), _| {
+            let survey = task.chain_files(chain).survey()?;
+            Ok((survey.draws < schedule.draws || survey.damage.is_some())
+                .then_some(((task, chain, schedule), survey.draws == 0)))
+        })?;
+        let (units, are_new): (Vec<(&Task, usize, Schedule)>, Vec<bool>) =
+            surveyed.into_iter().flatten().unzip();
+        // Looking at every lock first lets a second writer leave before it takes any of the first's chains.
+        for (task, chain, _) in &units {
+            task.chain_files(*chain).check_unclaimed()?;
+        }
+        let mut beginning: Vec<&Task> =
+            units.iter().zip(are_new).filter(|(_, is_new)| *is_new).map(|(unit, _)| unit.0).collect();
+        beginning.dedup_by(|a, b| std::ptr::eq(*a, *b));
+        self.control.observer.begin("modes", beginning.len() as u64);
+        spread(&beginning, self.control, |task, control| {
+            task.job.prepare().map(|()| control.observer.advance(1)).map_err(|error| error.within(&task.name))
+        })?;
+        self.control.observer.begin(
+            "sampling",
+            units.iter().map(|(_, _, schedule)| schedule.steps()).fold(0, u64::saturating_add),
+        );
+        spread(&units, self.control, |&(task, chain, schedule), control| {
+            task.job.advance(
+                &task.chain_files(chain),
+                schedule,
+                (self.sampling.seed, &task.name, chain),
+                control,
+            )
+        })
+        .map(drop)
+    }
+
+    /// What the folders hold now, without sampling. With `analyse` off, a run without `--precision`
+    /// gives only its draws.
+    pub fn inspect(&self, tasks: &[Task], analyse: bool) -> Result<Vec<Outcome>> {
+        self.control.observer.begin("evidence", tasks.len() as u64);
+        spread(tasks, self.control, |task, control| {
+            let mut outcome = self.survey(task, task.schedule.draws, control.observer)?;
+            for doublings in 1.. {
+                if outcome.draws.length > 0 && (analyse || self.sampling.precision.is_some()) {
+                    outcome.analysis = Some(self.analyse(task, &outcome, control.observer)?);
+                }
+                if !outcome.unfinished.is_empty()
+                    || self.is_content(&outcome)
+                    || doublings > Sampling::MOST_DOUBLINGS
+                {
+                    break;
+                }
+                outcome = self.survey(task, task.schedule.draws << doublings, &())?;
+            }
+            control.observer.advance(1);
+            Ok(outcome)
+        })
+    }
+
+    /// Picks the chains and the common length that give the most draws.
+    fn survey(&self, task: &Task, planned: u64, observer: &dyn Observer) -> Result<Outcome> {
+        let mut counts = Vec::new();
+        for chain in 0..self.sampling.chains {
+            let survey = task.chain_files(chain).survey()?;
+            survey.damage.into_iter().for_each(|damage| {
+                observer.warn(format!("{damage}. `sklar resume` samples what was lost again"))
+            });
+            counts.push(survey.draws.min(planned));
+        }
+        let reaching = |length: u64| {
+            (0..).zip(&counts).filter(move |(_, count)| **count >= length).map(|(chain, _)| chain)
+        };
+        let usable = counts.iter().copied().filter(|&count| count >= Sampling::FEWEST_DRAWS);
+        let length = usable.max_by_key(|&length| length * reaching(length).count() as u64).unwrap_or(0);
+        Ok(Outcome {
+            analysis: None,
+            draws: SavedDraws {
+                files: reaching(length).map(|chain| task.chain_files(chain)).collect(),
+                length: length as usize,
+            },
+            unfinished: (1..).zip(counts.iter().copied()).filter(|(_, count)| *count < planned).collect(),
+            planned,
+        })
+    }
+
+    /// The analysis of complete chains is kept beside them, as it can take as long as they did.
+    fn analyse(&self, task: &Task, outcome: &Outcome, observer: &dyn Observer) -> Result<Analysis> {
+        let settings = evidence::Settings { estimator: Default::default(), ..self.evidence.clone() };
+        let header =
+            Header { kind: b'A', identity: identity(&(task.identity, &settings, env!("CARGO_PKG_VERSION"))) };
+        let path = task.folder.join(format!("analysis_{}.bin", outcome.planned));
+        if outcome.unfinished.is_empty() {
+            match header.read(&path)? {
+                Found::Intact(analysis) => return Ok(analysis),
+                Found::Damaged => observer
+                    .warn(format!("{} is damaged, and is computed again from the draws", path.display())),
+                Found::Missing | Found::Foreign => {}
+            }
+        }
+        let should_stop = || observer.should_stop();
+        let context = Context {
+            settings: &settings,
+            seed: self.sampling.seed,
+            name: &task.name,
+            should_stop: &should_stop,
+        };
+        let analysis = Analysis::of(task.job.as_ref(), &outcome.draws, context)?;
+        if outcome.unfinished.is_empty() {
+            // A run that cannot be written to can still be read, at the cost of this work each time.
+            let _ = header.write(&path, &analysis);
+        }
+        Ok(analysis)
+    }
+}
