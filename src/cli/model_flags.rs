@@ -8,6 +8,7 @@ use super::data_flags::{self, DataFlags};
 use crate::data::Loaded;
 use crate::model::copula::Copula;
 use crate::model::margin::{Law, Margin, Mean, Variance};
+use crate::study::covariance_grid::{Covariance, Switch};
 use crate::study::file::Study;
 use crate::study::grid::MarginChoices;
 use crate::{Error, Result};
@@ -31,6 +32,20 @@ pub(super) struct ModelFlags {
     /// rotate, and +lower, +middle or +upper for a local fit [default: the paper's eleven]
     #[arg(long, value_delimiter = ',', value_name = "LIST")]
     copula: Vec<Copula>,
+    /// VAR(1) with sbekk or dcc; msf-sbekk and msf-dcc add a latent process for each group, and
+    /// msf1-sbekk and msf1-dcc one for all series. Beside --copula, both kinds are compared
+    #[arg(long, value_delimiter = ',', value_name = "LIST")]
+    covariance: Vec<Covariance>,
+    /// The groups of series, or `each`. Repeat the flag to compare groupings [default: all]
+    #[arg(long, value_name = "A,B/C,D")]
+    groups: Vec<String>,
+    /// Give each group an independent model of its own; =both compares that with the joint model
+    #[arg(long, value_name = "both", num_args = 0..=1, require_equals = true, default_missing_value = "true")]
+    separate: Option<Switch>,
+    /// Fix the VAR and the long-run covariance by least squares; =both compares that with the exact
+    /// model
+    #[arg(long, value_name = "both", num_args = 0..=1, require_equals = true, default_missing_value = "true")]
+    approximate: Option<Switch>,
     /// One series' own margin, such as PLN=ar1-gjr-sstd
     #[arg(long, value_name = "SERIES=MARGIN", value_parser = named_margin)]
     margin: Vec<(String, Margin)>,
@@ -81,6 +96,15 @@ impl ModelFlags {
         for (series, Margin { mean, variance, law }) in self.margin {
             margins
                 .insert(series, MarginChoices { mean: vec![mean], variance: vec![variance], law: vec![law] });
+        }
+        if !self.covariance.is_empty() {
+            models.covariance = self.covariance;
+        }
+        models.separate = self.separate.unwrap_or(models.separate);
+        models.approximate = self.approximate.unwrap_or(models.approximate);
+        if !self.groups.is_empty() {
+            models.groups = self.groups;
+            models.check_groups_are_used()?;
         }
         models.no_intercept |= self.no_intercept;
         models.pairs |= self.pairs;

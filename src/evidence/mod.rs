@@ -5,6 +5,7 @@ mod chib_jeliazkov;
 mod doubts;
 mod estimate;
 mod harmonic;
+pub(crate) mod importance;
 mod laplace;
 pub(crate) mod probabilities;
 #[cfg(test)]

@@ -100,6 +100,10 @@ impl Conditional {
         (self.intercept + sum(&self.location_terms), self.ln_scale + sum(&self.scale_terms))
     }
 
+    fn skewed(&self, z: f64) -> f64 {
+        self.shift + z + self.skew * (1.0 + z * z).sqrt()
+    }
+
     /// Solves `standardised = shift + z + skew sqrt(1 + z²)`.
     pub fn unskew(&self, standardised: f64) -> f64 {
         let (y, rest) = (standardised - self.shift, 1.0 - self.skew * self.skew);
@@ -168,7 +172,7 @@ impl Approximation {
         let mut white = Vec::with_capacity(self.conditionals.len());
         let ln_density = self.walk(|_, conditional, location, scale| {
             let z = factor * normal(rng);
-            white.push(location + scale * (conditional.shift + z + conditional.skew * (1.0 + z * z).sqrt()));
+            white.push(location + scale * conditional.skewed(z));
             z
         });
         (self.frame.displace(&self.frame.centre, &white), ln_density)
@@ -177,6 +181,30 @@ impl Approximation {
     pub fn ln_density(&self, point: &[f64]) -> f64 {
         let white = self.frame.whiten(&self.frame.centre, point);
         self.walk(|index, conditional, location, scale| conditional.unskew((white[index] - location) / scale))
+    }
+
+    /// The `z` of a point, and the log Jacobian of the map from `z` to points.
+    pub(super) fn standardise(&self, point: &[f64]) -> (Vec<f64>, f64) {
+        let mut values = self.frame.whiten(&self.frame.centre, point);
+        let ln_density = self.walk(|index, conditional, location, scale| {
+            values[index] = conditional.unskew((values[index] - location) / scale);
+            values[index]
+        });
+        let ln_stretch = self.ln_spherical(dot(&values, &values)) - ln_density;
+        (values, ln_stretch)
+    }
+
+    /// The inverse of `standardise`, with the same Jacobian.
+    pub(super) fn place(&self, standard: &[f64]) -> (Vec<f64>, f64) {
+        let mut white = Vec::with_capacity(standard.len());
+        let ln_density = self.walk(|index, conditional, location, scale| {
+            white.push(location + scale * conditional.skewed(standard[index]));
+            standard[index]
+        });
+        (
+            self.frame.displace(&self.frame.centre, &white),
+            self.ln_spherical(dot(standard, standard)) - ln_density,
+        )
     }
 
     /// The map without its bends, which is the right shape for a random-walk step.

@@ -59,6 +59,10 @@ impl Proposals {
         (candidate, self.independent.ln_density(from) - ln_density)
     }
 
+    pub fn approximation(&self) -> &Approximation {
+        &self.independent
+    }
+
     /// Robbins-Monro on the size of the random walk, after each of its steps.
     pub fn tune_walk(&mut self, step: Step, accepted: bool) {
         if step.is_warmup() {

@@ -7,6 +7,7 @@ pub(crate) mod diagnostics;
 pub(crate) mod draws;
 pub(crate) mod metropolis;
 pub(crate) mod mode;
+pub(crate) mod refresh;
 pub(crate) mod settings;
 mod target;
 

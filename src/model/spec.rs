@@ -5,6 +5,7 @@ use serde::{Deserialize, Serialize};
 
 use super::copula::Copula;
 use super::copula_garch::{CopulaGarch, CopulaSpec};
+use super::covariance::{CovarianceModel, CovarianceSpec};
 use super::prior::{Overrides, Prior};
 use crate::error::suggestion;
 use crate::evidence::Estimate;
@@ -16,6 +17,7 @@ use crate::{Error, Result, Returns};
 #[serde(rename_all = "snake_case")]
 pub(crate) enum ModelSpec {
     CopulaGarch(CopulaSpec),
+    Covariance(CovarianceSpec),
 }
 
 /// Parameters by name, as `--at` gives them.
@@ -32,12 +34,14 @@ impl ModelSpec {
     pub fn id(&self) -> String {
         match self {
             Self::CopulaGarch(spec) => spec.id(),
+            Self::Covariance(spec) => spec.id(),
         }
     }
 
     pub fn copula(&self) -> Option<Copula> {
         match self {
             Self::CopulaGarch(spec) => spec.copula,
+            Self::Covariance(_) => None,
         }
     }
 
@@ -45,6 +49,7 @@ impl ModelSpec {
     pub fn return_lags(&self) -> usize {
         match self {
             Self::CopulaGarch(spec) => spec.return_lags(),
+            Self::Covariance(_) => CovarianceSpec::RETURN_LAGS,
         }
     }
 
@@ -52,6 +57,7 @@ impl ModelSpec {
     pub fn prior(&self, prefixes: &[String], overrides: &Overrides) -> Result<Prior> {
         match self {
             Self::CopulaGarch(spec) => spec.prior(prefixes, overrides),
+            Self::Covariance(spec) => spec.prior(prefixes, overrides),
         }
     }
 
@@ -70,6 +76,7 @@ impl ModelSpec {
                 });
                 of_margins.chain(spec.copula.map(|copula| ("copula", None, copula.to_string()))).collect()
             }
+            Self::Covariance(spec) => vec![("covariance", None, spec.family())],
         }
     }
 
@@ -81,7 +88,7 @@ impl ModelSpec {
                  joint likelihood, no posterior and no evidence. Estimate it with `sklar fit`, and judge it with `sklar backtest`",
                 self.id()
             ))),
-            Self::CopulaGarch(_) => Ok(()),
+            _ => Ok(()),
         }
     }
 
@@ -118,7 +125,7 @@ impl ModelSpec {
         conditioning: usize,
         overrides: &Overrides,
         values: &NamedValues,
-        _seed: u64,
+        seed: u64,
     ) -> Result<Densities> {
         let parameters = self.arrange(&returns.prefixes(), values)?;
         let log_likelihood = match self {
@@ -126,6 +133,8 @@ impl ModelSpec {
                 let model = CopulaGarch::new(spec, returns, conditioning, overrides)?;
                 Estimate { value: model.log_likelihood_at(&parameters, &mut model.scratch()), nse: f64::NAN }
             }
+            Self::Covariance(spec) => CovarianceModel::new(spec, returns, conditioning, overrides)?
+                .estimate_log_likelihood(&parameters, seed)?,
         };
         if !log_likelihood.value.is_finite() {
             return Err(self.undefined());
@@ -141,6 +150,7 @@ impl ModelSpec {
         let (parameters, mut rng) = (self.arrange(&empty.prefixes(), values)?, stream(seed, "simulate", 0));
         let columns = match self {
             Self::CopulaGarch(spec) => spec.simulate(&parameters, days, &mut rng),
+            Self::Covariance(spec) => spec.simulate(empty.names().len(), &parameters, days, &mut rng)?,
         };
         Returns::new(empty.names().iter().cloned().zip(columns)).map_err(|_| self.undefined())
     }

@@ -3,6 +3,7 @@
 pub(crate) mod csv;
 pub(crate) mod describe;
 pub(crate) mod fit;
+pub(crate) mod paths;
 pub(crate) mod ranking_json;
 pub(crate) mod ranking_tables;
 pub(crate) mod risk;

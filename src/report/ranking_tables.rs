@@ -51,8 +51,18 @@ pub(crate) fn probabilities(ranking: &Ranking) -> Table {
     };
     table.with_note(format!(
         "Evidence by {}; NSE is the numerical standard error; BF is the Bayes factor against the first model.{marked}",
-        ranking.estimator.label()
+        evidence_sources(ranking)
     ))
+}
+
+/// A model to which the chosen estimator does not apply has its evidence from another.
+fn evidence_sources(ranking: &Ranking) -> String {
+    let source = |model: &RankedModel| {
+        let applies = |estimator: &Estimator| model.analysis.evidence.by(*estimator).is_some();
+        [ranking.estimator, Estimator::Importance, Estimator::Bridge].into_iter().find(applies)
+    };
+    let sources: indexmap::IndexSet<Estimator> = ranking.models.iter().filter_map(source).collect();
+    sources.into_iter().map(Estimator::label).collect::<Vec<_>>().join(" or ")
 }
 
 pub(crate) fn estimators(ranking: &Ranking) -> Table {

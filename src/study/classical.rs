@@ -4,10 +4,12 @@ use super::file::Study;
 use super::suitability;
 use super::tasks::spread;
 use crate::model::classical::{Fit, Fitter, Method};
+use crate::model::covariance::{CovarianceFit, CovarianceModel};
 use crate::model::margin::Law;
+use crate::model::prior::Overrides;
 use crate::model::spec::ModelSpec;
 use crate::store::Control;
-use crate::{Result, Returns};
+use crate::{Error, Result, Returns};
 
 /// The fits to one set of series, in order of their BIC.
 pub(crate) struct PanelFits {
@@ -37,6 +39,13 @@ pub(crate) fn fit_study(study: &Study, returns: &Returns, control: Control) -> R
         let mut fits = spread(&models, control, |model, control| {
             let fit = match model {
                 ModelSpec::CopulaGarch(spec) => fitter.fit(spec, study.fit.method),
+                ModelSpec::Covariance(_) if study.fit.method == Method::Kalman => Err(Error::input(
+                    "--method kalman is for bilinear margins. Drop it, or drop --covariance",
+                )),
+                ModelSpec::Covariance(spec) => {
+                    CovarianceModel::new(spec, &returns, conditioning, &Overrides::new())
+                        .and_then(|model| Ok(CovarianceFit::new(&model, None)?.report(&model)))
+                }
             };
             control.observer.advance(1);
             fit

@@ -7,6 +7,7 @@ use std::marker::PhantomData;
 use serde::de::value::{SeqAccessDeserializer, StrDeserializer};
 use serde::{Deserialize, Deserializer, de};
 
+use super::covariance_grid::{Covariance, Switch};
 use super::file::Study;
 use crate::error::suggestion;
 use crate::model::copula::Copula;
@@ -30,6 +31,13 @@ pub(crate) struct Choices {
     pub law: Vec<Law>,
     #[serde(deserialize_with = "one_or_more")]
     pub copula: Vec<Copula>,
+    #[serde(deserialize_with = "one_or_more")]
+    pub covariance: Vec<Covariance>,
+    /// Ways to group the series, each as `a,b/c,d`.
+    #[serde(deserialize_with = "one_or_more")]
+    pub groups: Vec<String>,
+    pub separate: Switch,
+    pub approximate: Switch,
     pub no_intercept: bool,
     /// Every pair of series in turn, in place of all together.
     pub pairs: bool,
@@ -192,6 +200,21 @@ impl Study {
 
     /// The distinct models of these series together.
     pub fn grid(&self, series: &[String]) -> Result<Vec<ModelSpec>> {
+        let (choices, multivariate) = (&self.models, self.models.covariance_grid(series)?);
+        let names_margins =
+            choices.mean.len() + choices.variance.len() + choices.law.len() + self.margins.len() > 0;
+        let has_copula_garch = multivariate.is_empty() || !choices.copula.is_empty() || names_margins;
+        if choices.no_intercept && !has_copula_garch {
+            return Err(Error::input("the VAR of --covariance always has an intercept. Drop --no-intercept"));
+        }
+        let mut models = if has_copula_garch { self.copula_grid(series)? } else { Vec::new() };
+        models.extend(multivariate.into_iter().map(ModelSpec::Covariance));
+        let mut seen = std::collections::HashSet::new();
+        models.retain(|model| seen.insert(model.id()));
+        Ok(models)
+    }
+
+    fn copula_grid(&self, series: &[String]) -> Result<Vec<ModelSpec>> {
         let (copulas, margins) =
             (self.models.copulas(series.len())?, self.models.margins(series, &self.margins)?);
         if margins.len() * copulas.len() > MOST_MODELS {
@@ -200,13 +223,7 @@ impl Study {
         let with_copulas = |margins: Vec<Margin>| {
             copulas.iter().map(move |&copula| CopulaSpec { margins: margins.clone(), copula })
         };
-        let mut seen = std::collections::HashSet::new();
-        Ok(margins
-            .into_iter()
-            .flat_map(with_copulas)
-            .map(ModelSpec::CopulaGarch)
-            .filter(|model| seen.insert(model.id()))
-            .collect())
+        Ok(margins.into_iter().flat_map(with_copulas).map(ModelSpec::CopulaGarch).collect())
     }
 
     /// Refuses a prior whose key no model has, since a slip in it would silently leave the default.
@@ -240,7 +257,7 @@ impl Study {
         let mut models = self.grid(series)?;
         if self.panels(series)?.len() > 1 || models.len() > 1 {
             return Err(Error::input(format!(
-                "this command takes one model, and the settings name {}. Give one --copula, and one value in each list",
+                "this command takes one model, and the settings name {}. Give one --copula or one --covariance, and one value in each list",
                 if self.models.pairs { "every pair".into() } else { models.len().to_string() }
             )));
         }

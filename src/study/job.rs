@@ -1,12 +1,13 @@
 //! What a run needs of a model, whatever samples it.
 
 use crate::evidence::{self, Context, Evidence};
-use crate::mcmc::chain::{Schedule, run_in_memory};
+use crate::mcmc::chain::{Kernel, Schedule, run_in_memory};
 use crate::mcmc::draws::{Draws, MemoryDraws};
 use crate::mcmc::metropolis::Metropolis;
 use crate::mcmc::settings::Effort;
 use crate::mcmc::{Proposal, Target};
 use crate::model::copula_garch::CopulaGarch;
+use crate::model::covariance::{CovarianceModel, Hybrid};
 use crate::model::prior::Overrides;
 use crate::model::spec::ModelSpec;
 use crate::store::{ChainFiles, Control};
@@ -42,6 +43,14 @@ pub(crate) fn job_for(
     match spec {
         ModelSpec::CopulaGarch(spec) => {
             Ok(Box::new(Metropolis::new(CopulaGarch::new(spec, returns, conditioning, priors)?, proposal)))
+        }
+        ModelSpec::Covariance(spec) => {
+            let model = CovarianceModel::new(spec, returns, conditioning, priors)?;
+            Ok(if spec.latent {
+                Box::new(Hybrid::new(model, proposal))
+            } else {
+                Box::new(Metropolis::new(model, proposal))
+            })
         }
     }
 }
@@ -83,5 +92,45 @@ impl<T: Target> Job for Metropolis<T> {
 
     fn evidence(&self, draws: &dyn Draws, context: Context) -> Result<Evidence> {
         evidence::estimate(&self.target, self.modes()?, draws, context)
+    }
+}
+
+impl Job for Hybrid {
+    fn dimension(&self) -> usize {
+        Kernel::dimension(self)
+    }
+
+    fn effort(&self) -> Effort {
+        Hybrid::effort(self)
+    }
+
+    fn quantity_names(&self) -> Vec<String> {
+        self.parameter_names()
+    }
+
+    fn quantities(&self, point: &[f64]) -> Vec<f64> {
+        self.parameters(point)
+    }
+
+    fn prepare(&self) -> Result<()> {
+        self.find_modes()
+    }
+
+    fn advance(
+        &self,
+        files: &ChainFiles,
+        schedule: Schedule,
+        origin: Origin,
+        control: Control,
+    ) -> Result<()> {
+        files.advance(self, schedule, origin, control)
+    }
+
+    fn run_in_memory(&self, schedule: Schedule, origin: Origin) -> Result<MemoryDraws> {
+        run_in_memory(self, schedule, origin)
+    }
+
+    fn evidence(&self, draws: &dyn Draws, context: Context) -> Result<Evidence> {
+        Hybrid::evidence(self, draws, context)
     }
 }

@@ -3,11 +3,13 @@
 pub(crate) mod analysis;
 pub(crate) mod backtest;
 pub(crate) mod classical;
+pub(crate) mod covariance_grid;
 pub(crate) mod file;
 pub(crate) mod grid;
 pub(crate) mod job;
 mod library;
 pub(crate) mod model_priors;
+pub(crate) mod paths;
 pub(crate) mod plan;
 pub(crate) mod ranking;
 pub(crate) mod run;

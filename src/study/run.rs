@@ -196,5 +196,6 @@ fn two_step_criteria(fitter: &Fitter, spec: &ModelSpec) -> Option<Criteria> {
             let (aic, bic) = steps.criteria();
             Some(Criteria { log_likelihood: steps.log_likelihood(), aic, bic, converged: steps.converged() })
         }
+        ModelSpec::Covariance(_) => None,
     }
 }

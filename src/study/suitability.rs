@@ -55,6 +55,15 @@ pub(crate) fn warnings<'a>(
             ));
         }
     }
+    let models: Vec<&ModelSpec> = models.into_iter().collect();
+    if models.iter().any(|model| matches!(model, ModelSpec::Covariance(spec) if spec.approximate)) {
+        warnings.push(
+            "an approximate model uses the data twice: its least-squares plug-ins come from the returns that it explains. \
+             Its evidence is no true marginal likelihood, and pays nothing for those parameters. Compare it only with \
+             other approximate models"
+                .into(),
+        );
+    }
     let copulas: Vec<String> =
         models.into_iter().filter_map(ModelSpec::copula).map(|copula| copula.to_string()).collect();
     let has =

@@ -30,6 +30,7 @@ mod fast;
 mod filter;
 mod forecast;
 mod intercept;
+mod latent;
 mod layout;
 mod least_squares;
 mod product;
@@ -38,8 +39,11 @@ mod stationary;
 mod system;
 #[cfg(test)]
 mod tests;
+mod trajectories;
 
 pub(crate) use classical::CovarianceFit;
 pub(crate) use forecast::Forecast;
+pub(crate) use latent::Hybrid;
 pub(crate) use product::CovarianceModel;
 pub(crate) use spec::{CovarianceSpec, Recursion};
+pub(crate) use trajectories::{Quantity, Trajectories};

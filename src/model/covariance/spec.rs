@@ -31,7 +31,7 @@ impl CovarianceSpec {
     /// The VAR(1) needs one return as a lag.
     pub const RETURN_LAGS: usize = 1;
     /// An id has a letter for each group.
-    const MOST_GROUPS: usize = 26;
+    pub const MOST_GROUPS: usize = 26;
 
     /// The exact joint model without latent processes.
     pub fn plain(recursion: Recursion) -> Self {
@@ -42,20 +42,23 @@ impl CovarianceSpec {
         Self { approximate: true, ..self }
     }
 
+    /// The name that `--covariance` takes.
+    pub fn family(&self) -> String {
+        let recursion = if self.recursion == Recursion::Sbekk { "sbekk" } else { "dcc" };
+        format!("{}{recursion}", if self.latent { "msf-" } else { "" })
+    }
+
     /// `var1-msf-sbekk-aabbcc`, where the letters are the groups of the series.
     pub fn id(&self) -> String {
-        let letters: String =
-            self.groups.iter().map(|&group| char::from(b'a' + (group % 26) as u8)).collect();
-        let parts = [
-            (true, "var1"),
-            (self.latent, "msf"),
-            (self.recursion == Recursion::Sbekk, "sbekk"),
-            (self.recursion == Recursion::Dcc, "dcc"),
-            (!letters.is_empty(), &letters),
+        let letter = |&group: &usize| char::from(b'a' + (group % Self::MOST_GROUPS) as u8);
+        let letters: String = self.groups.iter().map(letter).collect();
+        let suffixes = [
+            (!letters.is_empty(), letters.as_str()),
             (self.separate, "separate"),
             (self.approximate, "approximate"),
         ];
-        parts.iter().filter(|(applies, _)| *applies).map(|(_, part)| *part).collect::<Vec<_>>().join("-")
+        let applying = suffixes.into_iter().filter(|(applies, _)| *applies);
+        applying.fold(format!("var1-{}", self.family()), |id, (_, suffix)| format!("{id}-{suffix}"))
     }
 
     /// The independent systems whose product the model is.

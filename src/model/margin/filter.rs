@@ -79,6 +79,15 @@ impl Filter {
         self.residuals.iter().zip(&self.variances).map(|(z, h)| z / h.sqrt()).collect()
     }
 
+    /// Each day's conditional standard deviation, which exceeds `sqrt(h)` under the t of unit scale.
+    pub fn volatilities(&self) -> impl Iterator<Item = f64> {
+        let factor = match (self.margin.law, self.margin.split(&self.parameters).2) {
+            (super::Law::T, [nu]) => nu / (nu - 2.0),
+            _ => 1.0,
+        };
+        self.variances.iter().map(move |h| (factor * h).sqrt())
+    }
+
     pub fn law(&self) -> ParametricLaw {
         self.margin.parametric_law(&self.parameters)
     }

@@ -1,0 +1,99 @@
+//! Importance sampling, for a likelihood that can only be estimated without bias.
+//!
+//! The chains only shape the proposal. The terms are independent, and the noise of the likelihood is
+//! in their spread, so their standard error is the whole error unless a few of them rule the mean.
+
+use rayon::prelude::*;
+
+use super::weights::Weights;
+use super::{Context, Estimate, doubts};
+use crate::math::logs::normalised;
+use crate::math::random::{Generator, stream};
+use crate::math::sample::{dot, sorted};
+use crate::mcmc::approximation::Approximation;
+use crate::mcmc::mode::Mode;
+use crate::{Error, Result};
+
+/// The log of the prior times an unbiased estimate of the likelihood.
+type NoisyKernel<'a> = dyn Fn(&[f64], &mut Generator) -> f64 + Sync + 'a;
+
+/// The log evidence from `count` fresh draws, and any reasons to distrust it.
+pub(crate) fn estimate(
+    ln_kernel: &NoisyKernel,
+    (modes, points): (&[Mode], &[Vec<f64>]),
+    count: usize,
+    context: Context,
+) -> Result<(Estimate, Vec<String>)> {
+    let frame = &modes[0].frame;
+    let proposal = Approximation::fit(frame, points).unwrap_or_else(|| Approximation::around(frame));
+    let purpose = format!("{} importance", context.name);
+    // Each draw has its own stream, so the result does not depend on the number of threads.
+    let weigh = |index: usize| {
+        if (context.should_stop)() {
+            return Err(Error::interrupted());
+        }
+        let mut rng = stream(context.seed, &purpose, index as u64);
+        let (point, ln_proposal) = proposal.sample(&mut rng);
+        Ok(ln_kernel(&point, &mut rng) - ln_proposal)
+    };
+    let weights = Weights::independent((0..count).into_par_iter().map(weigh).collect::<Result<_>>()?);
+    let estimate = weights.ln_mean();
+    let doubts = heavy_tail(&weights).into_iter().chain(doubts::several_modes(modes, &proposal, estimate));
+    Ok((estimate, doubts.collect()))
+}
+
+/// Past a Pareto shape of 0.7 a mean converges too slowly for its error to be measured (Vehtari and
+/// others, 2024). The shape is noisy, and means little while no weight stands out.
+fn heavy_tail(weights: &Weights) -> Option<String> {
+    const FEWEST_EFFECTIVE: f64 = 50.0;
+    let (effective, shape) = (weights.effective_count(), pareto_shape(&weights.logs));
+    let is_even = effective > 0.1 * weights.logs.len() as f64;
+    let is_sound = effective >= FEWEST_EFFECTIVE && (shape < 0.7 || is_even);
+    (!is_sound).then(|| {
+        format!(
+            "a few importance weights rule the evidence ({effective:.0} effective of {}, Pareto shape {shape:.2}), \
+             so it may be further off than its error says. Raise --warmup and --draws",
+            weights.logs.len()
+        )
+    })
+}
+
+/// The shape of a generalised Pareto law fitted to the largest weights (Zhang and Stephens, 2009).
+fn pareto_shape(logs: &[f64]) -> f64 {
+    const GRID: usize = 50;
+    let logs = sorted(logs);
+    let size = (logs.len() / 5).min(3 * logs.len().isqrt());
+    let (threshold, largest) = (logs[logs.len() - size - 1], logs[logs.len() - 1]);
+    let excesses: Vec<f64> = logs[logs.len() - size..]
+        .iter()
+        .map(|log| (log - largest).exp() - (threshold - largest).exp())
+        .collect();
+    let shape_at =
+        |rate: f64| excesses.iter().map(|excess| (-rate * excess).ln_1p()).sum::<f64>() / size as f64;
+    let rates: Vec<f64> = (0..GRID)
+        .map(|j| {
+            1.0 / excesses[size - 1]
+                + (1.0 - (GRID as f64 / (j as f64 + 0.5)).sqrt()) / (3.0 * excesses[size / 4])
+        })
+        .collect();
+    let profile = |&rate: &f64| size as f64 * ((-rate / shape_at(rate)).ln() - shape_at(rate) - 1.0);
+    let shares = normalised(&rates.iter().map(profile).collect::<Vec<f64>>());
+    shape_at(dot(&rates, &shares))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::math::random::exponential;
+
+    #[test]
+    fn weights_without_a_measurable_error_are_flagged() {
+        let mut rng = stream(1, "pareto", 0);
+        for (shape, is_flagged) in [(0.3, false), (1.1, true)] {
+            // The log of a Pareto variate is exponential. The fit's error is (1 + shape) / sqrt(423).
+            let logs: Vec<f64> = (0..20_000).map(|_| shape * exponential(&mut rng)).collect();
+            assert!((pareto_shape(&logs) - shape).abs() < 4.0 * (1.0 + shape) / 423f64.sqrt());
+            assert_eq!(heavy_tail(&Weights::independent(logs)).is_some(), is_flagged);
+        }
+    }
+}

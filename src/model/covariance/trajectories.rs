@@ -1,0 +1,64 @@
+//! The daily volatilities, correlations and latent processes that go with draws of the parameters.
+
+use super::CovarianceModel;
+use super::latent::Smoother;
+use crate::math::random::Generator;
+use crate::model::prior::Correlation;
+
+/// What a daily series measures. The numbers are places among the series of returns.
+#[derive(Debug, Clone, PartialEq)]
+pub(crate) enum Quantity {
+    /// The standard deviation, given the past and the day's `g`.
+    Volatility(usize),
+    Correlation(usize, usize),
+    /// `g` of the process with this name, which scales these series.
+    Latent(String, Vec<usize>),
+}
+
+pub(crate) struct Trajectories<'a> {
+    model: &'a CovarianceModel,
+    smoothers: Vec<Smoother>,
+}
+
+impl<'a> Trajectories<'a> {
+    pub fn new(model: &'a CovarianceModel) -> Self {
+        Self { model, smoothers: model.systems.iter().map(|_| Smoother::default()).collect() }
+    }
+
+    /// Series of separate systems have no correlation, and none is listed.
+    pub fn quantities(&self) -> Vec<Quantity> {
+        let mut all = Vec::new();
+        for layout in self.model.systems.iter().map(|system| &system.layout) {
+            let members = &layout.members;
+            all.extend(members.iter().copied().map(Quantity::Volatility));
+            all.extend(
+                Correlation::pairs(layout.size()).map(|(i, j)| Quantity::Correlation(members[i], members[j])),
+            );
+            for (process, name) in layout.process_names().enumerate() {
+                let scaled = members.iter().zip(&layout.groups).filter(|(_, group)| **group == process);
+                all.push(Quantity::Latent(name, scaled.map(|(member, _)| *member).collect()));
+            }
+        }
+        all
+    }
+
+    /// Calls `visitor` with the place of each quantity, each day, and the value then.
+    pub fn draw(&mut self, point: &[f64], rng: &mut Generator, mut visitor: impl FnMut(usize, usize, f64)) {
+        let (values, mut first) = (self.model.prior.constrain(&point[..self.model.prior.dimension()]).0, 0);
+        for ((system, span), smoother) in self.model.spans().zip(&mut self.smoothers) {
+            let (values, size, count) = (&values[span], system.layout.size(), system.layout.processes);
+            let path = if count > 0 { smoother.draw(system, values, rng) } else { Vec::new() };
+            system.run(values, |day, filter, _| {
+                let (covariance, ln_g) = (filter.covariance(), &path[day * count..][..count]);
+                let spreads = covariance.diagonal().map(f64::sqrt);
+                let scale = |i: usize| ln_g.get(system.layout.groups[i]).map_or(1.0, |x| (0.5 * x).exp());
+                let volatilities = (0..size).map(|i| spreads[i] * scale(i));
+                let correlations =
+                    Correlation::pairs(size).map(|(i, j)| covariance[(i, j)] / (spreads[i] * spreads[j]));
+                let all = volatilities.chain(correlations).chain(ln_g.iter().map(|x| x.exp()));
+                all.enumerate().for_each(|(place, value)| visitor(first + place, day, value));
+            });
+            first += size * (size + 1) / 2 + count;
+        }
+    }
+}

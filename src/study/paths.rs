@@ -1,0 +1,163 @@
+//! Posterior paths of the volatilities, the correlations and the latent processes, with bands.
+//!
+//! Each draw's paths go into running moments and are dropped, so memory does not grow with the draws.
+
+use serde::{Deserialize, Serialize};
+
+use super::ranking::{RankedModel, Ranking};
+use crate::math::random::stream;
+use crate::mcmc::Target;
+use crate::mcmc::draws::Draws;
+use crate::model::copula_garch::CopulaGarch;
+use crate::model::covariance::{CovarianceModel, Quantity, Trajectories};
+use crate::model::spec::ModelSpec;
+use crate::{Error, Result};
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub(crate) enum Kind {
+    /// A return's standard deviation, given the past and the day's latent processes.
+    Volatility,
+    Correlation,
+    /// `g`, the factor on the variances of a group.
+    Latent,
+}
+
+/// One quantity on each day that the model explains.
+#[derive(Debug, Clone, Serialize)]
+pub(crate) struct Path {
+    /// `gold_volatility`, `gold_oil_correlation` or `latent1_g`.
+    pub name: String,
+    pub kind: Kind,
+    /// The series that it is about.
+    pub series: Vec<String>,
+    pub mean: Vec<f64>,
+    /// A 95% band, from a normal law for the logarithm, or for Fisher's z of a correlation.
+    pub lower: Vec<f64>,
+    pub upper: Vec<f64>,
+}
+
+#[derive(Debug, Clone, Serialize)]
+pub(crate) struct Paths {
+    pub id: String,
+    /// How many posterior draws they rest on.
+    pub draws: usize,
+    /// Dates, or the numbers of the days.
+    pub days: Vec<String>,
+    pub paths: Vec<Path>,
+}
+
+#[derive(Clone, Copy)]
+pub(crate) struct Settings<'a> {
+    pub kinds: &'a [Kind],
+    /// The most draws to use, evenly spaced over the chains.
+    pub draws: usize,
+    pub seed: u64,
+    pub should_stop: &'a dyn Fn() -> bool,
+}
+
+impl Default for Settings<'_> {
+    fn default() -> Self {
+        Self {
+            kinds: &[Kind::Volatility, Kind::Correlation, Kind::Latent],
+            draws: 400,
+            seed: 1,
+            should_stop: &|| false,
+        }
+    }
+}
+
+impl Path {
+    // Until `finish`, `lower` and `upper` hold Welford's mean and sum of squares on the bands' scale.
+    fn add(&mut self, day: usize, value: f64, count: f64) {
+        let stretched = if self.kind == Kind::Correlation { value.atanh() } else { value.ln() };
+        let surprise = stretched - self.lower[day];
+        self.mean[day] += (value - self.mean[day]) / count;
+        self.lower[day] += surprise / count;
+        self.upper[day] += surprise * (stretched - self.lower[day]);
+    }
+
+    fn finish(mut self, count: f64) -> Self {
+        const NORMAL_QUANTILE: f64 = 1.959_963_984_540_054;
+        let restore = if self.kind == Kind::Correlation { f64::tanh } else { f64::exp };
+        for (lower, upper) in self.lower.iter_mut().zip(&mut self.upper) {
+            let reach = NORMAL_QUANTILE * (*upper / (count - 1.0)).sqrt();
+            (*lower, *upper) = (restore(*lower - reach), restore(*lower + reach));
+        }
+        self
+    }
+}
+
+/// Called with the place of a quantity, a day, and its value then.
+type Visitor<'a> = dyn FnMut(usize, usize, f64) + 'a;
+
+pub(crate) fn posterior_paths(ranking: &Ranking, model: &RankedModel, settings: Settings) -> Result<Paths> {
+    let (returns, conditioning) = (&ranking.returns, ranking.conditioning);
+    match &model.model.spec {
+        ModelSpec::CopulaGarch(spec) => {
+            let target = CopulaGarch::new(spec, returns, conditioning, &model.overrides)?;
+            let quantities: Vec<Quantity> = (0..target.series.len()).map(Quantity::Volatility).collect();
+            summarise(ranking, model, &quantities, settings, &mut |point, visitor| {
+                let filters = target.filters(&target.prior.constrain(&point[..target.dimension()]).0);
+                for (series, filter) in filters.iter().enumerate() {
+                    filter.volatilities().enumerate().for_each(|(day, value)| visitor(series, day, value));
+                }
+            })
+        }
+        ModelSpec::Covariance(spec) => {
+            let target = CovarianceModel::new(spec, returns, conditioning, &model.overrides)?;
+            let (mut trajectories, mut rng) = (Trajectories::new(&target), stream(settings.seed, "paths", 0));
+            summarise(ranking, model, &trajectories.quantities(), settings, &mut |point, visitor| {
+                trajectories.draw(point, &mut rng, visitor)
+            })
+        }
+    }
+}
+
+fn summarise(
+    ranking: &Ranking,
+    model: &RankedModel,
+    quantities: &[Quantity],
+    settings: Settings,
+    draw: &mut dyn FnMut(&[f64], &mut Visitor),
+) -> Result<Paths> {
+    const MOST_VALUES: usize = 5_000_000;
+    let (returns, days) = (&ranking.returns, ranking.observations());
+    let (prefixes, mut room) = (returns.prefixes(), MOST_VALUES / days);
+    let begin = |quantity: &Quantity| {
+        let (kind, name, members) = match quantity {
+            Quantity::Volatility(i) => (Kind::Volatility, format!("{}_volatility", prefixes[*i]), vec![*i]),
+            Quantity::Correlation(i, j) => {
+                (Kind::Correlation, format!("{}_{}_correlation", prefixes[*i], prefixes[*j]), vec![*i, *j])
+            }
+            Quantity::Latent(name, members) => (Kind::Latent, format!("{name}_g"), members.clone()),
+        };
+        if !settings.kinds.contains(&kind) {
+            return Ok(None);
+        }
+        room = room.checked_sub(1).ok_or_else(|| {
+            Error::input(format!(
+                "the paths would have more than {MOST_VALUES} values. Choose fewer with --kind"
+            ))
+        })?;
+        let (series, zeros) =
+            (members.iter().map(|&i| returns.names()[i].clone()).collect(), vec![0.0; days]);
+        Ok(Some(Path { name, kind, series, mean: zeros.clone(), lower: zeros.clone(), upper: zeros }))
+    };
+    let mut paths: Vec<Option<Path>> = quantities.iter().map(begin).collect::<Result<_>>()?;
+    let points = model.draws.spaced_points(settings.draws)?;
+    for (index, point) in points.iter().enumerate() {
+        if (settings.should_stop)() {
+            return Err(Error::interrupted());
+        }
+        draw(point, &mut |place, day, value| {
+            paths[place].iter_mut().for_each(|path| path.add(day, value, index as f64 + 1.0))
+        });
+    }
+    Ok(Paths {
+        id: model.model.id.clone(),
+        draws: points.len(),
+        days: (ranking.conditioning..returns.days()).map(|day| returns.day_label(day)).collect(),
+        paths: paths.into_iter().flatten().map(|path| path.finish(points.len() as f64)).collect(),
+    })
+}
