@@ -39,13 +39,18 @@ const ATANH_QUOTIENT: [f64; 7] = [
 ];
 
 impl<S: Simd> Lanes<S> {
-    /// Coefficients run from the constant up.
+    /// Coefficients run from the constant up. Horner's rule in the square halves the chain of
+    /// dependent operations, which is what limits the speed.
     #[inline(always)]
     pub fn polynomial(self, coefficients: &[f64]) -> Self {
-        let (highest, rest) = coefficients.split_last().unwrap_or((&0.0, &[]));
-        let mut value = Self::splat(self.simd(), *highest);
-        for &coefficient in rest.iter().rev() {
-            value = value.mul_add(self, coefficient);
+        let (mut value, pairs) = match coefficients.as_chunks::<2>() {
+            (pairs, [highest]) => (Self::splat(self.simd(), *highest), pairs),
+            ([pairs @ .., [even, odd]], _) => (self.mul_add(*odd, *even), pairs),
+            _ => return Self::splat(self.simd(), 0.0),
+        };
+        let square = self * self;
+        for &[even, odd] in pairs.iter().rev() {
+            value = value.mul_add(square, self.mul_add(odd, even));
         }
         value
     }

@@ -101,12 +101,16 @@ impl TailKernel {
         Onto::new(1.0 / (Self::SHIFT + squared.sqrt()), 1.0 / Self::SHIFT)
     }
 
-    /// The tail at `x = size / sqrt(h)`, given `spread = h + size²/nu` and the deviance. Past the
-    /// accurate range it is still below [`SMALLEST_TAIL`].
+    /// `r` at `|x| = size / sqrt(h)`, given `spread = h + size²/nu`.
     #[inline(always)]
-    pub fn tail<S: Simd>(&self, size: Lanes<S>, spread: Lanes<S>, deviance: Lanes<S>) -> Lanes<S> {
+    pub fn argument<S: Simd>(size: Lanes<S>, spread: Lanes<S>) -> Lanes<S> {
         let root = spread.sqrt();
-        let r = root / root.mul_add(Self::SHIFT, size);
+        root / root.mul_add(Self::SHIFT, size)
+    }
+
+    /// Past the accurate range the result is still below [`SMALLEST_TAIL`].
+    #[inline(always)]
+    pub fn tail<S: Simd>(&self, r: Lanes<S>, deviance: Lanes<S>) -> Lanes<S> {
         let factor = r.mul_add(self.onto.slope, self.onto.intercept).polynomial(&self.coefficients);
         (deviance.min(Self::DEEPEST) * -0.5).exp() * (r * factor)
     }
@@ -203,7 +207,7 @@ pub(crate) fn signed_tails_in_place(law: &Student, values: &mut [f64]) {
         |x| {
             let squared = x * x;
             let deviance = if law.eta == 0.0 { squared } else { (squared * law.eta).ln_1p() * (1.0 / law.eta) };
-            let tail = kernel.tail(x.abs(), squared.mul_add(law.eta, 1.0), deviance);
+            let tail = kernel.tail(TailKernel::argument(x.abs(), squared.mul_add(law.eta, 1.0)), deviance);
             x.if_negative(tail, -tail)
         },
         |_, tail| !is_ordinary(tail),

@@ -83,24 +83,22 @@ impl Margin {
         // The padding is put at the mode with unit variance, where it adds nothing to the sums.
         scratch.residuals[LANES + days..].fill(-law.shift / law.scale);
         scratch.variances[LANES + days..].fill(1.0);
-        let (residuals, variances) = (&scratch.residuals[LANES..], &scratch.variances[LANES..]);
-
-        let sum = match transforms {
-            None => vectorised!(simd => sweep(simd, &law, residuals, variances, None)).0,
-            Some((uniforms, column)) => {
-                let kernel = TailKernel::new(&law.student);
-                let tails = uniforms.column_mut(column);
-                let (sum, smallest) =
-                    vectorised!(simd => sweep(simd, &law, residuals, variances, Some((&kernel, tails))));
-                uniforms.note_smallest_tail(smallest);
-                for day in 0..if smallest < SMALLEST_TAIL { days } else { 0 } {
-                    if !is_ordinary(uniforms.column_mut(column)[day]) {
-                        uniforms.set_rare(day, column, law.cdf(residuals[day] / variances[day].sqrt()));
-                    }
+        let Scratch { residuals, drive, variances } = scratch;
+        let (residuals, variances, deviances) = (&mut residuals[LANES..], &variances[LANES..], &mut drive[LANES..]);
+        if law.stretch != 1.0 || law.xi != 1.0 {
+            vectorised!(simd => unskew(simd, &law, residuals, variances));
+        }
+        let sum = vectorised!(simd => fill_deviances(simd, law.student.eta, residuals, variances, deviances));
+        if let Some((uniforms, column)) = transforms {
+            let tails = uniforms.column_mut(column);
+            let smallest = vectorised!(simd => fill_tails(simd, &law, [residuals, variances, deviances], tails));
+            uniforms.note_smallest_tail(smallest);
+            for day in 0..if smallest < SMALLEST_TAIL { days } else { 0 } {
+                if !is_ordinary(uniforms.column_mut(column)[day]) {
+                    uniforms.set_rare(day, column, law.cdf_at_student(residuals[day] / variances[day].sqrt()));
                 }
-                sum
             }
-        };
+        }
         Some(days as f64 * law.ln_peak() + sum).filter(|total| total.is_finite())
     }
 }
@@ -203,44 +201,51 @@ fn geometric_sum<S: Simd>(simd: S, values: &[f64], at: usize, stride: usize, rat
     sum
 }
 
-/// The log likelihood without the law's constant, and the smallest tail on either side.
+/// Scales each residual so that, over the root of its variance, it is the argument of Student's t.
 #[inline(always)]
-fn sweep<S: Simd>(
-    simd: S,
-    law: &ParametricLaw,
-    residuals: &[f64],
-    variances: &[f64],
-    mut transforms: Option<(&TailKernel, &mut [f64])>,
-) -> (f64, f64) {
-    let (eta, (below, above)) = (law.student.eta, law.tail_weights());
-    let (mut deviances, mut ln_variances, mut smallest) =
-        (Lanes::splat(simd, 0.0), LogSum::new(simd), Lanes::splat(simd, 0.5));
+fn unskew<S: Simd>(simd: S, law: &ParametricLaw, residuals: &mut [f64], variances: &[f64]) {
     for day in (0..residuals.len()).step_by(LANES) {
-        let (mut residual, variance) = (Lanes::load(simd, residuals, day), Lanes::load(simd, variances, day));
-        if law.xi == 1.0 {
-            residual = residual * law.stretch;
-        } else {
-            residual = variance.sqrt().mul_add(law.shift, residual * law.scale);
-            residual = residual * residual.if_negative(law.stretch * law.xi, law.stretch / law.xi);
+        let mut residual = Lanes::load(simd, residuals, day);
+        if law.xi != 1.0 {
+            residual = Lanes::load(simd, variances, day).sqrt().mul_add(law.shift, residual * law.scale);
         }
-        ln_variances.add(variance);
-        let excess = residual * residual * eta;
-        let deviance = if eta == 0.0 {
-            residual * residual / variance
-        } else {
-            excess.ln_of_sum_over(variance, variance) * (1.0 / eta)
-        };
-        deviances += deviance;
-        if let Some((kernel, tails)) = &mut transforms {
-            let tail = kernel.tail(residual.abs(), variance + excess, deviance);
-            let signed_tail = tail * residual.if_negative(below, -above);
-            smallest = smallest.min(signed_tail.abs());
-            signed_tail.store(tails, day);
-        }
+        (residual * residual.if_negative(law.stretch * law.xi, law.stretch / law.xi)).store(residuals, day);
     }
-    // A skewed law's tail can also come close to one, though never closer than the lighter side's mass.
-    (
-        -0.5 * ((1.0 + eta) * deviances.sum() + ln_variances.total()),
-        smallest.least().min(0.5 * below.min(above)),
-    )
+}
+
+/// The log likelihood without the law's constant.
+#[inline(always)]
+fn fill_deviances<S: Simd>(simd: S, eta: f64, residuals: &[f64], variances: &[f64], deviances: &mut [f64]) -> f64 {
+    let (mut sum, mut ln_variances) = (Lanes::splat(simd, 0.0), LogSum::new(simd));
+    for day in (0..residuals.len()).step_by(LANES) {
+        let (residual, variance) = (Lanes::load(simd, residuals, day), Lanes::load(simd, variances, day));
+        let square = residual * residual;
+        let deviance =
+            if eta == 0.0 { square / variance } else { (square * eta).ln_of_sum_over(variance, variance) * (1.0 / eta) };
+        deviance.store(deviances, day);
+        sum += deviance;
+    }
+    for day in (0..residuals.len()).step_by(LANES) {
+        ln_variances.add(Lanes::load(simd, variances, day));
+    }
+    -0.5 * ((1.0 + eta) * sum.sum() + ln_variances.total())
+}
+
+/// Returns the smallest tail on either side. Two short loops are faster than one long one, whose
+/// iterations the processor cannot overlap.
+#[inline(always)]
+fn fill_tails<S: Simd>(simd: S, law: &ParametricLaw, [residuals, variances, deviances]: [&[f64]; 3], tails: &mut [f64]) -> f64 {
+    let (kernel, (below, above)) = (TailKernel::new(&law.student), law.tail_weights());
+    for day in (0..tails.len()).step_by(LANES) {
+        let residual = Lanes::load(simd, residuals, day);
+        let spread = (residual * law.student.eta).mul_add(residual, Lanes::load(simd, variances, day));
+        TailKernel::argument(residual.abs(), spread).store(tails, day);
+    }
+    let mut smallest = Lanes::splat(simd, 0.5);
+    for day in (0..tails.len()).step_by(LANES) {
+        let tail = kernel.tail(Lanes::load(simd, tails, day), Lanes::load(simd, deviances, day));
+        smallest = smallest.min(tail);
+        (tail * Lanes::load(simd, residuals, day).if_negative(below, -above)).store(tails, day);
+    }
+    smallest.least() * below.min(above)
 }

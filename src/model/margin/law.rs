@@ -116,7 +116,11 @@ impl ParametricLaw {
     }
 
     pub fn cdf(&self, innovation: f64) -> Probability {
-        let (x, (below, above)) = (self.to_student(innovation), self.tail_weights());
+        self.cdf_at_student(self.to_student(innovation))
+    }
+
+    pub(super) fn cdf_at_student(&self, x: f64) -> Probability {
+        let (below, above) = self.tail_weights();
         let tail = |weight: f64| Probability::from_ln(weight.ln() + self.student.ln_tail(x.abs().ln()));
         if x < 0.0 { tail(below) } else { tail(above).flipped() }
     }
