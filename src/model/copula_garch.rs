@@ -138,10 +138,16 @@ impl CopulaGarch {
         Ok(Self {
             spec: spec.clone(),
             series: returns.columns().iter().map(|column| Series::new(column, conditioning)).collect(),
-            prior: spec.prior(&prefixes, overrides)?,
+            prior: spec.prior(&prefixes, overrides)?.with_roots(),
             prefixes,
             overrides: overrides.clone(),
         })
+    }
+
+    /// In the coordinates of classical fits, which reach all the way to the bounds.
+    pub fn for_fitting(spec: &CopulaSpec, returns: &Returns, conditioning: usize) -> Result<Self> {
+        let model = Self::new(spec, returns, conditioning, &Overrides::new())?;
+        Ok(Self { prior: spec.prior(&model.prefixes, &model.overrides)?, ..model })
     }
 
     pub fn days(&self) -> usize {
@@ -211,7 +217,7 @@ impl CopulaGarch {
             CopulaSpec { margins: vec![self.spec.margins[index]], copula: None },
             vec![self.prefixes[index].clone()],
         );
-        let prior = spec.prior(&prefixes, &self.overrides)?;
+        let prior = spec.prior(&prefixes, &self.overrides)?.with_roots();
         let alone = Self {
             spec,
             series: vec![self.series[index].clone()],

@@ -53,7 +53,7 @@ fn the_vector_path_agrees_with_its_plain_twin_over_the_prior_and_far_beyond() {
     let (returns, mut rng) = (base_pair(75), stream(1, "far", 0));
     for spec in varied_specs() {
         let chosen: Vec<usize> = (0..spec.margins.len()).collect();
-        let model = CopulaGarch::new(&spec, &returns.select(&chosen), 3, &Overrides::new()).unwrap();
+        let model = CopulaGarch::for_fitting(&spec, &returns.select(&chosen), 3).unwrap();
         let mut scratch = model.scratch();
         for trial in 0..500 {
             let reach = [0.3, 1.0, 3.0, 10.0, 100.0][trial % 5];
@@ -102,6 +102,9 @@ impl Target for PriorAlone {
     fn log_prior(&self, point: &[f64]) -> f64 {
         self.0.constrain(point).1
     }
+    fn starts(&self) -> Vec<Vec<f64>> {
+        vec![self.0.start_near(&vec![f64::NAN; self.dimension()])]
+    }
 }
 
 fn priors() -> Vec<(String, Prior)> {
@@ -133,7 +136,7 @@ fn priors() -> Vec<(String, Prior)> {
 #[test]
 fn every_prior_has_evidence_one_when_the_likelihood_is_one() {
     for (id, prior) in priors() {
-        let kernel = Metropolis::new(PriorAlone(prior), Proposal::Mixed);
+        let kernel = Metropolis::new(PriorAlone(prior.with_roots()), Proposal::Mixed);
         let draws =
             run_in_memory(&kernel, Schedule { warmup: 4000, thin: 1, draws: 8000 }, (1, &id, 4)).unwrap();
         let context = Context { settings: &Default::default(), seed: 1, name: &id, should_stop: &|| false };
@@ -150,15 +153,15 @@ fn every_prior_has_evidence_one_when_the_likelihood_is_one() {
 fn the_prior_on_the_parameters_is_the_prior_on_the_coordinates() {
     let mut rng = stream(1, "jacobian", 0);
     for (id, prior) in priors() {
-        let point: Vec<f64> = (0..prior.dimension()).map(|_| normal(&mut rng)).collect();
+        let inside =
+            prior.constrain(&(0..prior.dimension()).map(|_| normal(&mut rng)).collect::<Vec<f64>>()).0;
+        let prior = prior.with_roots();
+        let point = prior.unconstrain(&inside);
         let (parameters, expected) = prior.constrain(&point);
         let stretch =
             jacobian(&mut |point| prior.constrain(point).0, &point, &vec![0.1; point.len()]).determinant();
         assert!((prior.ln_density(&parameters) + stretch.abs().ln() - expected).abs() < 1e-6, "{id}");
-        assert!(
-            prior.unconstrain(&parameters).iter().zip(&point).all(|(back, x)| (back - x).abs() < 1e-9),
-            "{id}"
-        );
+        assert!(parameters.iter().zip(&inside).all(|(back, value)| (back - value).abs() < 1e-9), "{id}");
     }
 }
 

@@ -16,7 +16,6 @@ use serde::{Deserialize, Serialize};
 
 use super::copula_garch::{CopulaGarch, CopulaSpec};
 use super::margin::Margin;
-use super::prior::Overrides;
 use crate::fit::{best_peak, information_criteria};
 use crate::mcmc::Target;
 use crate::{Error, Result, Returns};
@@ -111,7 +110,7 @@ impl Fitter {
 
     /// Estimates with their standard errors and the tests of the residuals.
     pub fn fit(&self, spec: &CopulaSpec, method: Method) -> Result<Fit> {
-        let model = CopulaGarch::new(spec, &self.returns, self.conditioning, &Overrides::new())?;
+        let model = CopulaGarch::for_fitting(spec, &self.returns, self.conditioning)?;
         let likelihood = if method == Method::Kalman { Likelihood::Kalman } else { Likelihood::Conditional };
         if method == Method::Mle && spec.is_fitted_in_steps() {
             return Err(Error::input(

@@ -84,18 +84,24 @@ impl Margin {
         scratch.residuals[LANES + days..].fill(-law.shift / law.scale);
         scratch.variances[LANES + days..].fill(1.0);
         let Scratch { residuals, drive, variances } = scratch;
-        let (residuals, variances, deviances) = (&mut residuals[LANES..], &variances[LANES..], &mut drive[LANES..]);
+        let (residuals, variances, deviances) =
+            (&mut residuals[LANES..], &variances[LANES..], &mut drive[LANES..]);
         if law.stretch != 1.0 || law.xi != 1.0 {
             vectorised!(simd => unskew(simd, &law, residuals, variances));
         }
         let sum = vectorised!(simd => fill_deviances(simd, law.student.eta, residuals, variances, deviances));
         if let Some((uniforms, column)) = transforms {
             let tails = uniforms.column_mut(column);
-            let smallest = vectorised!(simd => fill_tails(simd, &law, [residuals, variances, deviances], tails));
+            let smallest =
+                vectorised!(simd => fill_tails(simd, &law, [residuals, variances, deviances], tails));
             uniforms.note_smallest_tail(smallest);
             for day in 0..if smallest < SMALLEST_TAIL { days } else { 0 } {
                 if !is_ordinary(uniforms.column_mut(column)[day]) {
-                    uniforms.set_rare(day, column, law.cdf_at_student(residuals[day] / variances[day].sqrt()));
+                    uniforms.set_rare(
+                        day,
+                        column,
+                        law.cdf_at_student(residuals[day] / variances[day].sqrt()),
+                    );
                 }
             }
         }
@@ -215,13 +221,22 @@ fn unskew<S: Simd>(simd: S, law: &ParametricLaw, residuals: &mut [f64], variance
 
 /// The log likelihood without the law's constant.
 #[inline(always)]
-fn fill_deviances<S: Simd>(simd: S, eta: f64, residuals: &[f64], variances: &[f64], deviances: &mut [f64]) -> f64 {
+fn fill_deviances<S: Simd>(
+    simd: S,
+    eta: f64,
+    residuals: &[f64],
+    variances: &[f64],
+    deviances: &mut [f64],
+) -> f64 {
     let (mut sum, mut ln_variances) = (Lanes::splat(simd, 0.0), LogSum::new(simd));
     for day in (0..residuals.len()).step_by(LANES) {
         let (residual, variance) = (Lanes::load(simd, residuals, day), Lanes::load(simd, variances, day));
         let square = residual * residual;
-        let deviance =
-            if eta == 0.0 { square / variance } else { (square * eta).ln_of_sum_over(variance, variance) * (1.0 / eta) };
+        let deviance = if eta == 0.0 {
+            square / variance
+        } else {
+            (square * eta).ln_of_sum_over(variance, variance) * (1.0 / eta)
+        };
         deviance.store(deviances, day);
         sum += deviance;
     }
@@ -234,7 +249,12 @@ fn fill_deviances<S: Simd>(simd: S, eta: f64, residuals: &[f64], variances: &[f6
 /// Returns the smallest tail on either side. Two short loops are faster than one long one, whose
 /// iterations the processor cannot overlap.
 #[inline(always)]
-fn fill_tails<S: Simd>(simd: S, law: &ParametricLaw, [residuals, variances, deviances]: [&[f64]; 3], tails: &mut [f64]) -> f64 {
+fn fill_tails<S: Simd>(
+    simd: S,
+    law: &ParametricLaw,
+    [residuals, variances, deviances]: [&[f64]; 3],
+    tails: &mut [f64],
+) -> f64 {
     let (kernel, (below, above)) = (TailKernel::new(&law.student), law.tail_weights());
     for day in (0..tails.len()).step_by(LANES) {
         let residual = Lanes::load(simd, residuals, day);

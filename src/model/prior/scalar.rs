@@ -2,8 +2,8 @@
 
 use std::collections::BTreeMap;
 
-use super::Block;
 use super::distribution::{Distribution, Uncut};
+use super::{Block, Root};
 use crate::math::logs::softplus;
 use crate::{Error, Result};
 
@@ -159,6 +159,13 @@ impl Block for Scalar {
 
     fn unconstrain(&self, parameters: &[f64], point: &mut [f64]) {
         point[0] = Self::locate(parameters[0], self.range);
+    }
+
+    fn roots(&self) -> Vec<Root> {
+        vec![
+            [Root::None, Root::OneSided, Root::TwoSided]
+                [usize::from(self.range.0.is_finite()) + usize::from(self.range.1.is_finite())],
+        ]
     }
 
     fn ln_density(&self, parameters: &[f64]) -> f64 {

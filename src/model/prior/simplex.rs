@@ -1,7 +1,7 @@
 //! Coefficients of a variance recursion, whose persistence must stay below one.
 
 use super::scalar::above;
-use super::{Block, Distribution, Scalar, Scope};
+use super::{Block, Distribution, Root, Scalar, Scope};
 use crate::math::quadrature::unit_rule;
 use crate::{Error, Result};
 
@@ -136,6 +136,10 @@ impl Block for Simplex {
         (0..parameters.len()).map(term).sum::<f64>() - self.ln_mass
     }
 
+    fn roots(&self) -> Vec<Root> {
+        vec![Root::TwoSided; self.scalars.len()]
+    }
+
     fn descriptions(&self) -> Vec<(String, String)> {
         let describe = |scalar: &Scalar| format!("{}, cut to a persistence below 1", scalar.description());
         self.scalars.iter().map(|scalar| (scalar.name.clone(), describe(scalar))).collect()
@@ -183,6 +187,10 @@ impl Block for Volatility {
 
     fn ln_density(&self, parameters: &[f64]) -> f64 {
         self.omega.ln_prior(parameters[0]) + self.coefficients.ln_density(&parameters[1..])
+    }
+
+    fn roots(&self) -> Vec<Root> {
+        [self.omega.roots(), self.coefficients.roots()].concat()
     }
 
     fn descriptions(&self) -> Vec<(String, String)> {

@@ -47,7 +47,7 @@ impl Model {
         CopulaGarch::new(spec, returns, conditioning, &Overrides::new()).map(Self)
     }
 
-    /// The unconstrained point at which the model has these parameters.
+    /// The point at which the model has these parameters.
     pub fn coordinates(&self, parameters: &[f64]) -> Result<Vec<f64>> {
         let point = (parameters.len() == self.dimension()).then(|| self.0.prior.unconstrain(parameters));
         point.filter(|point| point.iter().all(|x| x.is_finite())).ok_or_else(|| {
