@@ -5,6 +5,7 @@ pub(crate) mod backtest;
 pub(crate) mod classical;
 pub(crate) mod covariance_grid;
 pub(crate) mod file;
+pub(crate) mod forecast;
 pub(crate) mod grid;
 pub(crate) mod job;
 mod library;

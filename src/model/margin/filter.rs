@@ -7,8 +7,8 @@ use crate::math::logs::Probability;
 /// The history of one series under fixed parameters. All three vectors end on the same day.
 #[derive(Debug, Clone)]
 pub(crate) struct Filter {
-    margin: Margin,
-    parameters: Vec<f64>,
+    pub margin: Margin,
+    pub parameters: Vec<f64>,
     returns: Vec<f64>,
     pub residuals: Vec<f64>,
     pub variances: Vec<f64>,

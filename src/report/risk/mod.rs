@@ -1,1 +1,25 @@
-//! What `risk` and `backtest` print.
+//! Forecasts of risk and backtests, as tables, JSON and CSV.
+
+pub(crate) mod ahead;
+mod backtest_json;
+mod backtest_tables;
+mod forecasts_file;
+
+pub(crate) use backtest_json::document;
+pub(crate) use backtest_tables::sections;
+pub(crate) use forecasts_file::forecasts_csv;
+
+/// `0.01` as `1%`, without the noise of the multiplication.
+pub(crate) fn percent(level: f64) -> String {
+    format!("{}%", (level * 1e12).round() / 1e10)
+}
+
+/// `0.5 PLN - 0.5 HUF`
+pub(crate) fn holdings(weights: &[f64], series: &[String]) -> String {
+    let term = |(index, (weight, name)): (usize, (&f64, &String))| {
+        let sign = [["", "-"], [" + ", " - "]][usize::from(index > 0)][usize::from(*weight < 0.0)];
+        let size = format!("{:.3e}", weight.abs()).parse().unwrap_or(weight.abs());
+        format!("{sign}{size} {name}")
+    };
+    weights.iter().zip(series).enumerate().map(term).collect()
+}

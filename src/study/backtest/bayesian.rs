@@ -1,0 +1,165 @@
+//! Posteriors and model probabilities from one window, and the forecasts of their mixture.
+
+use serde::{Deserialize, Serialize};
+
+use super::Plan;
+use super::block::Attempt;
+use crate::evidence::probabilities::posterior_probabilities;
+use crate::evidence::{self, Context, Estimate};
+use crate::math::random::stream;
+use crate::mcmc::Sampling;
+use crate::model::prior::Overrides;
+use crate::model::spec::ModelSpec;
+use crate::risk::{Component, Predictive, Risk};
+use crate::store::Observer;
+use crate::study::analysis::Analysis;
+use crate::study::file::Study;
+use crate::study::job::job_for;
+use crate::study::suitability;
+use crate::{Error, Result, Returns};
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Bayesian {
+    pub sampler: Sampling,
+    pub evidence: evidence::Settings,
+    /// The user's own.
+    pub priors: Overrides,
+    /// One for each model.
+    pub prior_probabilities: Vec<f64>,
+}
+
+struct Posterior {
+    predictive: Predictive,
+    log_evidence: Estimate,
+    doubt: Option<String>,
+}
+
+/// Every model's posterior on one window. It and the probabilities stand until the next refit.
+pub(super) struct Posteriors {
+    models: Vec<Result<Posterior>>,
+    probabilities: Vec<f64>,
+}
+
+impl Bayesian {
+    pub(super) fn new(study: &Study, models: &[ModelSpec], returns: &Returns) -> Result<Self> {
+        study.sampler.check()?;
+        study.evidence.check()?;
+        study.check_prior_keys(returns)?;
+        for model in models {
+            model.check_has_likelihood().map_err(|_| {
+                Error::input(format!(
+                    "{} is fitted in steps and has no posterior. Drop it, or drop --bayesian",
+                    model.id()
+                ))
+            })?;
+            model.prior(&returns.prefixes(), &study.priors)?;
+        }
+        Ok(Self {
+            sampler: study.sampler.clone(),
+            evidence: study.evidence.clone(),
+            priors: study.priors.clone(),
+            prior_probabilities: study.model_priors.probabilities(&Vec::from_iter(models))?,
+        })
+    }
+
+    /// `window` ends on the eve of `day`.
+    pub(super) fn refit(
+        &self,
+        plan: &Plan,
+        window: &Returns,
+        day: usize,
+        observer: &dyn Observer,
+    ) -> Result<Posteriors> {
+        let (conditioning, should_stop) = (plan.conditioning.unwrap_or(0), || observer.should_stop());
+        let sample = |spec: &ModelSpec| {
+            suitability::check(window, conditioning)?;
+            let job = job_for(spec, window, conditioning, &self.priors, self.sampler.proposal)?;
+            let name = format!("{} before day {day}", spec.id());
+            let context =
+                Context { settings: &self.evidence, seed: plan.seed, name: &name, should_stop: &should_stop };
+            let (analysis, draws) = Analysis::in_memory(job.as_ref(), &self.sampler, context)?;
+            Ok(Posterior {
+                predictive: Predictive::of_posterior(
+                    spec,
+                    (window, conditioning),
+                    &self.priors,
+                    &draws,
+                    plan.simulations,
+                )?,
+                log_evidence: analysis.evidence.preferring(self.evidence.estimator),
+                doubt: analysis.doubts(self.evidence.estimator).into_iter().next(),
+            })
+        };
+        let mut models: Vec<Result<Posterior>> = Vec::new();
+        for spec in &plan.models {
+            models.push(sample(spec));
+            // An interruption must not be saved as a window that failed.
+            if should_stop() {
+                return Err(Error::interrupted());
+            }
+        }
+        let evidences: Vec<Estimate> = models
+            .iter()
+            .map(|model| model.as_ref().map_or(Estimate::FAILED, |model| model.log_evidence))
+            .collect();
+        let probabilities = posterior_probabilities(&evidences, &self.prior_probabilities);
+        Ok(Posteriors {
+            models,
+            probabilities: probabilities.iter().map(|probability| probability.value).collect(),
+        })
+    }
+}
+
+impl Posteriors {
+    /// A doubt about a model with less probability than this is no doubt about the mixture.
+    const NOTABLE: f64 = 0.01;
+
+    pub fn observe(&mut self, returns: &[f64]) {
+        self.models.iter_mut().flatten().for_each(|model| model.predictive.observe(returns));
+    }
+
+    /// Each model's forecast for `day`, and then the mixture's.
+    pub fn forecast(&self, plan: &Plan, day: usize) -> Vec<Attempt> {
+        let (weights, levels) = (&plan.portfolio.weights, &plan.portfolio.levels);
+        let (mut attempts, mut parts, mut doubt) = (Vec::new(), Vec::new(), None);
+        for ((model, spec), &probability) in self.models.iter().zip(&plan.models).zip(&self.probabilities) {
+            if probability.is_nan() {
+                doubt.get_or_insert_with(|| format!("{} has no evidence, and is left out", spec.id()));
+            }
+            let model = match model {
+                Ok(model) => model,
+                Err(error) => {
+                    attempts.push(Attempt::failed(error));
+                    continue;
+                }
+            };
+            // The mixture's error takes its parts as independent, so they do not share a stream.
+            let mut rng = stream(plan.seed, &format!("backtest {}", spec.id()), day as u64);
+            let returns = model.predictive.simulate(weights, &[1], plan.simulations, &mut rng).remove(0);
+            let tail_index = model.predictive.tail_index(weights, 1);
+            let risks = Risk::of_mixture(&[Component::alone(&returns, tail_index)], levels);
+            attempts.push(Attempt::made(risks, model.doubt.clone()));
+            if probability >= Self::NOTABLE {
+                doubt = doubt.or_else(|| Some(format!("{}: {}", spec.id(), model.doubt.as_ref()?)));
+            }
+            if !Component::is_negligible(probability) {
+                parts.push((returns, tail_index, probability, model.log_evidence.nse));
+            }
+        }
+        let components: Vec<Component> = parts
+            .iter()
+            .map(|&(ref returns, tail_index, probability, evidence_nse)| Component {
+                returns,
+                tail_index,
+                probability,
+                evidence_nse,
+            })
+            .collect();
+        attempts.push(if components.is_empty() {
+            Attempt::failed("no model has an evidence")
+        } else {
+            Attempt::made(Risk::of_mixture(&components, levels), doubt)
+        });
+        attempts
+    }
+}

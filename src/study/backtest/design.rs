@@ -1,0 +1,286 @@
+//! What a backtest forecasts and how: as the user asks for it, and as its manifest records it.
+
+use std::ops::Range;
+
+use indexmap::IndexSet;
+use serde::{Deserialize, Deserializer, Serialize};
+use serde_json::{Value, json};
+
+use super::bayesian::Bayesian;
+use crate::model::covariance::{CovarianceSpec, Recursion};
+use crate::model::prior::Overrides;
+use crate::model::spec::ModelSpec;
+use crate::risk::Portfolio;
+use crate::risk::baseline::Baseline;
+use crate::study::file::Study;
+use crate::study::grid::one_or_more;
+use crate::study::plan::DataRecord;
+use crate::study::suitability;
+use crate::{Error, Result, Returns};
+
+const DEFAULT_WINDOW: usize = 500;
+const SHORTEST_WINDOW: usize = 30;
+const DEFAULT_SIMULATIONS: usize = 10_000;
+/// Sampling a posterior takes about a thousand times as long as a warm search.
+const BAYESIAN_REFIT_EVERY: usize = 20;
+/// All of them are held in memory at the end.
+const MOST_FORECASTS: usize = 10_000_000;
+/// Long enough that the cold fit at its start is a small part of it, and short enough to lose little.
+const BLOCK_DAYS: usize = 32;
+
+/// The `[backtest]` table of a study file. Each key is the name of a flag.
+#[derive(Debug, Clone, Default, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub(crate) struct Settings {
+    #[serde(deserialize_with = "numbers")]
+    pub level: Vec<f64>,
+    #[serde(deserialize_with = "numbers")]
+    pub weights: Vec<f64>,
+    pub window: Option<usize>,
+    pub expanding: bool,
+    pub refit_every: Option<usize>,
+    /// Only the last so many days are forecast.
+    pub days: Option<usize>,
+    #[serde(deserialize_with = "one_or_more")]
+    pub baseline: Vec<Baseline>,
+    pub baselines_only: bool,
+    pub simulations: Option<usize>,
+    pub bayesian: bool,
+}
+
+/// Reads `level = 0.01` as well as `level = [0.01, 0.05]`.
+fn numbers<'de, D: Deserializer<'de>>(deserializer: D) -> std::result::Result<Vec<f64>, D::Error> {
+    #[derive(Deserialize)]
+    #[serde(untagged, expecting = "expected a number or a list of numbers")]
+    enum Numbers {
+        One(f64),
+        Many(Vec<f64>),
+    }
+    Ok(match Numbers::deserialize(deserializer)? {
+        Numbers::One(number) => vec![number],
+        Numbers::Many(numbers) => numbers,
+    })
+}
+
+/// A backtest's manifest: all that is needed to finish it, besides the returns.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Plan {
+    /// The version that began it.
+    pub sklar: String,
+    /// The arguments of the command that began it.
+    pub command: Vec<String>,
+    pub data: DataRecord,
+    pub portfolio: Portfolio,
+    /// The returns that a fit sees, lags included. An expanding window has at least so many.
+    pub window: usize,
+    pub expanding: bool,
+    pub refit_every: usize,
+    /// The index of the first return that is forecast.
+    pub first_day: usize,
+    /// A multiple of `refit_every`.
+    pub block_days: usize,
+    pub simulations: usize,
+    pub seed: u64,
+    pub tail_share: f64,
+    /// The first returns of a window that only serve as lags. `None` leaves each model its own.
+    pub conditioning: Option<usize>,
+    pub models: Vec<ModelSpec>,
+    pub baselines: Vec<Baseline>,
+    /// `None` refits by IFM.
+    pub bayesian: Option<Bayesian>,
+}
+
+impl Settings {
+    /// The window, and the first day to forecast among so many returns.
+    fn span(&self, returns: usize) -> Result<(usize, usize)> {
+        let window = self.window.unwrap_or(DEFAULT_WINDOW);
+        if window < SHORTEST_WINDOW {
+            return Err(Error::input(format!("--window is {window}. Give at least {SHORTEST_WINDOW} days")));
+        }
+        let left = returns.saturating_sub(window);
+        match self.days.unwrap_or(left) {
+            _ if left == 0 => Err(Error::input(format!(
+                "--window is {window} and there are {returns} returns, which leaves no day to forecast. Lower it, or give a longer period"
+            ))),
+            days if (1..=left).contains(&days) => Ok((window, returns - days)),
+            days => Err(Error::input(format!(
+                "--days is {days}, and {left} returns follow the first window. Give a number from 1 to {left}, or lower --window"
+            ))),
+        }
+    }
+
+    fn refit_every(&self, days: usize) -> Result<usize> {
+        match self.refit_every.unwrap_or(if self.bayesian { BAYESIAN_REFIT_EVERY } else { 1 }) {
+            0 => Err(Error::input("--refit-every is 0. Give a number of days from 1 up")),
+            every => Ok(every.min(days)),
+        }
+    }
+}
+
+/// The model behind a baseline, if it has one.
+pub(super) fn covariance_spec(baseline: Baseline) -> Option<CovarianceSpec> {
+    let recursion = match baseline {
+        Baseline::Sbekk => Recursion::Sbekk,
+        Baseline::Dcc => Recursion::Dcc,
+        _ => return None,
+    };
+    Some(CovarianceSpec::plain(recursion).approximated())
+}
+
+fn models_of(study: &Study, returns: &Returns) -> Result<Vec<ModelSpec>> {
+    let settings = &study.backtest;
+    if study.models.pairs {
+        return Err(Error::input(
+            "a backtest has one portfolio. Drop --pairs, and choose its series with --columns",
+        ));
+    }
+    study.panels(returns.names())?;
+    match settings.baselines_only {
+        false => study.grid(returns.names()),
+        true if settings.baseline.is_empty() => {
+            Err(Error::input("--baselines-only leaves nothing to test. Add --baseline hs,fhs,ewma,sbekk,dcc"))
+        }
+        true if settings.bayesian => {
+            Err(Error::input("--baselines-only leaves --bayesian no model. Drop one of them"))
+        }
+        true => Ok(Vec::new()),
+    }
+}
+
+impl Plan {
+    /// The id of the forecasts that average over the models.
+    pub const MIXTURE: &str = "mixture";
+
+    pub fn new(
+        study: &Study,
+        returns: &Returns,
+        mut warnings: Vec<String>,
+        command: Vec<String>,
+    ) -> Result<Self> {
+        let settings = &study.backtest;
+        let portfolio = Portfolio::new(&settings.weights, &settings.level, returns.names())?;
+        let (window, first_day) = settings.span(returns.days())?;
+        let (models, refit_every) =
+            (models_of(study, returns)?, settings.refit_every(returns.days() - first_day)?);
+        let baselines = Vec::from_iter(IndexSet::<Baseline>::from_iter(settings.baseline.iter().copied()));
+        let conditioning = study.models.conditioning(&models)?;
+        if window.saturating_sub(conditioning) < SHORTEST_WINDOW {
+            return Err(Error::input(format!(
+                "--window is {window}, of which {conditioning} only serve as lags, and a model needs {SHORTEST_WINDOW} days. Raise it"
+            )));
+        }
+        if !models.is_empty() {
+            suitability::check(returns, conditioning)?;
+        }
+        for spec in baselines.iter().copied().filter_map(covariance_spec) {
+            spec.prior(&returns.prefixes(), &Overrides::new()).map_err(|error| error.within("--baseline"))?;
+        }
+        let bayesian = settings.bayesian.then(|| Bayesian::new(study, &models, returns)).transpose()?;
+        if bayesian.is_some() {
+            warnings.extend(suitability::warnings(returns, &models));
+        }
+        let resamples =
+            baselines.iter().any(|own| matches!(own, Baseline::Historical | Baseline::FilteredHistorical));
+        if resamples && (window as f64) * portfolio.levels[0] < 1.0 {
+            warnings.push(format!(
+                "a window of {window} days holds no loss as rare as level {}, so historical simulation understates it. Raise --window",
+                portfolio.levels[0]
+            ));
+        }
+        let plan = Self {
+            sklar: env!("CARGO_PKG_VERSION").into(),
+            command,
+            data: DataRecord {
+                series: returns.names().to_vec(),
+                returns: returns.days(),
+                first_day: returns.day_label(0),
+                last_day: returns.day_label(returns.days() - 1),
+                fingerprint: returns.fingerprint(),
+                warnings,
+            },
+            simulations: portfolio.simulations(settings.simulations, DEFAULT_SIMULATIONS)?,
+            portfolio,
+            window,
+            expanding: settings.expanding,
+            refit_every,
+            first_day,
+            block_days: if settings.bayesian {
+                refit_every
+            } else {
+                BLOCK_DAYS.next_multiple_of(refit_every)
+            },
+            seed: study.sampler.seed,
+            tail_share: study.models.tail_share()?,
+            // Evidence compares models only if they explain the same days.
+            conditioning: if settings.bayesian { Some(conditioning) } else { study.models.condition_on },
+            models,
+            baselines,
+            bayesian,
+        };
+        plan.check_size().map(|()| plan)
+    }
+
+    fn check_size(&self) -> Result<()> {
+        let forecasts = self.days().len() * self.method_ids().len() * self.portfolio.levels.len();
+        if forecasts > MOST_FORECASTS {
+            return Err(Error::input(format!(
+                "that would be {forecasts} forecasts, and the limit is {MOST_FORECASTS}. Give fewer models or levels, or lower --days"
+            )));
+        }
+        if self.bayesian.is_some() {
+            crate::study::forecast::check_paths(self.models.len() * self.simulations)?;
+        }
+        Ok(())
+    }
+
+    /// The models, their mixture if there is one, and the baselines.
+    pub fn method_ids(&self) -> Vec<String> {
+        let mixture = self.bayesian.iter().map(|_| Self::MIXTURE.to_owned());
+        self.models
+            .iter()
+            .map(ModelSpec::id)
+            .chain(mixture)
+            .chain(self.baselines.iter().map(Baseline::to_string))
+            .collect()
+    }
+
+    /// The indices of the returns that are forecast.
+    pub fn days(&self) -> Range<usize> {
+        self.first_day..self.data.returns
+    }
+
+    pub fn blocks(&self) -> Vec<Range<usize>> {
+        self.days()
+            .step_by(self.block_days)
+            .map(|first| first..self.data.returns.min(first + self.block_days))
+            .collect()
+    }
+
+    /// The returns that the forecast for `day` may see.
+    pub fn window_before(&self, day: usize) -> Range<usize> {
+        (if self.expanding { 0 } else { day - self.window })..day
+    }
+
+    /// All that shapes the forecasts, which a folder therefore cannot change. Its hash is in the
+    /// blocks' files, so neither its keys nor their order may change within a format version.
+    pub fn essence(&self) -> Value {
+        json!({
+            "series": self.data.series,
+            "number of returns": self.data.returns,
+            "data fingerprint": self.data.fingerprint,
+            "--weights": self.portfolio.weights,
+            "--level": self.portfolio.levels,
+            "--window": self.window,
+            "--expanding": self.expanding,
+            "--refit-every": self.refit_every,
+            "--days": self.days().len(),
+            "days in a block": self.block_days,
+            "--simulations": self.simulations,
+            "--seed": self.seed,
+            "--tail-share": self.tail_share,
+            "--condition-on": self.conditioning,
+            "methods": self.method_ids(),
+            "--bayesian": self.bayesian,
+        })
+    }
+}

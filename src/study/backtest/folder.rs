@@ -1,0 +1,99 @@
+//! A saved backtest: its manifest, its returns, and a file for each block that is done.
+
+use std::ops::Range;
+use std::path::{Path, PathBuf};
+
+use super::block::{self, Block};
+use super::tally::tally;
+use super::{Backtest, KIND, Plan};
+use crate::store::disk::{Lock, make_folder};
+use crate::store::frame::{Found, Header};
+use crate::store::manifest::{Manifest, refuse_differences};
+use crate::store::{Control, identity};
+use crate::study::run::{default_folder, load_returns, save_returns};
+use crate::study::shard::Shard;
+use crate::study::tasks::spread;
+use crate::{Result, Returns};
+
+pub(crate) struct Folder {
+    pub path: PathBuf,
+    pub plan: Plan,
+    returns: Returns,
+    /// Of the plan's essence.
+    identity: u64,
+}
+
+impl Folder {
+    /// Begins a backtest, or takes up the same one in the folder.
+    pub fn create(path: Option<PathBuf>, plan: Plan, returns: Returns) -> Result<Self> {
+        let essence = plan.essence();
+        let path = path.unwrap_or_else(|| default_folder(&returns, &essence));
+        let saved = Manifest { folder: &path, kind: KIND }.update(|saved: Option<&Plan>| {
+            saved.map_or(Ok(()), |saved| refuse_differences(&path, &saved.essence(), &essence))?;
+            // The returns go first, so that a folder with a manifest can always be resumed.
+            make_folder(&path).and_then(|()| save_returns(&path, &returns))?;
+            Ok(saved.unwrap_or(&plan).clone())
+        })?;
+        Ok(Self { path, plan: Plan { data: plan.data, ..saved }, returns, identity: identity(&essence) })
+    }
+
+    pub fn open(path: &Path) -> Result<Self> {
+        let plan: Plan = Manifest { folder: path, kind: KIND }.require()?;
+        let returns = load_returns(path, &plan.data.fingerprint)?;
+        Ok(Self { path: path.into(), identity: identity(&plan.essence()), plan, returns })
+    }
+
+    fn block_file(&self, index: usize) -> (PathBuf, Header) {
+        let path = self.path.join("blocks").join(format!("block_{}.bin", index + 1));
+        (path, Header { kind: b'B', identity: identity(&(self.identity, index)) })
+    }
+
+    /// `None` if the block is yet to be done. `on_damage` is told of a file that cannot be used.
+    fn read_block(&self, index: usize, mut on_damage: impl FnMut(String)) -> Result<Option<Block>> {
+        let (path, header) = self.block_file(index);
+        match header.read(&path)? {
+            Found::Intact(block) => return Ok(Some(block)),
+            Found::Missing => {}
+            Found::Damaged => on_damage(format!("{} is damaged", path.display())),
+            Found::Foreign => on_damage(format!("{} belongs to other work", path.display())),
+        }
+        Ok(None)
+    }
+
+    /// Computes the shard's blocks that are not there yet.
+    pub fn complete(&self, shard: Shard, control: Control) -> Result<()> {
+        let mut pending: Vec<(usize, Range<usize>)> = Vec::new();
+        for (index, days) in
+            self.plan.blocks().into_iter().enumerate().filter(|(index, _)| shard.owns(*index))
+        {
+            let warn = |damage| control.observer.warn(format!("{damage}, so its days are forecast again"));
+            pending.extend(self.read_block(index, warn)?.is_none().then_some((index, days)));
+        }
+        if pending.is_empty() {
+            return Ok(());
+        }
+        make_folder(&self.path.join("blocks"))?;
+        // Shares that overlap write the same bytes, so the lock only spares a command given twice.
+        let _claim = Lock::take(&self.path.join(format!("shard_{shard}.lock").replace('/', "_of_")))?;
+        control.observer.begin("windows", pending.iter().map(|(_, days)| days.len() as u64).sum());
+        let realised = self.plan.portfolio.returns(&self.returns);
+        let do_block = |(index, days): &(usize, Range<usize>), control: Control| {
+            let block =
+                block::compute(&self.plan, (&self.returns, &realised), days.clone(), control.observer)?;
+            let (path, header) = self.block_file(*index);
+            header.write(&path, &block)
+        };
+        spread(&pending, control, do_block).map(drop)
+    }
+
+    /// Tests the forecasts that are there.
+    pub fn inspect(&self) -> Result<Backtest> {
+        let (mut warnings, mut days) = (self.plan.data.warnings.clone(), Vec::new());
+        for (index, span) in self.plan.blocks().into_iter().enumerate() {
+            let warn = |damage| warnings.push(format!("{damage}. `sklar resume` forecasts its days again"));
+            let mut done = self.read_block(index, warn)?.into_iter().flatten();
+            days.extend(span.map(|_| done.next()));
+        }
+        Ok(tally(&self.plan, &self.returns, &days, warnings))
+    }
+}

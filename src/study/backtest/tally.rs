@@ -1,0 +1,80 @@
+//! From each day's attempts to each method's record, with all that went wrong on the way.
+
+use indexmap::IndexMap;
+
+use super::block::Attempt;
+use super::{Backtest, Plan};
+use crate::Returns;
+use crate::risk::Risk;
+use crate::risk::score::{Point, Track, score};
+
+/// `days` has an entry for each day to forecast, which is `None` if that day is not done.
+pub(super) fn tally(
+    plan: &Plan,
+    returns: &Returns,
+    days: &[Option<Vec<Attempt>>],
+    mut warnings: Vec<String>,
+) -> Backtest {
+    let labels: Vec<String> = plan.days().map(|day| returns.day_label(day)).collect();
+    let realised = &plan.portfolio.returns(returns)[plan.days()];
+    let done = days.iter().flatten().count();
+    if done < days.len() {
+        warnings.push(format!(
+            "the backtest is unfinished: the tests cover {done} of its {} days. Finish it with `sklar resume`, or run the missing shards",
+            days.len()
+        ));
+    }
+    // Models that share a margin fail together, and one warning serves them all.
+    let (mut tracks, mut troubles) = (Vec::new(), IndexMap::<String, Vec<String>>::new());
+    for (method, id) in plan.method_ids().into_iter().enumerate() {
+        let attempts: Vec<Option<&Attempt>> = days.iter().map(|day| day.as_ref()?.get(method)).collect();
+        let mut count = |what: &str, applies: &dyn Fn(&Attempt) -> bool, remedy: Option<&str>| {
+            let found = || {
+                labels
+                    .iter()
+                    .zip(&attempts)
+                    .filter_map(|(label, day)| Some((label, day.filter(|day| applies(day))?)))
+            };
+            let count = found().count();
+            if let Some((label, first)) = found().next() {
+                let cause = remedy.or(first.trouble.as_deref()).unwrap_or_default();
+                troubles
+                    .entry(format!("{what} on {count} of {done} days, first on {label}: {cause}"))
+                    .or_default()
+                    .push(id.clone());
+            }
+            count
+        };
+        let failed = count("no forecast", &|day| day.risks.is_empty(), None);
+        let doubtful =
+            count("a doubtful forecast", &|day| !day.risks.is_empty() && day.trouble.is_some(), None);
+        count(
+            "no ES",
+            &|day| day.risks.iter().any(|risk| risk.es.is_nan()),
+            Some("a fitted tail is so heavy that it has no mean. VaR stands. Raise --window or --tail-share"),
+        );
+        count(
+            "an ES without a finite Monte Carlo error",
+            &|day| day.risks.iter().any(|risk| risk.es.is_finite() && risk.es_nse.is_nan()),
+            Some(
+                "a fitted tail is so heavy that it has no variance. VaR stands. Raise --window or --tail-share",
+            ),
+        );
+        for (place, &level) in plan.portfolio.levels.iter().enumerate() {
+            let point = |day: usize| {
+                let risk = attempts[day].and_then(|attempt| attempt.risks.get(place));
+                Point { day, realised: realised[day], risk: risk.copied().unwrap_or(Risk::MISSING) }
+            };
+            tracks.push(Track {
+                id: id.clone(),
+                level,
+                points: (0..days.len()).map(point).collect(),
+                failed,
+                doubtful,
+            });
+        }
+    }
+    warnings.extend(troubles.iter().map(|(trouble, ids)| format!("{}: {trouble}", ids.join(", "))));
+    let methods = score(tracks, &mut warnings);
+    Backtest { days: labels, methods, warnings, plan: Some(plan.clone()), is_complete: done == days.len() }
+}
