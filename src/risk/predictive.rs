@@ -7,6 +7,7 @@ use crate::math::random::Generator;
 use crate::mcmc::draws::Draws;
 use crate::model::copula::Copula;
 use crate::model::copula_garch::CopulaGarch;
+use crate::model::covariance::CovarianceModel;
 use crate::model::prior::Overrides;
 use crate::model::spec::ModelSpec;
 use crate::{Result, Returns};
@@ -46,6 +47,14 @@ impl Predictive {
                         copula: spec.copula.unwrap_or(Copula::INDEPENDENCE),
                         parameters: parameters[spec.copula_start()..].to_vec(),
                     }
+                };
+                points.iter().map(outlook).collect()
+            }
+            ModelSpec::Covariance(spec) => {
+                let model = CovarianceModel::new(spec, returns, conditioning, priors)?;
+                let outlook = |point: &Vec<f64>| Outlook::Covariance {
+                    forecast: model.forecast(point),
+                    is_normal: !spec.latent,
                 };
                 points.iter().map(outlook).collect()
             }

@@ -169,6 +169,15 @@ impl Plan {
                 "--window is {window}, of which {conditioning} only serve as lags, and a model needs {SHORTEST_WINDOW} days. Raise it"
             )));
         }
+        if let Some(model) =
+            models.iter().find(|model| matches!(model, ModelSpec::Covariance(spec) if spec.latent))
+        {
+            return Err(Error::input(format!(
+                "{} has latent processes, which a backtest does not follow from day to day. Use --covariance sbekk or dcc, \
+                 or forecast with `sklar risk`",
+                model.id()
+            )));
+        }
         if !models.is_empty() {
             suitability::check(returns, conditioning)?;
         }

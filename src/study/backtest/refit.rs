@@ -90,6 +90,7 @@ impl<'a> Refit<'a> {
         let conditioning = self.plan.conditioning.unwrap_or(spec.return_lags());
         match spec {
             ModelSpec::CopulaGarch(spec) => self.copula_garch(spec, conditioning),
+            ModelSpec::Covariance(spec) => self.covariance(spec, conditioning),
         }
     }
 
