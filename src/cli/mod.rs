@@ -2,8 +2,11 @@
 
 mod backtest;
 mod compare;
+mod completions;
 mod data_flags;
 mod describe;
+mod destination;
+mod example;
 mod export;
 mod fit;
 mod loglik;
@@ -27,6 +30,7 @@ use crate::{ErrorKind, Result};
 /// Which model of volatility and dependence do your data support, and how sure is that?
 #[derive(Parser)]
 #[command(name = "sklar", version, max_term_width = 100)]
+#[command(after_help = "Example:\n  sklar example\n  sklar compare models/ecb_rates.csv --columns PLN,HUF")]
 struct CommandLine {
     #[command(subcommand)]
     command: Command,
@@ -52,7 +56,9 @@ enum Command {
     #[command(after_help = "Example:\n  sklar export chains/long --out draws")]
     Export(export::Flags),
     /// Write a run or a backtest as one self-contained HTML page
-    #[command(after_help = "Example:\n  sklar report chains/long --out report.html")]
+    #[command(
+        after_help = "Example:\n  sklar report chains/long --out report.html --tables tables --figures figures"
+    )]
     Report(report::Flags),
     /// Write the posterior paths of volatilities, correlations and latent processes
     #[command(after_help = "Example:\n  sklar paths chains/long")]
@@ -83,6 +89,14 @@ enum Command {
         after_help = "Example:\n  sklar backtest models/ecb_rates.csv --columns PLN,HUF --copula t --baseline hs,ewma"
     )]
     Backtest(backtest::Flags),
+    /// Write the example data and a commented study file into a folder
+    #[command(after_help = "Example:\n  sklar example")]
+    Example(example::Flags),
+    /// Print the completion script for a shell
+    #[command(
+        after_help = "Example:\n  sklar completions bash > ~/.local/share/bash-completion/completions/sklar"
+    )]
+    Completions(completions::Flags),
 }
 
 fn run(command: Command) -> Result<()> {
@@ -100,6 +114,8 @@ fn run(command: Command) -> Result<()> {
         Command::Simulate(flags) => simulate::run(flags),
         Command::Risk(flags) => risk::run(flags),
         Command::Backtest(flags) => backtest::run(flags),
+        Command::Example(flags) => example::run(flags),
+        Command::Completions(flags) => completions::run(flags),
     }
 }
 

@@ -2,7 +2,13 @@
 
 pub(crate) mod csv;
 pub(crate) mod describe;
+pub(crate) mod figures;
+pub(crate) mod files;
 pub(crate) mod fit;
+pub(crate) mod html;
+pub(crate) mod latex;
+pub(crate) mod markdown;
+mod markup;
 pub(crate) mod paths;
 pub(crate) mod ranking_json;
 pub(crate) mod ranking_tables;

@@ -4,6 +4,7 @@ pub(crate) mod analysis;
 pub(crate) mod backtest;
 pub(crate) mod classical;
 pub(crate) mod covariance_grid;
+pub(crate) mod exhibits;
 pub(crate) mod file;
 pub(crate) mod forecast;
 pub(crate) mod grid;

@@ -81,7 +81,7 @@ impl Prior {
         self.blocks.iter().flat_map(|block| block.descriptions()).collect()
     }
 
-    fn spans(&self) -> impl Iterator<Item = (&dyn Block, std::ops::Range<usize>)> {
+    pub fn spans(&self) -> impl Iterator<Item = (&dyn Block, std::ops::Range<usize>)> {
         self.blocks.iter().scan(0, |end, block| {
             let start = std::mem::replace(end, *end + block.dimension());
             Some((block.as_ref(), start..*end))

@@ -1,0 +1,21 @@
+//! `sklar completions`
+
+use clap::{Args, CommandFactory};
+use clap_complete::Shell;
+
+use super::CommandLine;
+use super::output::print;
+use crate::Result;
+
+#[derive(Args)]
+pub(super) struct Flags {
+    /// The shell to complete in
+    shell: Shell,
+}
+
+pub(super) fn run(flags: Flags) -> Result<()> {
+    // The generator panics on a closed pipe, so it writes to memory.
+    let mut script = Vec::new();
+    clap_complete::generate(flags.shell, &mut CommandLine::command(), "sklar", &mut script);
+    print(&String::from_utf8_lossy(&script))
+}

@@ -1,0 +1,123 @@
+//! Figures as data. `svg` draws them at any width, so that their text stays legible on a phone.
+
+mod axis;
+pub(super) mod chains;
+mod outline;
+pub(super) mod paths;
+pub(super) mod ranking;
+pub(super) mod residuals;
+pub(super) mod svg;
+
+use axis::Scale;
+
+type Point = [f64; 2];
+type Colour = &'static str;
+
+/// After Okabe and Ito: distinct to the colour-blind, and visible on white and on black.
+const PALETTE: [Colour; 8] =
+    ["#1f77c4", "#e69f00", "#009e73", "#cc79a7", "#d55e00", "#56b4e9", "#8a8f98", "#a6a000"];
+const BLUE: Colour = PALETTE[0];
+const RED: Colour = PALETTE[4];
+const GREY: Colour = PALETTE[6];
+
+pub(crate) struct Figure {
+    /// What its file is called.
+    pub name: String,
+    pub title: String,
+    pub(super) caption: String,
+    pub(super) legend: Vec<(Colour, String)>,
+    /// How many panels stand side by side on a wide screen.
+    pub(super) columns: usize,
+    pub(super) panels: Vec<Panel>,
+}
+
+impl Figure {
+    fn new(name: impl Into<String>, title: impl Into<String>, columns: usize, panels: Vec<Panel>) -> Self {
+        Self {
+            name: name.into(),
+            title: title.into(),
+            caption: String::new(),
+            legend: Vec::new(),
+            columns,
+            panels,
+        }
+    }
+
+    fn with_caption(self, caption: impl Into<String>) -> Self {
+        Self { caption: caption.into(), ..self }
+    }
+
+    fn with_legend<S: Into<String>>(self, legend: impl IntoIterator<Item = (Colour, S)>) -> Self {
+        Self { legend: legend.into_iter().map(|(colour, label)| (colour, label.into())).collect(), ..self }
+    }
+}
+
+/// One pair of axes. They reach as far as the marks do.
+#[derive(Default)]
+pub(super) struct Panel {
+    title: String,
+    x_label: String,
+    y_label: String,
+    x_scale: Scale,
+    vertical: Vertical,
+    /// Of the area inside the axes, or of one row.
+    height: f64,
+    /// Points that the axes reach even if no mark does.
+    reach: Vec<Point>,
+    marks: Vec<Mark>,
+}
+
+#[derive(Default)]
+enum Vertical {
+    #[default]
+    Numbers,
+    /// For heights that only matter against each other.
+    Unlabelled,
+    /// Named rows from the top down. Row `i` is at `y = i`.
+    Rows(Vec<Row>),
+}
+
+struct Row {
+    label: String,
+    /// Printed at the right.
+    value: String,
+}
+
+struct Mark {
+    shape: Shape,
+    colour: Colour,
+    opacity: f64,
+    /// The width of a line, or the diameter of a dot.
+    weight: f64,
+}
+
+enum Shape {
+    /// From left to right. A point that is not finite leaves a gap.
+    Line(Vec<Point>),
+    /// The area between a lower line and an upper one.
+    Band(Vec<Point>, Vec<Point>),
+    Dots(Vec<Point>),
+    Segments(Vec<[Point; 2]>),
+    /// Rectangles, by opposite corners.
+    Boxes(Vec<[Point; 2]>),
+}
+
+impl Shape {
+    fn drawn(self, colour: Colour, weight: f64) -> Mark {
+        Mark { shape: self, colour, opacity: 1.0, weight }
+    }
+
+    fn points(&self) -> Vec<Point> {
+        match self {
+            Self::Line(points) | Self::Dots(points) => points.clone(),
+            Self::Band(lower, upper) => [lower.as_slice(), upper].concat(),
+            Self::Segments(pairs) | Self::Boxes(pairs) => pairs.concat(),
+        }
+    }
+}
+
+impl Mark {
+    fn faded(self, opacity: f64) -> Self {
+        Self { opacity, ..self }
+    }
+}

@@ -1,0 +1,40 @@
+//! Volatilities, correlations and latent processes over the days, with their bands.
+
+use super::axis::Timeline;
+use super::{BLUE, Figure, Panel, Shape};
+use crate::study::paths::{Kind, Path, Paths};
+
+/// The first `most` paths of a kind, if the model has any.
+pub(crate) fn figure(paths: &Paths, kind: Kind, most: usize) -> Option<Figure> {
+    let (name, title, y_label, meaning) = match kind {
+        Kind::Volatility => ("volatility", "Volatility", "sd", "each day's standard deviation of the return"),
+        Kind::Correlation => ("correlation", "Correlation", "correlation", "each day's correlation"),
+        Kind::Latent => ("latent", "Latent processes", "g", "g, the factor on the variances of a group"),
+    };
+    let timeline = Timeline::of(&paths.days);
+    let line =
+        |values: &[f64]| values.iter().enumerate().map(|(day, value)| [timeline.x(day), *value]).collect();
+    let panel = |path: &&Path| Panel {
+        title: path.series.join(", "),
+        y_label: y_label.into(),
+        height: 110.0,
+        reach: vec![[f64::NAN, 0.0]],
+        marks: vec![
+            Shape::Band(line(&path.lower), line(&path.upper)).drawn(BLUE, 0.0).faded(0.28),
+            Shape::Line(line(&path.mean)).drawn(BLUE, 0.8),
+        ],
+        ..timeline.panel()
+    };
+    let all: Vec<&Path> = paths.paths.iter().filter(|path| path.kind == kind).collect();
+    let mut caption = format!(
+        "The posterior mean of {meaning}, and a 95% band, from {} draws. `sklar paths` gives the numbers.",
+        paths.draws
+    );
+    if all.len() > most {
+        caption += &format!(" These are the first {most} of {}; `--all` draws the rest.", all.len());
+    }
+    let (columns, panels) = (if all.len() <= 6 { 1 } else { 3 }, all.iter().take(most).map(panel).collect());
+    let figure =
+        Figure::new(format!("{name} {}", paths.id), format!("{title} under {}", paths.id), columns, panels);
+    (!all.is_empty()).then(|| figure.with_caption(caption))
+}

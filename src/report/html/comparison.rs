@@ -1,0 +1,287 @@
+//! The page of a run: what it shows, in which order, and what gives way when the run is large.
+
+use indexmap::IndexMap;
+use rayon::prelude::*;
+
+use super::{Extent, Item, Page, provenance, render};
+use crate::Result;
+use crate::model::spec::ModelSpec;
+use crate::report::figures::{self, ranking::Leaders};
+use crate::report::ranking_tables::{self, label};
+use crate::report::table::{Cell, Table};
+use crate::report::verdict::verdict;
+use crate::store::Control;
+use crate::study::exhibits::chains::ChainExhibit;
+use crate::study::exhibits::prior::MarginalPriors;
+use crate::study::exhibits::residuals::ResidualExhibit;
+use crate::study::paths::{Kind, Settings, posterior_paths};
+use crate::study::ranking::{RankedModel, Ranking};
+use crate::study::run::Run;
+
+/// Bytes of a compact page after which no further pair is begun, and that no model may take it past.
+const ROOM_FOR_RANKINGS: usize = 2_400_000;
+const ROOM: usize = 4_000_000;
+const MOST_FIGURE_ROWS: usize = 20;
+const MOST_PLOTTED_PARAMETERS: usize = 100;
+
+/// One ranking's share of the page.
+struct Chapter<'a> {
+    ranking: &'a Ranking,
+    overview: Vec<Item>,
+    /// A fold for each of the first models.
+    models: Vec<Item>,
+}
+
+/// `arguments` are those of the command that makes the page.
+pub(crate) fn page(
+    run: &Run,
+    rankings: &[Ranking],
+    extent: Extent,
+    arguments: &[String],
+    control: Control,
+) -> Result<Page> {
+    let (plan, size) = (&run.plan, |items: &[Item]| render::size(items, extent));
+    let (mut chapters, mut bytes) = (Vec::new(), 0);
+    control.observer.begin("figures", rankings.iter().map(|ranking| 1 + ranking.models.len() as u64).sum());
+    for ranking in rankings {
+        let has_room = bytes < extent.limit(ROOM_FOR_RANKINGS) && !ranking.models.is_empty();
+        let overview = if has_room { overview(run, ranking, extent)? } else { Vec::new() };
+        bytes += size(&overview);
+        chapters.push(Chapter { ranking, overview, models: Vec::new() });
+        control.observer.advance(1);
+    }
+    // Every pair's best model comes before any pair's second.
+    let mut priors = MarginalPriors::default();
+    'full: for place in 0..rankings.iter().map(|ranking| ranking.models.len()).max().unwrap_or(0) {
+        for chapter in chapters.iter_mut().filter(|chapter| !chapter.overview.is_empty()) {
+            let Some(model) = chapter.ranking.models.get(place) else { continue };
+            let fold = model_fold(model, chapter.ranking, place == 0, extent, &mut priors)?;
+            bytes += size(std::slice::from_ref(&fold));
+            if bytes > extent.limit(ROOM) {
+                break 'full;
+            }
+            chapter.models.push(fold);
+            control.observer.advance(1);
+        }
+    }
+
+    let (answer, mut items) = match rankings {
+        [ranking] => (verdict(ranking), chapters.into_iter().flat_map(Chapter::into_items).collect()),
+        _ => (pairs_verdict(rankings), pairs(chapters)),
+    };
+    items.push(Item::heading("Reproducing this"));
+    items.extend(provenance::of_comparison(plan, rankings, arguments));
+    let count = plan.panels.first().map_or(0, |panel| panel.models.len());
+    let subtitle = format!(
+        "{count} {}{} on {} daily returns, {} to {}",
+        if count == 1 { "model" } else { "models" },
+        if rankings.len() > 1 { " of each pair" } else { "" },
+        run.returns.days() - plan.conditioning,
+        run.returns.day_label(plan.conditioning),
+        plan.data.last_day
+    );
+    let title =
+        format!("{} of {}", if count == 1 { "A model" } else { "Models" }, plan.data.series.join(", "));
+    Ok(Page { title, subtitle, answer, warnings: Vec::new(), items })
+}
+
+fn overview(run: &Run, ranking: &Ranking, extent: Extent) -> Result<Vec<Item>> {
+    let (leaders, is_contest) =
+        (Leaders::new(ranking, extent.limit(MOST_FIGURE_ROWS)), ranking.models.len() > 1);
+    let mut items = Vec::new();
+    if is_contest {
+        items.extend([Item::heading("Model probabilities"), Item::Figure(leaders.probabilities())]);
+    } else {
+        items.push(Item::heading("Evidence"));
+    }
+    items.extend(
+        [ranking_tables::probabilities(ranking), ranking_tables::choices(ranking)]
+            .into_iter()
+            .filter_map(Item::table),
+    );
+    if is_contest {
+        items.extend([Item::heading("Bayes factors"), Item::Figure(leaders.bayes_factors())]);
+    }
+    items.extend(leaders.agreement().map(Item::Figure));
+    items.extend(Item::table(ranking_tables::estimators(ranking)));
+    if let Some(table) = Item::table(ranking_tables::dependence(ranking)) {
+        items.push(Item::heading("Dependence"));
+        items.extend(leaders.dependence().map(Item::Figure));
+        items.push(table);
+        items.extend(residuals(ranking, extent.limit(if run.plan.panels.len() > 1 { 3 } else { 6 }))?);
+    }
+    items.push(Item::heading("Paths"));
+    for model in models_with_paths(ranking) {
+        items.extend(paths(model, ranking, run.plan.sampler.seed, extent)?);
+    }
+    Ok(items)
+}
+
+/// The best model, and then each that is the best to have a further kind of path.
+fn models_with_paths(ranking: &Ranking) -> impl Iterator<Item = &RankedModel> {
+    let mut kinds_shown = 0;
+    ranking.models.iter().filter(move |model| {
+        let kinds = match &model.model.spec {
+            ModelSpec::CopulaGarch(_) => 1,
+            ModelSpec::Covariance(spec) => 2 + usize::from(spec.latent),
+        };
+        let is_new = kinds > kinds_shown;
+        kinds_shown = kinds_shown.max(kinds);
+        is_new
+    })
+}
+
+fn paths(model: &RankedModel, ranking: &Ranking, seed: u64, extent: Extent) -> Result<Vec<Item>> {
+    const MOST_PANELS: usize = 21;
+    const MOST_VALUES: usize = 5_000_000;
+    let (mut items, mut kinds) = (Vec::new(), vec![Kind::Volatility, Kind::Correlation, Kind::Latent]);
+    let size = ranking.returns.names().len();
+    // Each series has a volatility and at most one latent process, and each pair a correlation.
+    if size * (size + 3) / 2 * ranking.observations() > MOST_VALUES {
+        kinds.retain(|kind| *kind != Kind::Correlation);
+        items.push(Item::Paragraph("There are too many pairs of series to draw their correlations.".into()));
+    }
+    let paths = posterior_paths(ranking, model, Settings { kinds: &kinds, seed, ..Settings::default() })?;
+    let figures =
+        kinds.iter().filter_map(|&kind| figures::paths::figure(&paths, kind, extent.limit(MOST_PANELS)));
+    Ok(figures.map(Item::Figure).chain(items).collect())
+}
+
+/// For two series the leading copula models side by side; for more, the pairs under the best.
+fn residuals(ranking: &Ranking, most: usize) -> Result<Vec<Item>> {
+    let series = ranking.returns.names();
+    let models = ranking.models.iter().filter(|model| model.model.spec.copula().is_some());
+    let models: Vec<&RankedModel> = models.take(if series.len() == 2 { most } else { 1 }).collect();
+    let exhibits: Vec<Vec<ResidualExhibit>> =
+        models.par_iter().map(|model| ResidualExhibit::of(model, ranking, most)).collect::<Result<_>>()?;
+    let exhibits: Vec<ResidualExhibit> = exhibits.into_iter().flatten().collect();
+    let mut items = vec![Item::Figure(figures::residuals::figure(series, &exhibits))];
+    let pairs = series.len() * (series.len() - 1) / 2;
+    if pairs > most {
+        items.push(Item::Paragraph(format!(
+            "These are the first {most} of {pairs} pairs; `--all` draws the rest."
+        )));
+    }
+    Ok(items)
+}
+
+fn model_fold(
+    model: &RankedModel,
+    ranking: &Ranking,
+    is_open: bool,
+    extent: Extent,
+    priors: &mut MarginalPriors,
+) -> Result<Item> {
+    // Eight chains draw twice the lines of four.
+    let most = extent.limit(MOST_PLOTTED_PARAMETERS * 4 / model.analysis.chains.clamp(4, 8));
+    let exhibit = ChainExhibit::of(model, &ranking.returns, most, priors)?;
+    let mut items: Vec<Item> =
+        model.doubts.iter().map(|doubt| Item::Paragraph(format!("Warning: {doubt}."))).collect();
+    items.push(Item::Table(ranking_tables::parameters(model)));
+    items.push(Item::Figure(figures::chains::figure(&model.model.id, &exhibit)));
+    let remark = format!("probability {}", Cell::probability(model.probability.value).shown());
+    Ok(Item::Fold { title: label(model).shown().into(), remark, is_open, items })
+}
+
+impl Chapter<'_> {
+    fn into_items(self) -> Vec<Item> {
+        let Self { ranking, overview: mut items, models } = self;
+        let rest = &ranking.models[models.len()..];
+        if items.is_empty() {
+            let tables =
+                [ranking_tables::probabilities, ranking_tables::estimators, ranking_tables::dependence];
+            let tables =
+                tables.map(|table| table(ranking)).into_iter().filter(|table| !table.rows.is_empty());
+            items.extend(tables.map(Item::Unshown));
+        } else {
+            items.push(Item::heading("Parameters and chains"));
+            items.extend(models);
+            items.extend((!rest.is_empty()).then(|| {
+                Item::Paragraph(format!(
+                    "To keep the page small, it leaves out the parameters of the last {} of the {} models. `--all` shows \
+                     them, and `--tables` writes their tables.",
+                    rest.len(),
+                    ranking.models.len()
+                ))
+            }));
+        }
+        items.extend(rest.iter().map(|model| Item::Unshown(ranking_tables::parameters(model))));
+        items
+    }
+}
+
+fn winner(ranking: &Ranking) -> Option<&RankedModel> {
+    ranking.models.first().filter(|best| best.log_evidence.value.is_finite())
+}
+
+fn pairs_verdict(rankings: &[Ranking]) -> String {
+    let mut wins: IndexMap<&str, usize> = IndexMap::new();
+    rankings.iter().filter_map(winner).for_each(|best| *wins.entry(&best.model.id).or_default() += 1);
+    wins.sort_by(|_, a, _, b| b.cmp(a));
+    let Some((id, count)) = wins.first() else { return verdict(&rankings[0]) };
+    let others: String =
+        wins.iter().skip(1).take(3).map(|(id, count)| format!(", {id} for {count}")).collect();
+    let caution = if !rankings.iter().all(|ranking| ranking.is_complete) {
+        " The run is unfinished, so this may change."
+    } else if rankings.iter().flat_map(|ranking| &ranking.models).any(|model| !model.doubts.is_empty()) {
+        " Read the warnings about the models marked with `!` before you rely on this."
+    } else {
+        ""
+    };
+    let rest = if wins.len() > 4 { ", and others for the rest" } else { "" };
+    format!(
+        "The most probable model is {id} for {count} of the {} pairs{others}{rest}.{caution}",
+        rankings.len()
+    )
+}
+
+/// A table of the winners, and a fold for each pair.
+fn pairs(chapters: Vec<Chapter>) -> Vec<Item> {
+    let header = ["pair", "model", "probability", "next model", "ln BF over it", "averaged tau"];
+    let (mut table, mut folds, mut left_out) =
+        (Table::new("The most probable model of each pair", header), Vec::new(), 0);
+    for chapter in chapters {
+        let (ranking, is_shown) = (chapter.ranking, !chapter.overview.is_empty());
+        let (pair, best, next) =
+            (ranking.returns.names().join(" and "), winner(ranking), ranking.models.get(1));
+        table.push(vec![
+            Cell::text(&pair),
+            best.map_or(Cell::Missing, label),
+            best.map_or(Cell::Missing, |best| Cell::probability(best.probability.value)),
+            next.map_or(Cell::Missing, label),
+            next.map_or(Cell::Missing, |next| Cell::fixed(-next.log_bayes_factor.value, 2)),
+            ranking.averaged("tau").map_or(Cell::Missing, |tau| Cell::fixed(tau.mean, 3)),
+        ]);
+        let mut items = chapter.into_items();
+        name_after(&pair, &mut items);
+        if is_shown {
+            items.insert(0, Item::Paragraph(verdict(ranking)));
+            let remark = best.map_or_else(String::new, |best| label(best).shown().into());
+            folds.push(Item::Fold { title: pair, remark, is_open: false, items });
+        } else {
+            left_out += usize::from(!ranking.models.is_empty());
+            folds.extend(items);
+        }
+    }
+    if left_out > 0 {
+        folds.push(Item::Paragraph(format!(
+            "To keep the page small, it leaves out the last {left_out} pairs. `--all` shows them, and `--tables` writes their tables."
+        )));
+    }
+    [Item::heading("All pairs"), Item::Table(table), Item::heading("Pair by pair")]
+        .into_iter()
+        .chain(folds)
+        .collect()
+}
+
+/// Once in files of their own, the pairs' tables and figures must still be told apart.
+fn name_after(pair: &str, items: &mut [Item]) {
+    for item in items {
+        match item {
+            Item::Table(table) | Item::Unshown(table) => table.title = format!("{pair}: {}", table.title),
+            Item::Figure(figure) => figure.name = format!("{pair} {}", figure.name),
+            Item::Fold { items, .. } => name_after(pair, items),
+            _ => {}
+        }
+    }
+}
