@@ -13,13 +13,15 @@ use crate::report::files;
 use crate::report::html::{self, Extent, Page};
 use crate::report::table::Section;
 use crate::store::disk;
+use crate::store::manifest::kind_in;
+use crate::study::backtest::{self, Backtest};
 use crate::study::run::Run;
-use crate::{Error, Result};
+use crate::{Error, Estimator, Result};
 
 #[derive(Args)]
 pub(super) struct Flags {
-    /// The folder of a run or of a backtest
-    #[arg(value_hint = ValueHint::DirPath)]
+    /// The folder of a run or of a backtest, or a CSV file of forecasts
+    #[arg(value_hint = ValueHint::AnyPath)]
     run: PathBuf,
     /// The page to write [default: report.html in the run's folder]
     #[arg(long, value_name = "FILE.html", value_parser = destination::file(), value_hint = ValueHint::FilePath)]
@@ -40,13 +42,15 @@ pub(super) struct Flags {
 }
 
 pub(super) fn run(flags: Flags) -> Result<()> {
-    let out = flags.out.clone().unwrap_or_else(|| flags.run.join("report.html"));
-    if flags.out.is_none() && flags.run.is_dir() {
-        destination::check_file(&out)
-            .map_err(|error| error.within("without --out the page goes into the run"))?;
-    }
+    let out = page_path(&flags)?;
     let extent = if flags.all { Extent::Everything } else { Extent::Compact };
-    let page = comparison_page(&flags, extent)?;
+    let page = if flags.run.is_file() {
+        backtest_page(&flags, &Backtest::of_file(&flags.run)?, extent)?
+    } else if kind_in(&flags.run)?.as_deref() == Some(backtest::KIND) {
+        backtest_page(&flags, &Backtest::open(&flags.run)?, extent)?
+    } else {
+        comparison_page(&flags, extent)?
+    };
 
     out.parent().map_or(Ok(()), disk::make_folder)?;
     disk::write_output(&out, html::render(&page, extent).as_bytes())?;
@@ -63,6 +67,41 @@ pub(super) fn run(flags: Flags) -> Result<()> {
         &[Section::Sentence(page.answer.clone()), Section::Sentence(format!("The report is in {}", shown(&out)))],
         &page.warnings,
     )
+}
+
+fn page_path(Flags { run, out, .. }: &Flags) -> Result<PathBuf> {
+    match out {
+        Some(out) if run.is_file() && out.canonicalize().ok() == run.canonicalize().ok() => {
+            Err(Error::input("--out names the file of forecasts, which would be lost. Give another"))
+        }
+        Some(out) => Ok(out.clone()),
+        None if run.is_file() => Err(Error::input(format!(
+            "{} is a file. Give a run's folder, or for a file of forecasts add --out FILE.html",
+            run.display()
+        ))),
+        None => {
+            let out = run.join("report.html");
+            let checked = if run.is_dir() { destination::check_file(&out) } else { Ok(()) };
+            checked.map(|()| out).map_err(|error| error.within("without --out the page goes into the run"))
+        }
+    }
+}
+
+fn backtest_page(flags: &Flags, backtest: &Backtest, extent: Extent) -> Result<Page> {
+    let changes =
+        |estimator| flags.ranking.over(estimator, &Default::default()) != (estimator, Default::default());
+    if Estimator::ALL.into_iter().any(changes) {
+        return Err(Error::input(
+            "--estimator and --model-prior cannot change a backtest's forecasts. Drop them",
+        ));
+    }
+    if backtest.methods.iter().all(|method| method.forecasts == 0) {
+        return Err(Error::input(format!(
+            "{} has no forecasts yet. Go on with `sklar resume`",
+            flags.run.display()
+        )));
+    }
+    html::backtest::page(backtest, extent, &arguments())
 }
 
 fn comparison_page(flags: &Flags, extent: Extent) -> Result<Page> {

@@ -96,8 +96,20 @@ impl Axis {
             Scale::Dates(dates) => self.calendar(dates),
         };
         let tick = |(value, label): (f64, String)| Tick { position: self.place(value), label };
-        let mut sets = candidates.into_iter().map(|set| set.into_iter().map(tick).collect::<Vec<Tick>>());
-        sets.find(|ticks| ticks.windows(2).all(|pair| are_apart(&pair[0], &pair[1]))).unwrap_or_default()
+        let mut denser = Vec::new();
+        for set in candidates {
+            let ticks: Vec<Tick> = set.into_iter().map(tick).collect();
+            if ticks.len() < 2 {
+                // One tick gives no scale, so the ends of the last set stand in.
+                denser.drain(denser.len().min(1)..denser.len().saturating_sub(1));
+                break;
+            }
+            denser = ticks;
+            if denser.windows(2).all(|pair| are_apart(&pair[0], &pair[1])) {
+                break;
+            }
+        }
+        denser
     }
 
     fn round_numbers(&self) -> Vec<Vec<(f64, String)>> {

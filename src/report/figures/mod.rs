@@ -1,6 +1,7 @@
 //! Figures as data. `svg` draws them at any width, so that their text stays legible on a phone.
 
 mod axis;
+pub(super) mod backtest;
 pub(super) mod chains;
 mod outline;
 pub(super) mod paths;

@@ -38,12 +38,13 @@ fn is_finite(point: &Point) -> bool {
     point[0].is_finite() && point[1].is_finite()
 }
 
-/// The highest and the lowest point of each strip on the screen.
-fn extremes(points: &[Point]) -> impl Iterator<Item = [Point; 2]> {
-    points.chunk_by(|a, b| (a[0] / STRIP).floor() == (b[0] / STRIP).floor()).map(|strip| {
-        strip.iter().fold([strip[0]; 2], |[top, bottom], &point| {
-            [if point[1] < top[1] { point } else { top }, if point[1] > bottom[1] { point } else { bottom }]
-        })
+/// The places of the highest and of the lowest point of each strip on the screen.
+fn extremes(points: &[Point]) -> impl Iterator<Item = [usize; 2]> {
+    let strips = points.chunk_by(|a, b| (a[0] / STRIP).floor() == (b[0] / STRIP).floor());
+    strips.scan(0, |end, strip| {
+        let start = std::mem::replace(end, *end + strip.len());
+        let by_height = |a: &usize, b: &usize| points[*a][1].total_cmp(&points[*b][1]);
+        Some([(start..*end).min_by(by_height)?, (start..*end).max_by(by_height)?])
     })
 }
 
@@ -62,15 +63,16 @@ pub(super) fn path_data(shape: &Shape, place: impl Fn(Point) -> Point) -> String
     match shape {
         Shape::Line(points) => {
             for stretch in placed(points).split(|point| !is_finite(point)) {
-                let in_order = |[a, b]: [Point; 2]| if a[0] <= b[0] { [a, b] } else { [b, a] };
-                let mut kept: Vec<Point> = extremes(stretch).flat_map(in_order).collect();
+                let mut kept: Vec<usize> =
+                    extremes(stretch).flat_map(|[a, b]| [a.min(b), a.max(b)]).collect();
                 kept.dedup();
-                pen.trace(kept);
+                pen.trace(kept.into_iter().map(|index| stretch[index]));
             }
         }
         Shape::Band(lower, upper) => {
-            let bottom: Vec<Point> = extremes(&finite(lower)).map(|[_, bottom]| bottom).collect();
-            pen.trace(extremes(&finite(upper)).map(|[top, _]| top).chain(bottom.into_iter().rev()));
+            let (lower, upper) = (finite(lower), finite(upper));
+            let bottom: Vec<Point> = extremes(&lower).map(|[_, bottom]| lower[bottom]).collect();
+            pen.trace(extremes(&upper).map(|[top, _]| upper[top]).chain(bottom.into_iter().rev()));
         }
         Shape::Dots(points) => {
             for point in finite(points) {
@@ -95,7 +97,13 @@ mod tests {
         let height = |day: u32| if day == 54_321 { 77.0 } else { 0.0 };
         let line = Shape::Line((0..100_000).map(|day| [f64::from(day) / 1000.0, height(day)]).collect());
         let data = path_data(&line, |point| point);
-        assert!(data.len() < 1000 && data.contains(" 77") && data.contains("-77"), "{data}");
+        assert!(data.len() < 2000 && data.contains(" 77") && data.contains("-77"), "{data}");
+    }
+
+    #[test]
+    fn a_step_stays_square() {
+        let line = Shape::Line(vec![[0.0, 5.0], [3.0, 5.0], [3.0, 1.0], [6.0, 1.0]]);
+        assert_eq!(path_data(&line, |point| point), "m0 5l3 0 0-4 3 0");
     }
 
     #[test]

@@ -122,8 +122,14 @@ impl<'a> Leaders<'a> {
             _ => evidence.minus(self.models[0].analysis.evidence.preferring(estimator)),
         };
         let value = |model: &RankedModel| signed(Cell::fixed(model.log_bayes_factor.value, 2));
-        let panel = self.by_estimator("ln Bayes factor", value, factor);
-        let caption = "Against the first model; the numbers at the right are those of the ranking. Below −3 the evidence \
+        let mut panel = self.by_estimator("ln Bayes factor", value, factor);
+        let bar = |(y, model): (u32, &RankedModel)| {
+            [[0.0, f64::from(y) - 0.38], [model.log_bayes_factor.value, f64::from(y) + 0.38]]
+        };
+        panel
+            .marks
+            .insert(0, Shape::Boxes((0..).zip(self.models).map(bar).collect()).drawn(BLUE, 0.0).faded(0.16));
+        let caption = "Against the first model; the bars and the numbers are those of the ranking. Below −3 the evidence \
                        against a model is strong, and below −5 very strong. An error bar may be smaller than its dot.";
         self.figure("bayes_factors", "Log Bayes factors", caption, vec![panel]).with_legend(self.legend())
     }
@@ -148,7 +154,7 @@ impl<'a> Leaders<'a> {
         let has_measures =
             |model: &&RankedModel| model.analysis.quantities.contains_key(Dependence::NAMES[0]);
         let models: Vec<&RankedModel> = self.models.iter().filter(has_measures).collect();
-        let panel = |(name, x_label): (&str, &str)| {
+        let panel = |(name, title): (&str, &str)| {
             let (mut rows, mut values) = (Vec::new(), Vec::new());
             for (y, model) in models.iter().enumerate() {
                 let summary = model.analysis.quantities.get(name)?;
@@ -166,7 +172,13 @@ impl<'a> Leaders<'a> {
                 ));
                 rows.push(Row { label: "averaged".into(), value: String::new() });
             }
-            Some(Panel { reach: vec![[0.0, 0.0]], ..self.panel(rows, 20.0, x_label, marks) })
+            let x_label =
+                if self.shared.is_empty() { String::new() } else { format!("under {}…", self.shared) };
+            Some(Panel {
+                title: title.into(),
+                reach: vec![[0.0, 0.0]],
+                ..self.panel(rows, 20.0, &x_label, marks)
+            })
         };
         let measures = Dependence::NAMES.into_iter().zip([
             "Kendall's tau",

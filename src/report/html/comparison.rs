@@ -3,7 +3,7 @@
 use indexmap::IndexMap;
 use rayon::prelude::*;
 
-use super::{Extent, Item, Page, provenance, render};
+use super::{Extent, Item, Page, ROOM, provenance, render};
 use crate::Result;
 use crate::model::spec::ModelSpec;
 use crate::report::figures::{self, ranking::Leaders};
@@ -18,9 +18,8 @@ use crate::study::paths::{Kind, Settings, posterior_paths};
 use crate::study::ranking::{RankedModel, Ranking};
 use crate::study::run::Run;
 
-/// Bytes of a compact page after which no further pair is begun, and that no model may take it past.
+/// Bytes of a compact page after which no further pair is begun.
 const ROOM_FOR_RANKINGS: usize = 2_400_000;
-const ROOM: usize = 4_000_000;
 const MOST_FIGURE_ROWS: usize = 20;
 const MOST_PLOTTED_PARAMETERS: usize = 100;
 
@@ -73,7 +72,7 @@ pub(crate) fn page(
     items.extend(provenance::of_comparison(plan, rankings, arguments));
     let count = plan.panels.first().map_or(0, |panel| panel.models.len());
     let subtitle = format!(
-        "{count} {}{} on {} daily returns, {} to {}",
+        "{count} {}{} on {} returns, {} to {}",
         if count == 1 { "model" } else { "models" },
         if rankings.len() > 1 { " of each pair" } else { "" },
         run.returns.days() - plan.conditioning,
@@ -174,7 +173,7 @@ fn model_fold(
 ) -> Result<Item> {
     // Eight chains draw twice the lines of four.
     let most = extent.limit(MOST_PLOTTED_PARAMETERS * 4 / model.analysis.chains.clamp(4, 8));
-    let exhibit = ChainExhibit::of(model, &ranking.returns, most, priors)?;
+    let exhibit = ChainExhibit::of(model, ranking, most, priors)?;
     let mut items: Vec<Item> =
         model.doubts.iter().map(|doubt| Item::Paragraph(format!("Warning: {doubt}."))).collect();
     items.push(Item::Table(ranking_tables::parameters(model)));

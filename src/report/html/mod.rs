@@ -1,5 +1,6 @@
 //! A report as one page that needs no network and runs no script.
 
+pub(crate) mod backtest;
 pub(crate) mod comparison;
 mod provenance;
 mod render;
@@ -8,6 +9,10 @@ pub(crate) use render::render;
 
 use super::figures::Figure;
 use super::table::Table;
+
+/// The bytes that a compact page's tables and figures may take. Its warnings and its record of the run
+/// come on top.
+const ROOM: usize = 4_000_000;
 
 /// How much of a large result the page shows.
 #[derive(Clone, Copy, PartialEq)]

@@ -5,18 +5,28 @@ use indexmap::{IndexMap, IndexSet};
 use super::Item;
 use crate::report::table::{Cell, Table};
 use crate::report::text::shell_word;
+use crate::study::backtest;
 use crate::study::plan::{DataRecord, Plan};
 use crate::study::ranking::Ranking;
+use crate::{Result, Returns};
+
+const VERSION: &str = env!("CARGO_PKG_VERSION");
+
+fn command(arguments: &[String]) -> Item {
+    Item::Command(
+        arguments.iter().fold("sklar".to_owned(), |line, word| format!("{line} {}", shell_word(word))),
+    )
+}
 
 /// `began` and `reported` are the arguments of the two commands, and `version` is that of the first.
-pub(super) fn record(
+fn record(
     version: &str,
     data: &DataRecord,
     settings: Vec<(&str, String)>,
     [began, reported]: [&[String]; 2],
 ) -> Vec<Item> {
     let facts = [
-        ("version", format!("sklar {version}; this page by sklar {}", env!("CARGO_PKG_VERSION"))),
+        ("version", format!("sklar {version}; this page by sklar {VERSION}")),
         ("series", data.series.join(", ")),
         ("returns", format!("{}, from {} to {}", data.returns, data.first_day, data.last_day)),
         ("data fingerprint", data.fingerprint.clone()),
@@ -26,21 +36,41 @@ pub(super) fn record(
         .into_iter()
         .chain(settings)
         .for_each(|(name, value)| table.push(vec![Cell::text(name), Cell::text(value)]));
-    let typed = |arguments: &[String]| {
-        Item::Command(
-            arguments.iter().fold("sklar".to_owned(), |line, word| format!("{line} {}", shell_word(word))),
-        )
+    let guide = "The first command began the run, and the second made this page. If the run was extended in between, the \
+                 table gives the settings as they are now.";
+    vec![Item::Paragraph(guide.into()), command(began), command(reported), Item::Table(table)]
+}
+
+/// Forecasts from a file have no plan.
+pub(super) fn of_backtest(plan: Option<&backtest::Plan>, arguments: &[String]) -> Result<Vec<Item>> {
+    let Some(plan) = plan else {
+        let origin = format!(
+            "The forecasts come from a file, which does not say how they were made. sklar {VERSION} tested them:"
+        );
+        return Ok(vec![Item::Paragraph(origin), command(arguments)]);
     };
-    vec![
-        Item::Paragraph(
-            "The first command began the run, and the second made this page. If the run was extended in between, the \
-             table gives the settings as they are now."
-                .into(),
-        ),
-        typed(began),
-        typed(reported),
-        Item::Table(table),
-    ]
+    let weights: Vec<String> = plan.portfolio.weights.iter().map(f64::to_string).collect();
+    let mut settings = vec![
+        ("weights", weights.join(", ")),
+        ("window", format!("{}{}", plan.window, if plan.expanding { ", expanding" } else { "" })),
+        ("days between refits", plan.refit_every.to_string()),
+        ("simulations", plan.simulations.to_string()),
+        ("seed", plan.seed.to_string()),
+    ];
+    let mut models = Vec::new();
+    if let Some(bayesian) = &plan.bayesian {
+        settings.push(("estimator", bayesian.evidence.estimator.key().into()));
+        let prefixes = Returns::new(plan.data.series.iter().map(|name| (name, Vec::new())))?.prefixes();
+        for model in &plan.models {
+            models.push((
+                model.id(),
+                model.prior(&prefixes, &bayesian.priors)?.descriptions().into_iter().collect(),
+            ));
+        }
+    }
+    let mut items = record(&plan.sklar, &plan.data, settings, [&plan.command, arguments]);
+    items.extend(Item::table(priors(models.iter().map(|(id, priors)| (id, priors)))));
+    Ok(items)
 }
 
 pub(super) fn of_comparison(plan: &Plan, rankings: &[Ranking], arguments: &[String]) -> Vec<Item> {
@@ -60,19 +90,21 @@ pub(super) fn of_comparison(plan: &Plan, rankings: &[Ranking], arguments: &[Stri
         ("estimator", rankings.first().map_or("", |ranking| ranking.estimator.key()).to_owned()),
     ];
     let mut items = record(&plan.sklar, &plan.data, settings, [&plan.command, arguments]);
-    items.extend(Item::table(priors(plan)));
+    let planned = plan.panels.iter().flat_map(|panel| &panel.models);
+    items.extend(Item::table(priors(planned.map(|model| (&model.id, &model.priors)))));
     items
 }
 
-/// Each prior once, with the models that have it.
-fn priors(plan: &Plan) -> Table {
+/// Each prior once, with the models that have it. `models` holds ids with priors by parameter.
+fn priors<'a>(models: impl Iterator<Item = (&'a String, &'a IndexMap<String, String>)> + Clone) -> Table {
     const MOST_NAMED: usize = 6;
-    let models = || plan.panels.iter().flat_map(|panel| &panel.models);
     let mut owners: IndexMap<(&String, &String), IndexSet<&str>> = IndexMap::new();
-    for model in models() {
-        model.priors.iter().for_each(|prior| _ = owners.entry(prior).or_default().insert(&model.id));
+    for (id, priors) in models.clone() {
+        for prior in priors {
+            owners.entry(prior).or_default().insert(id);
+        }
     }
-    let all = models().map(|model| &model.id).collect::<IndexSet<_>>().len();
+    let all = models.map(|(id, _)| id).collect::<IndexSet<_>>().len();
     let mut table = Table::new("Priors", ["parameter", "prior", "models"]);
     for ((name, prior), ids) in owners {
         let named: Vec<&str> = ids.iter().copied().take(MOST_NAMED).collect();
@@ -83,7 +115,5 @@ fn priors(plan: &Plan) -> Table {
         };
         table.push(vec![Cell::text(name), Cell::text(prior), Cell::text(models)]);
     }
-    table.with_note(
-        "Every prior is normalised after its cuts. The run's manifest.json lists them model by model.",
-    )
+    table.with_note("Every prior is normalised after its cuts. ")
 }

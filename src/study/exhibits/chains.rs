@@ -7,11 +7,12 @@ use super::prior::{MarginalPriors, PriorExhibit};
 use super::{Point, posterior_means};
 use crate::math::sample::{dot, mean, quantile, sorted};
 use crate::mcmc::draws::Draws;
-use crate::study::ranking::RankedModel;
-use crate::{Result, Returns};
+use crate::study::job::job_for;
+use crate::study::ranking::{RankedModel, Ranking};
+use crate::{Proposal, Result};
 
 /// More draws than this would not change a plot that small.
-const MOST_HELD: usize = 40_000;
+const MOST_HELD: usize = 20_000;
 const TRACE_POINTS: usize = 125;
 const RANK_BINS: usize = 12;
 const LAGS: usize = 24;
@@ -53,11 +54,14 @@ impl ChainExhibit {
     /// Of more than `most` parameters it takes those that have mixed worst.
     pub fn of(
         model: &RankedModel,
-        returns: &Returns,
+        ranking: &Ranking,
         most: usize,
         priors: &mut MarginalPriors,
     ) -> Result<Self> {
-        let prior = model.model.spec.prior(&returns.prefixes(), &model.overrides)?;
+        let (spec, returns) = (&model.model.spec, &ranking.returns);
+        let prior = spec.prior(&returns.prefixes(), &model.overrides)?;
+        // Only the job knows the coordinates of its draws. Its quantities begin with the prior's parameters.
+        let job = job_for(spec, returns, ranking.conditioning, &model.overrides, Proposal::default())?;
         let (names, draws) = (prior.names(), &model.draws);
         let size = |index: usize| {
             model.analysis.quantities.get(&names[index]).map_or(0.0, |of| of.ess_bulk.max(0.0))
@@ -82,7 +86,7 @@ impl ChainExhibit {
             draws.visit(chain, &mut |index, draw| {
                 let mut values = None;
                 for sample in samples.iter_mut().filter(|sample| sample.takes(index)) {
-                    let values = values.get_or_insert_with(|| prior.constrain(&draw.point[..names.len()]).0);
+                    let values = values.get_or_insert_with(|| job.quantities(draw.point));
                     sample
                         .columns
                         .iter_mut()

@@ -37,8 +37,9 @@ impl MarginalPriors {
         if span.len() == 1 {
             return Some(exact(block, window));
         }
-        let start = || prior.start_near(inside)[span.clone()].to_vec();
-        let columns = self.0.entry(block.descriptions()).or_insert_with(|| sample(block, start()));
+
+        let columns =
+            self.0.entry(block.descriptions()).or_insert_with(|| sample(block, &inside[span.clone()]));
         let histogram = Histogram::of(columns.get(index - span.start)?, window, 16);
         let curve = histogram.bars().map(|([low, high], density)| [0.5 * (low + high), density]).collect();
         Some(PriorExhibit { curve, mass: histogram.mass() })
@@ -55,8 +56,10 @@ fn exact(block: &dyn Block, [low, high]: [f64; 2]) -> PriorExhibit {
 }
 
 /// A column of draws for each parameter, or none if the start has no prior mass.
-fn sample(block: &dyn Block, mut point: Vec<f64>) -> Vec<Vec<f64>> {
+fn sample(block: &dyn Block, start: &[f64]) -> Vec<Vec<f64>> {
     const WARM_UP: usize = 200;
+    let mut point = vec![0.0; start.len()];
+    block.unconstrain(start, &mut point);
     // The data narrow a large block's parameters so much that their priors are drawn almost flat.
     let sweeps = (600_000 / point.len().pow(2)).clamp(1500, 40_000);
     let (mut rng, mut parameters) = (stream(0, "marginal prior", 0), point.clone());

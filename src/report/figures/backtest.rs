@@ -1,0 +1,40 @@
+//! A method's value at risk against the returns that followed.
+
+use super::axis::Timeline;
+use super::{BLUE, Figure, GREY, Panel, RED, Shape};
+use crate::report::risk::percent;
+use crate::risk::score::{Point, Scored};
+
+pub(crate) fn figure(method: &Scored, days: &[String]) -> Figure {
+    let (track, timeline) = (&method.track, Timeline::of(days));
+    let realised = |point: &Point| [timeline.x(point.day), point.realised];
+    let forecast = |point: &Point| [timeline.x(point.day), point.risk.var];
+    let violations = track.points.iter().filter(|point| point.is_violation() == Some(true));
+    let marks = vec![
+        Shape::Line(track.points.iter().map(realised).collect()).drawn(GREY, 0.6).faded(0.8),
+        Shape::Line(track.points.iter().map(forecast).collect()).drawn(BLUE, 1.2),
+        Shape::Dots(violations.map(realised).collect()).drawn(RED, 5.0),
+    ];
+    let panel = Panel { y_label: "return".into(), height: 170.0, marks, ..timeline.panel() };
+    let mut caption = format!(
+        "Violations: {} in {} days, where {:.1} are expected.",
+        method.violations,
+        method.forecasts,
+        track.level * method.forecasts as f64
+    );
+    if method.forecasts < track.points.len() {
+        caption += &format!(
+            " Days without a forecast, which are gaps in the line: {}.",
+            track.points.len() - method.forecasts
+        );
+    }
+    let level = percent(track.level);
+    Figure::new(
+        format!("var {level} {}", track.id),
+        format!("VaR at {level} by {}", track.id),
+        1,
+        vec![panel],
+    )
+    .with_caption(caption)
+    .with_legend([(GREY, "portfolio return"), (BLUE, "VaR"), (RED, "violation")])
+}
