@@ -81,6 +81,7 @@ impl ChainFiles {
         let (path, header) = self.draws_file();
         path.parent().map_or(Ok(()), disk::make_folder)?;
         let _claim = Lock::take(&self.lock_path())?;
+        disk::remove_drafts(&path);
         let (survey, mut scratch) = (self.survey()?, kernel.scratch());
         if let Some(damage) = survey.damage {
             control.observer.warn(format!("{damage}. What was lost is sampled again, with the same result"));

@@ -42,6 +42,22 @@ pub(crate) fn replace(path: &Path, bytes: &[u8]) -> Result<()> {
     Ok(())
 }
 
+/// Removes what a crash in `replace` left beside `path`. The caller must be its only writer.
+pub(super) fn remove_drafts(path: &Path) {
+    let drafts = path
+        .parent()
+        .and_then(|folder| folder.read_dir().ok())
+        .into_iter()
+        .flatten()
+        .flatten()
+        .map(|entry| entry.path());
+    for draft in drafts.filter(|draft| {
+        draft.extension() == Some("tmp".as_ref()) && draft.file_prefix() == path.file_prefix()
+    }) {
+        let _ = fs::remove_file(draft);
+    }
+}
+
 /// Writes a result where the user asked. That may be a pipe or a device, which `replace` would unlink.
 pub(crate) fn write_output(path: &Path, bytes: &[u8]) -> Result<()> {
     fs::write(path, bytes).map_err(|cause| Error::writing(path, &cause))

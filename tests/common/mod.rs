@@ -104,3 +104,51 @@ impl Sandbox {
         }
     }
 }
+
+/// The model with this copula in a ranking or a list of fits.
+#[track_caller]
+pub fn model<'a>(document: &'a Value, copula: &str) -> &'a Value {
+    let mut models = document["models"].as_array().expect("a list of models").iter();
+    models
+        .find(|model| model["id"].as_str().is_some_and(|id| id.ends_with(&format!("-{copula}"))))
+        .expect(copula)
+}
+
+/// Whether any of a document's warnings holds the phrase.
+pub fn warns(document: &Value, phrase: &str) -> bool {
+    let warnings = document["warnings"].as_array().expect("a list of warnings");
+    warnings.iter().any(|warning| warning.as_str().is_some_and(|warning| warning.contains(phrase)))
+}
+
+/// Every file below a folder, by its path from there.
+pub fn files_in(folder: &Path) -> std::collections::BTreeMap<PathBuf, Vec<u8>> {
+    let mut files = std::collections::BTreeMap::new();
+    for entry in std::fs::read_dir(folder).expect("a folder").flatten() {
+        let name = PathBuf::from(entry.file_name());
+        if entry.path().is_dir() {
+            files.extend(files_in(&entry.path()).into_iter().map(|(path, bytes)| (name.join(path), bytes)));
+        } else if let Ok(bytes) = std::fs::read(entry.path()) {
+            files.insert(name, bytes);
+        }
+    }
+    files
+}
+
+/// How often a statistical test repeats: briefly in CI, and as often as a variable asks.
+pub fn repetitions(variable: &str, default: usize) -> usize {
+    std::env::var(variable).map_or(default, |count| count.parse().expect("a count"))
+}
+
+/// The columns of a CSV of numbers with a header, such as `simulate` and `export` write.
+pub fn columns_of(csv: &str) -> Vec<(String, Vec<f64>)> {
+    let mut rows = csv.lines().filter(|line| !line.starts_with('#')).map(|line| line.split(','));
+    let mut columns: Vec<(String, Vec<f64>)> =
+        rows.next().expect("a header").map(|name| (name.into(), Vec::new())).collect();
+    for row in rows {
+        columns
+            .iter_mut()
+            .zip(row)
+            .for_each(|((_, column), cell)| column.push(cell.parse().expect("a number")));
+    }
+    columns
+}
