@@ -6,40 +6,103 @@
 use rayon::prelude::*;
 
 use super::weights::Weights;
-use super::{Context, Estimate, doubts};
-use crate::math::logs::normalised;
-use crate::math::random::{Generator, stream};
+use super::{Context, Estimate};
+use crate::math::logs::{ln_sum, normalised};
+use crate::math::random::{Generator, stream, uniform};
 use crate::math::sample::{dot, sorted};
 use crate::mcmc::approximation::Approximation;
 use crate::mcmc::mode::Mode;
 use crate::{Error, Result};
 
-/// The log of the prior times an unbiased estimate of the likelihood.
-type NoisyKernel<'a> = dyn Fn(&[f64], &mut Generator) -> f64 + Sync + 'a;
+/// The log of the prior times an unbiased estimate of the likelihood, at a point that was proposed
+/// around the mode with this index.
+type NoisyKernel<'a> = dyn Fn(&[f64], usize, &mut Generator) -> f64 + Sync + 'a;
 
-/// The log evidence from `count` fresh draws, and any reasons to distrust it.
+/// A part for each mode, whether the chains have been there or not.
+struct Mixture {
+    parts: Vec<Approximation>,
+    /// The share of the chains' draws in each.
+    visits: Vec<f64>,
+}
+
+impl Mixture {
+    fn fit(modes: &[Mode], points: &[Vec<f64>]) -> Self {
+        let parts = modes.iter().map(|mode| Approximation::around(&mode.frame)).collect();
+        let mut mixture = Self { parts, visits: vec![1.0 / modes.len() as f64; modes.len()] };
+        // A second round sorts the draws by the fitted shapes in place of the Hessians.
+        for _ in 0..modes.len().min(2) {
+            let mut sorted = vec![Vec::new(); modes.len()];
+            for point in points {
+                let logs = mixture.ln_terms(point);
+                let likeliest = (0..modes.len()).max_by(|&a, &b| logs[a].total_cmp(&logs[b]));
+                sorted[likeliest.unwrap_or(0)].push(point.clone());
+            }
+            for (index, own) in sorted.iter().enumerate() {
+                mixture.visits[index] = own.len() as f64 / points.len() as f64;
+                if let Some(fit) = Approximation::fit(&modes[index].frame, own) {
+                    mixture.parts[index] = fit;
+                }
+            }
+        }
+        mixture
+    }
+
+    fn share(&self, part: usize) -> f64 {
+        const EVEN_SHARE: f64 = 0.3;
+        (1.0 - EVEN_SHARE) * self.visits[part] + EVEN_SHARE / self.parts.len() as f64
+    }
+
+    fn ln_terms(&self, point: &[f64]) -> Vec<f64> {
+        self.parts
+            .iter()
+            .enumerate()
+            .map(|(index, part)| self.share(index).ln() + part.ln_density(point))
+            .collect()
+    }
+
+    fn pick(&self, rng: &mut Generator) -> usize {
+        let (mut left, last) = (uniform(rng), self.parts.len() - 1);
+        let is_reached = |part: &usize| {
+            left -= self.share(*part);
+            left < 0.0
+        };
+        (0..last).find(is_reached).unwrap_or(last)
+    }
+}
+
+/// The log evidence from `count` fresh draws, and any reasons to distrust it or the chains.
 pub(crate) fn estimate(
     ln_kernel: &NoisyKernel,
     (modes, points): (&[Mode], &[Vec<f64>]),
     count: usize,
     context: Context,
 ) -> Result<(Estimate, Vec<String>)> {
-    let frame = &modes[0].frame;
-    let proposal = Approximation::fit(frame, points).unwrap_or_else(|| Approximation::around(frame));
-    let purpose = format!("{} importance", context.name);
+    let (mixture, purpose) = (Mixture::fit(modes, points), format!("{} importance", context.name));
     // Each draw has its own stream, so the result does not depend on the number of threads.
     let weigh = |index: usize| {
         if (context.should_stop)() {
             return Err(Error::interrupted());
         }
         let mut rng = stream(context.seed, &purpose, index as u64);
-        let (point, ln_proposal) = proposal.sample(&mut rng);
-        Ok(ln_kernel(&point, &mut rng) - ln_proposal)
+        let part = mixture.pick(&mut rng);
+        let point = mixture.parts[part].sample(&mut rng).0;
+        Ok((part, ln_kernel(&point, part, &mut rng) - ln_sum(mixture.ln_terms(&point))))
     };
-    let weights = Weights::independent((0..count).into_par_iter().map(weigh).collect::<Result<_>>()?);
-    let estimate = weights.ln_mean();
-    let doubts = heavy_tail(&weights).into_iter().chain(doubts::several_modes(modes, &proposal, estimate));
-    Ok((estimate, doubts.collect()))
+    let (parts, logs): (Vec<usize>, Vec<f64>) =
+        (0..count).into_par_iter().map(weigh).collect::<Result<_>>()?;
+    let mut masses = vec![0.0; modes.len()];
+    parts.iter().zip(normalised(&logs)).for_each(|(&part, weight)| masses[part] += weight);
+    let weights = Weights::independent(logs);
+    let doubt = heavy_tail(&weights).or_else(|| neglected_mode(&masses, &mixture.visits));
+    Ok((weights.ln_mean(), doubt.into_iter().collect()))
+}
+
+fn neglected_mode(masses: &[f64], visits: &[f64]) -> Option<String> {
+    masses.iter().zip(visits).any(|(mass, visits)| *mass > 0.15 + 2.0 * visits).then(|| {
+        "the posterior has several modes, and the chains have neglected one. The evidence covers it, but the parameters' \
+         summaries do not. Raise --warmup and --draws"
+            .into()
+    })
 }
 
 /// Past a Pareto shape of 0.7 a mean converges too slowly for its error to be measured (Vehtari and

@@ -118,6 +118,28 @@ impl<T: Target> Metropolis<T> {
         self.modes.get_or_init(|| find_modes(&self.target)).as_deref().map_err(Clone::clone)
     }
 
+    /// The index of a mode, and a start near it. Starts are wider than the posterior, and at any of
+    /// its modes, so that R-hat can see a failure.
+    pub(super) fn dispersed(
+        &self,
+        rng: &mut Generator,
+        scratch: &mut T::Scratch,
+    ) -> Result<(usize, Vec<f64>, Density)> {
+        let modes = self.modes()?;
+        let index = (uniform(rng) * modes.len() as f64) as usize;
+        let (frame, lowest) =
+            (&modes[index].frame, modes[index].kernel - 20.0 - 4.0 * self.dimension() as f64);
+        let mut size = 1.5;
+        loop {
+            let point = frame.student_step(&frame.centre, 30.0, size, rng);
+            let density = evaluate(&self.target, &point, scratch);
+            if density.kernel() > lowest || size == 0.0 {
+                return Ok((index, point, density));
+            }
+            size = if size > 1e-3 { 0.7 * size } else { 0.0 };
+        }
+    }
+
     /// Independence steps are accepted less often as the dimension grows, and a random walk needs
     /// a number of steps in proportion to it.
     pub fn effort(&self) -> Effort {
@@ -147,25 +169,14 @@ impl<T: Target> Kernel for Metropolis<T> {
         self.target.scratch()
     }
 
-    /// Starts wider than the posterior, and at any of its modes, so that R-hat can see a failure.
     fn begin(&self, rng: &mut Generator, scratch: &mut T::Scratch) -> Result<State> {
-        let modes = self.modes()?;
-        let mode = &modes[(uniform(rng) * modes.len() as f64) as usize];
-        let lowest = mode.kernel - 20.0 - 4.0 * self.dimension() as f64;
-        let mut size = 1.5;
-        loop {
-            let point = mode.frame.student_step(&mode.frame.centre, 30.0, size, rng);
-            let density = evaluate(&self.target, &point, scratch);
-            if density.kernel() > lowest || size == 0.0 {
-                return Ok(State {
-                    point,
-                    density,
-                    proposals: Proposals::new(&mode.frame),
-                    tally: Tally::default(),
-                });
-            }
-            size = if size > 1e-3 { 0.7 * size } else { 0.0 };
-        }
+        let (mode, point, density) = self.dispersed(rng, scratch)?;
+        Ok(State {
+            point,
+            density,
+            proposals: Proposals::new(&self.modes()?[mode].frame),
+            tally: Tally::default(),
+        })
     }
 
     fn transition(&self, state: &mut State, step: Step, rng: &mut Generator, scratch: &mut T::Scratch) {

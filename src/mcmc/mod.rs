@@ -2,12 +2,14 @@
 
 pub(crate) mod approximation;
 mod approximation_fit;
+pub(crate) mod atlas;
+pub(crate) mod blockwise;
 pub(crate) mod chain;
 pub(crate) mod diagnostics;
 pub(crate) mod draws;
 pub(crate) mod metropolis;
 pub(crate) mod mode;
-pub(crate) mod refresh;
+mod refresh;
 pub(crate) mod settings;
 mod target;
 

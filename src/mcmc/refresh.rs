@@ -51,12 +51,9 @@ impl Refresh {
         (candidate, old - new + new_ln_stretch - ln_stretch)
     }
 
-    /// Robbins-Monro on the length, after each of its steps.
+    /// Robbins-Monro on the length, after each of its steps in the warm-up.
     pub fn tune(&mut self, step: Step, accepted: bool) {
-        if step.is_warmup() {
-            let gain = (step.index as f64 + 10.0).powf(-0.6);
-            self.ln_length =
-                (self.ln_length + gain * (f64::from(accepted) - Self::AIMED_ACCEPTANCE)).min(0.0);
-        }
+        let gain = (step.index as f64 + 10.0).powf(-0.6);
+        self.ln_length = (self.ln_length + gain * (f64::from(accepted) - Self::AIMED_ACCEPTANCE)).min(0.0);
     }
 }

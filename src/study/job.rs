@@ -1,6 +1,7 @@
 //! What a run needs of a model, whatever samples it.
 
 use crate::evidence::{self, Context, Evidence};
+use crate::mcmc::blockwise::Blockwise;
 use crate::mcmc::chain::{Kernel, Schedule, run_in_memory};
 use crate::mcmc::draws::{Draws, MemoryDraws};
 use crate::mcmc::metropolis::Metropolis;
@@ -46,23 +47,45 @@ pub(crate) fn job_for(
         }
         ModelSpec::Covariance(spec) => {
             let model = CovarianceModel::new(spec, returns, conditioning, priors)?;
-            Ok(if spec.latent {
-                Box::new(Hybrid::new(model, proposal))
-            } else {
-                Box::new(Metropolis::new(model, proposal))
+            let blocks = model.blocks();
+            Ok(match (spec.latent, proposal) {
+                (true, _) => Box::new(Hybrid::new(model, proposal)),
+                (false, Proposal::Mixed) => Box::new(Blockwise::new(model, blocks)),
+                (false, Proposal::RandomWalk) => Box::new(Metropolis::new(model, proposal)),
             })
         }
     }
 }
 
-impl<T: Target> Job for Metropolis<T> {
-    fn dimension(&self) -> usize {
-        self.target.dimension()
-    }
+/// The methods of a [`Job`] that are the same for every kernel.
+macro_rules! kernel_methods {
+    () => {
+        fn dimension(&self) -> usize {
+            Kernel::dimension(self)
+        }
 
-    fn effort(&self) -> Effort {
-        Metropolis::effort(self)
-    }
+        fn effort(&self) -> Effort {
+            Self::effort(self)
+        }
+
+        fn advance(
+            &self,
+            files: &ChainFiles,
+            plan: Schedule,
+            origin: Origin,
+            control: Control,
+        ) -> Result<()> {
+            files.advance(self, plan, origin, control)
+        }
+
+        fn run_in_memory(&self, schedule: Schedule, origin: Origin) -> Result<MemoryDraws> {
+            run_in_memory(self, schedule, origin)
+        }
+    };
+}
+
+impl<T: Target> Job for Metropolis<T> {
+    kernel_methods!();
 
     fn quantity_names(&self) -> Vec<String> {
         self.target.parameter_names()
@@ -76,33 +99,33 @@ impl<T: Target> Job for Metropolis<T> {
         self.modes().map(drop)
     }
 
-    fn advance(
-        &self,
-        files: &ChainFiles,
-        schedule: Schedule,
-        origin: Origin,
-        control: Control,
-    ) -> Result<()> {
-        files.advance(self, schedule, origin, control)
-    }
-
-    fn run_in_memory(&self, schedule: Schedule, origin: Origin) -> Result<MemoryDraws> {
-        run_in_memory(self, schedule, origin)
-    }
-
     fn evidence(&self, draws: &dyn Draws, context: Context) -> Result<Evidence> {
         evidence::estimate(&self.target, self.modes()?, draws, context)
     }
 }
 
-impl Job for Hybrid {
-    fn dimension(&self) -> usize {
-        Kernel::dimension(self)
+impl<T: Target> Job for Blockwise<T> {
+    kernel_methods!();
+
+    fn quantity_names(&self) -> Vec<String> {
+        self.whole.quantity_names()
     }
 
-    fn effort(&self) -> Effort {
-        Hybrid::effort(self)
+    fn quantities(&self, point: &[f64]) -> Vec<f64> {
+        self.whole.quantities(point)
     }
+
+    fn prepare(&self) -> Result<()> {
+        self.whole.prepare()
+    }
+
+    fn evidence(&self, draws: &dyn Draws, context: Context) -> Result<Evidence> {
+        self.whole.evidence(draws, context)
+    }
+}
+
+impl Job for Hybrid {
+    kernel_methods!();
 
     fn quantity_names(&self) -> Vec<String> {
         self.parameter_names()
@@ -114,20 +137,6 @@ impl Job for Hybrid {
 
     fn prepare(&self) -> Result<()> {
         self.find_modes()
-    }
-
-    fn advance(
-        &self,
-        files: &ChainFiles,
-        schedule: Schedule,
-        origin: Origin,
-        control: Control,
-    ) -> Result<()> {
-        files.advance(self, schedule, origin, control)
-    }
-
-    fn run_in_memory(&self, schedule: Schedule, origin: Origin) -> Result<MemoryDraws> {
-        run_in_memory(self, schedule, origin)
     }
 
     fn evidence(&self, draws: &dyn Draws, context: Context) -> Result<Evidence> {

@@ -1,5 +1,7 @@
 //! The parameters of one system of series: their order, their priors and their meaning.
 
+use std::ops::Range;
+
 use nalgebra::{DMatrix, DVector};
 
 use super::Recursion;
@@ -109,6 +111,17 @@ impl Layout {
 
     pub fn dimension(&self) -> usize {
         self.latent_start() + 2 * self.processes
+    }
+
+    /// What a sampler moves together: the mean; all the rest; and then that in three parts.
+    pub fn blocks(&self) -> Vec<Range<usize>> {
+        let (volatility, latent, end) = (self.mean_dimension(), self.latent_start(), self.dimension());
+        let levels = volatility + self.dynamics_dimension();
+        let mut blocks =
+            vec![0..volatility, volatility..end, volatility..levels, levels..latent, latent..end];
+        blocks.retain(|block| !block.is_empty());
+        blocks.dedup();
+        blocks
     }
 
     /// `latent1`, `latent2`, ...: numbered by group over the whole model.

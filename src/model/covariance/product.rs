@@ -45,6 +45,18 @@ impl CovarianceModel {
         })
     }
 
+    /// The coordinates that a sampler moves together.
+    pub fn blocks(&self) -> Vec<Range<usize>> {
+        let shifted = |(system, span): (&System, Range<usize>)| {
+            system
+                .layout
+                .blocks()
+                .into_iter()
+                .map(move |block| span.start + block.start..span.start + block.end)
+        };
+        self.spans().flat_map(shifted).collect()
+    }
+
     /// The model at the end of the sample. `point` is a posterior draw or a classical estimate.
     pub fn forecast(&self, point: &[f64]) -> Forecast {
         let (coordinates, mut last_latent) = point.split_at(self.prior.dimension());

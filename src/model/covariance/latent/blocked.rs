@@ -10,10 +10,9 @@ use super::gaussian::{Anchor, Gaussian};
 use super::modes::Basin;
 use super::position::Position;
 use crate::math::random::{Generator, accepts};
+use crate::mcmc::atlas::Atlas;
 use crate::mcmc::chain::Step;
 use crate::mcmc::draws::Tally;
-use crate::mcmc::metropolis::Proposals;
-use crate::mcmc::refresh::Refresh;
 use crate::model::covariance::fast::Scratch;
 use crate::model::covariance::system::System;
 
@@ -40,25 +39,21 @@ impl BlockLength {
 
 #[derive(Debug, Clone, Serialize, Deserialize)]
 pub(super) struct Blocked {
-    anchor: Anchor,
-    proposals: Proposals,
-    moves: Vec<Refresh>,
+    /// One for each mode.
+    anchors: Vec<Anchor>,
+    atlas: Atlas,
     length: BlockLength,
-    /// Follows from the position and the anchor.
+    /// Follows from the position and its anchor.
     #[serde(skip)]
     gaussian: Option<Gaussian>,
 }
 
 impl Blocked {
-    pub fn new(system: &System, basin: &Basin) -> Self {
-        let layout = &system.layout;
-        let (volatility, latent, end) = (layout.mean_dimension(), layout.latent_start(), layout.dimension());
-        let levels = volatility + layout.dynamics_dimension();
-        let blocks = [0..volatility, volatility..end, volatility..levels, levels..latent, latent..end];
+    /// The chain starts in basin `first`.
+    pub fn new(system: &System, basins: &[Basin], first: usize) -> Self {
         Self {
-            anchor: basin.anchor.clone(),
-            proposals: Proposals::new(&basin.mode.frame),
-            moves: blocks.into_iter().filter(|block| !block.is_empty()).map(Refresh::new).collect(),
+            anchors: basins.iter().map(|basin| basin.anchor.clone()).collect(),
+            atlas: Atlas::new(basins.iter().map(|basin| &basin.mode), first, &system.layout.blocks()),
             length: BlockLength::FIRST,
             gaussian: None,
         }
@@ -71,8 +66,10 @@ impl Blocked {
         (step, tally): (Step, &mut Tally),
         rng: &mut Generator,
     ) {
-        let fit = |position: &Position| Gaussian::fit(&position.model, &self.anchor, ONE_STEP_REACH);
-        let mut gaussian = self.gaussian.take().unwrap_or_else(|| fit(position));
+        let fit = |position: &Position, chart: usize| {
+            Gaussian::fit(&position.model, &self.anchors[chart], ONE_STEP_REACH)
+        };
+        let mut gaussian = self.gaussian.take().unwrap_or_else(|| fit(position, self.atlas.current()));
         let acceptance = gaussian.sweep(&position.model, path, self.length.days(), rng);
         if step.is_warmup() {
             self.length.tune(step.index, acceptance);
@@ -82,26 +79,23 @@ impl Blocked {
             position.ln_prior + position.model.ln_joint(path) + gaussian.factor.ln_volume()
         };
         let mut current = ln_target(position, &gaussian, path);
-        for refresh in &mut self.moves {
-            let (point, ln_correction) =
-                refresh.propose(self.proposals.approximation(), &position.point, rng);
-            let (mut accepted, mut invalid) = (false, false);
-            if let Some(candidate) = Position::new(system, &point, Some(position), scratch) {
-                let its_gaussian = fit(&candidate);
+        for index in 0..self.atlas.moves(step) {
+            let candidate = self.atlas.propose((step, index), &position.point, rng);
+            let mut accepted = false;
+            if let Some(moved) = Position::new(system, &candidate.point, Some(position), scratch) {
+                let its_gaussian = fit(&moved, candidate.chart);
                 let its_path = its_gaussian.path(&white);
-                let value = ln_target(&candidate, &its_gaussian, &its_path);
-                invalid = value == f64::INFINITY;
-                accepted = value.is_finite() && accepts(value - current + ln_correction, rng);
+                let value = ln_target(&moved, &its_gaussian, &its_path);
+                accepted = value.is_finite() && accepts(value - current + candidate.ln_correction, rng);
                 if accepted {
-                    (*position, gaussian, *path, current) = (candidate, its_gaussian, its_path, value);
+                    (*position, gaussian, *path, current) = (moved, its_gaussian, its_path, value);
                 }
             }
-            refresh.tune(step, accepted);
+            self.atlas.settle((step, index), &candidate, accepted);
             if !step.is_warmup() {
-                tally.count(accepted, invalid);
+                tally.count(accepted, false);
             }
         }
-        self.proposals.learn(step, &position.point);
         self.gaussian = Some(gaussian);
     }
 }

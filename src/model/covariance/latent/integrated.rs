@@ -89,11 +89,11 @@ impl Hybrid {
             let name = format!("{} {}", context.name, span.start);
             let context = Context { name: &name, ..context };
             let particles = choose_particles(system, &basins[0], context);
-            let ln_kernel = |point: &[f64], rng: &mut Generator| {
+            let ln_kernel = |point: &[f64], basin: usize, rng: &mut Generator| {
                 Position::new(system, point, None, &mut system.panel.scratch()).map_or(
                     f64::NEG_INFINITY,
                     |at| {
-                        let gaussian = Gaussian::fit(&at.model, &basins[0].anchor, TWIST_TOLERANCE);
+                        let gaussian = Gaussian::fit(&at.model, &basins[basin].anchor, TWIST_TOLERANCE);
                         at.ln_prior + ln_likelihood(&at.model, &gaussian, particles, rng)
                     },
                 )

@@ -70,7 +70,7 @@ impl Hybrid {
             self.model.systems.iter().map(|system| system.layout.dimension()).max().unwrap_or(0) as u64;
         let multiple = largest.div_ceil(20);
         match self.proposal {
-            Proposal::Mixed => Effort { warmup: 500 * (multiple + 1), draws: 1000 * multiple },
+            Proposal::Mixed => Effort { warmup: 500 * multiple.max(4), draws: 1000 * multiple.max(3) },
             Proposal::RandomWalk => Effort { warmup: 10_000 * multiple, draws: 50_000 * multiple },
         }
     }
@@ -98,7 +98,8 @@ impl Hybrid {
         rng: &mut Generator,
         scratch: &mut Scratch,
     ) -> Result<SystemState> {
-        let basin = &basins[(uniform(rng) * basins.len() as f64) as usize];
+        let first = (uniform(rng) * basins.len() as f64) as usize;
+        let basin = &basins[first];
         let (frame, lowest) =
             (&basin.mode.frame, basin.mode.kernel - 20.0 - 4.0 * system.layout.dimension() as f64);
         let mut disperse = |size: f64| {
@@ -113,7 +114,7 @@ impl Hybrid {
         let (position, path) =
             (0..40).find_map(|attempt| disperse(1.5 * 0.7f64.powi(attempt))).ok_or_else(no_start)?;
         let sampler = match self.proposal {
-            Proposal::Mixed => Sampler::Blocked(Box::new(Blocked::new(system, basin))),
+            Proposal::Mixed => Sampler::Blocked(Box::new(Blocked::new(system, basins, first))),
             Proposal::RandomWalk => {
                 let (_, typical) = disperse(0.0).ok_or_else(no_start)?;
                 Sampler::Daily(Box::new(Daily::new(system, &frame.centre, &typical, scratch)))
