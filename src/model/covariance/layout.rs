@@ -41,6 +41,23 @@ pub(super) struct Garch {
     pub beta: f64,
 }
 
+/// Starting values for the weights of yesterday's news and of yesterday's state.
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Memory {
+    /// `b` and `c`.
+    matrix: (f64, f64),
+    /// DCC's `alpha1` and `beta1`.
+    variances: (f64, f64),
+}
+
+impl Memory {
+    /// As in most daily returns.
+    pub const LONG: Self = Self { matrix: (0.03, 0.95), variances: (0.06, 0.92) };
+    pub const SHORT: Self = Self { matrix: (0.15, 0.6), variances: (0.15, 0.6) };
+    /// Correlations that hardly move, which can be a mode of its own in DCC.
+    pub const STEADY_CORRELATIONS: Self = Self { matrix: (0.01, 0.3), ..Self::LONG };
+}
+
 /// Both recursions are `Q' = intercept + b u u' + c Q`. In scalar BEKK `u` is the residual and `Q`
 /// its covariance. In DCC `u` is the residual over its GARCH volatility, and `Q` is rescaled to a
 /// correlation matrix.
@@ -222,8 +239,9 @@ impl Layout {
         Parameters { mu, lags, b, c, intercept, first, variances, processes }
     }
 
-    /// Parameters that reproduce the least-squares fit, with these weights in every recursion.
-    pub fn guess(&self, fit: &LeastSquares, (b, c): (f64, f64), process: Process) -> Vec<f64> {
+    /// Parameters that reproduce the least-squares fit.
+    pub fn guess(&self, fit: &LeastSquares, memory: Memory, process: Process) -> Vec<f64> {
+        let Memory { matrix: (b, c), variances: (alpha, beta) } = memory;
         let (size, covariance, mut values) = (self.size(), &fit.covariance, Vec::new());
         if !self.approximate {
             values.extend(fit.mu.iter());
@@ -231,7 +249,7 @@ impl Layout {
         }
         values.extend(&[b, c, covariance.diagonal().min()][..self.dynamics_dimension()]);
         if self.recursion == Recursion::Dcc {
-            values.extend((0..size).flat_map(|i| [(1.0 - b - c) * covariance[(i, i)], b, c]));
+            values.extend((0..size).flat_map(|i| [(1.0 - alpha - beta) * covariance[(i, i)], alpha, beta]));
         }
         match self.recursion {
             _ if self.approximate => {}

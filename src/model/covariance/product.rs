@@ -3,9 +3,9 @@
 use std::ops::Range;
 
 use super::fast::Scratch;
-use super::layout::Process;
+use super::layout::{Memory, Process};
 use super::system::System;
-use super::{CovarianceSpec, Forecast};
+use super::{CovarianceSpec, Forecast, Recursion};
 use crate::mcmc::Target;
 use crate::model::prior::{Overrides, Prior};
 use crate::{Result, Returns};
@@ -115,8 +115,9 @@ impl Target for CovarianceModel {
 
     fn starts(&self) -> Vec<Vec<f64>> {
         let unused = Process { phi: 0.0, tau: 1.0 };
-        let start = |weights| self.systems.iter().flat_map(|system| system.start(weights, unused)).collect();
-        System::GUESSES.map(start).into()
+        let start = |memory| self.systems.iter().flat_map(|system| system.start(memory, unused)).collect();
+        let steady = (self.spec.recursion == Recursion::Dcc).then_some(Memory::STEADY_CORRELATIONS);
+        [Memory::LONG, Memory::SHORT].into_iter().chain(steady).map(start).collect()
     }
 
     fn parameter_names(&self) -> Vec<String> {

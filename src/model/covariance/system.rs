@@ -6,7 +6,7 @@ use nalgebra::DMatrix;
 
 use super::fast::Panel;
 use super::filter::Filter;
-use super::layout::{Layout, Parameters, Process};
+use super::layout::{Layout, Memory, Parameters, Process};
 use super::least_squares::LeastSquares;
 use crate::model::prior::{Overrides, Prior};
 use crate::{Result, Returns};
@@ -21,9 +21,6 @@ pub(super) struct System {
 }
 
 impl System {
-    /// Starting values of `b` and `c`: the long memory of most daily returns, and a short one.
-    pub const GUESSES: [(f64, f64); 2] = [(0.03, 0.95), (0.15, 0.6)];
-
     pub fn new(layout: Layout, all: &Returns, conditioning: usize, overrides: &Overrides) -> Result<Self> {
         let lag = conditioning.saturating_sub(1);
         let returns = DMatrix::from_fn(layout.size(), all.days().saturating_sub(lag), |series, day| {
@@ -45,8 +42,8 @@ impl System {
         self.layout.unpack(values, self.layout.approximate.then_some(&self.least_squares))
     }
 
-    pub fn start(&self, weights: (f64, f64), process: Process) -> Vec<f64> {
-        self.prior.start_near(&self.layout.guess(&self.least_squares, weights, process))
+    pub fn start(&self, memory: Memory, process: Process) -> Vec<f64> {
+        self.prior.start_near(&self.layout.guess(&self.least_squares, memory, process))
     }
 
     /// Shows `visitor` the eve of each day with that day's returns, and ends on the eve of the next.

@@ -4,8 +4,9 @@ use super::stationary::ln_stationary_mass;
 use super::*;
 use crate::Returns;
 use crate::math::random::{normal, stream};
+use crate::math::sample::{mean, variance};
 use crate::mcmc::Target;
-use crate::model::prior::Overrides;
+use crate::model::prior::{Overrides, Prior};
 
 /// `mu`, the lags, `b`, `c`, `h0` and `A`.
 pub(super) const BEKK_PAIR: [f64; 12] = [0.1, -0.05, 0.2, 0.1, -0.15, 0.05, 0.06, 0.88, 1.3, 1.0, 0.6, 2.0];
@@ -123,4 +124,54 @@ fn a_repeated_series_is_refused_by_name() {
     let refusal =
         CovarianceModel::new(&CovarianceSpec::plain(Recursion::Sbekk), &returns, 1, &Overrides::new());
     assert!(refusal.err().unwrap().to_string().contains("`s2` is constant, or a combination"));
+}
+
+struct PriorAlone(Prior);
+
+impl Target for PriorAlone {
+    type Scratch = ();
+
+    fn dimension(&self) -> usize {
+        self.0.dimension()
+    }
+
+    fn scratch(&self) {}
+
+    fn log_likelihood(&self, _: &[f64], _: &mut ()) -> f64 {
+        0.0
+    }
+
+    fn log_prior(&self, point: &[f64]) -> f64 {
+        self.0.constrain(point).1
+    }
+}
+
+#[test]
+fn the_priors_integrate_to_one() {
+    for (recursion, series) in [(Recursion::Sbekk, 1), (Recursion::Dcc, 2), (Recursion::Sbekk, 3)] {
+        let spec = CovarianceSpec { latent: true, ..CovarianceSpec::plain(recursion) };
+        let prior = spec.prior(&["x", "y", "z"].map(String::from)[..series], &Overrides::new()).unwrap();
+        let sampling = crate::Sampling { warmup: Some(6000), draws: Some(20_000), ..Default::default() };
+        let found = crate::sample(&PriorAlone(prior), &sampling).unwrap().log_evidence();
+        assert!(found.value.abs() < 4.0 * found.nse && found.nse < 0.05, "{series}: {found:?}");
+    }
+}
+
+/// Tomorrow's `g` is log-normal around `phi` times the draw's last `ln g`.
+#[test]
+fn a_forecast_carries_on_from_the_last_latent_state() {
+    let spec = CovarianceSpec { latent: true, groups: vec![1, 0], ..CovarianceSpec::plain(Recursion::Sbekk) };
+    let parameters = [&BEKK_PAIR[..], &[0.9, 12.0, 0.3, 2.0]].concat();
+    let model = bind(&spec, &simulated(&spec, &parameters, 50, 6));
+    let end = model.forecast(&[model.prior.unconstrain(&parameters), vec![1.0, -2.0]].concat());
+    let (mut rng, mut returns, mut squares) = (stream(7, "forecast", 0), [0.0; 2], [Vec::new(), Vec::new()]);
+    for _ in 0..50_000 {
+        end.clone().step(&mut rng, &mut returns);
+        (0..2).for_each(|i| squares[i].push((returns[i] - end.mean()[i]).powi(2)));
+    }
+    for (i, ln_mean_g) in [0.3 * -2.0 + 0.5 / 2.0, 0.9 + 0.5 / 12.0].into_iter().enumerate() {
+        let (expected, error) =
+            (end.covariance()[(i, i)] * f64::exp(ln_mean_g), (variance(&squares[i]) / 5e4).sqrt());
+        assert!((mean(&squares[i]) - expected).abs() < 4.0 * error);
+    }
 }

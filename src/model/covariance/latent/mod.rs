@@ -1,6 +1,8 @@
 //! The latent processes of the hybrid models: their posterior, their sampler and their integral.
 
 mod blocked;
+#[cfg(test)]
+mod calibration;
 mod daily;
 mod gaussian;
 mod integrated;

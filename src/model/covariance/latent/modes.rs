@@ -4,8 +4,9 @@ use super::gaussian::{Anchor, Gaussian};
 use super::position::Position;
 use crate::math::optimise::maximise;
 use crate::mcmc::mode::{Mode, curvature_frame};
+use crate::model::covariance::Recursion;
 use crate::model::covariance::fast::Scratch;
-use crate::model::covariance::layout::Process;
+use crate::model::covariance::layout::{Memory, Process};
 use crate::model::covariance::system::System;
 use crate::{Error, Result};
 
@@ -85,7 +86,7 @@ impl<'a> Search<'a> {
     fn flipped(&self, index: usize) -> Option<Self> {
         let other = if self.position.model.processes[index].phi > 0.85 { FLEETING } else { LASTING };
         let (mut point, at) = (self.position.point.clone(), self.system.layout.latent_start() + 2 * index);
-        point[at..at + 2].copy_from_slice(&self.system.start(System::GUESSES[0], other)[at..at + 2]);
+        point[at..at + 2].copy_from_slice(&self.system.start(Memory::LONG, other)[at..at + 2]);
         Some(Self::begin(self.system, &point)?.climb(self.system.layout.latent_start()))
     }
 
@@ -110,14 +111,18 @@ pub(super) fn find_basins(system: &System) -> Result<Vec<Basin>> {
     const NEGLIGIBLE_HEIGHT: f64 = 12.0;
     const NEGLIGIBLE_LN_MASS: f64 = 6.0;
     const MOST_MODES: usize = 3;
-    let [long, short] = System::GUESSES;
     // The mean hardly bears on which mode is found, so it stays at least squares until the end.
     let volatility = system.layout.mean_dimension();
-    let mut found: Vec<Search> = [(long, FLEETING), (long, LASTING), (short, LASTING)]
-        .into_iter()
-        .filter_map(|(weights, process)| Search::begin(system, &system.start(weights, process)))
-        .map(|search| search.climb(volatility))
-        .collect();
+    let mut found: Vec<Search> =
+        [(Memory::LONG, FLEETING), (Memory::LONG, LASTING), (Memory::SHORT, LASTING)]
+            .into_iter()
+            .chain(
+                (system.layout.recursion == Recursion::Dcc)
+                    .then_some((Memory::STEADY_CORRELATIONS, FLEETING)),
+            )
+            .filter_map(|(memory, process)| Search::begin(system, &system.start(memory, process)))
+            .map(|search| search.climb(volatility))
+            .collect();
     if found.is_empty() {
         return Err(Error::failure(
             "the posterior is zero or not a number at every starting point. Check that the priors allow the data",
