@@ -18,10 +18,9 @@ pub(crate) struct Predictive {
 }
 
 impl Predictive {
-    /// Paths are drawn this many at a time, each lot from its own generator. A rejection sampler uses
-    /// more numbers under one parameter than under another, and this puts the models that share a
-    /// stream back in step. It also keeps the work in the cache.
-    const LOT: usize = 512;
+    /// Paths are drawn this many at a time, which bounds the memory. Each lot has its own generator:
+    /// copulas use up different counts of numbers, and those that share a stream must stay in step.
+    const LOT: usize = 16_384;
 
     pub fn of_estimate(outlook: Outlook) -> Self {
         Self { outlooks: vec![outlook] }

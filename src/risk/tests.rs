@@ -1,1 +1,242 @@
-//! Forecasts against closed forms.
+//! Forecasts against closed forms, and their errors against repetition.
+
+use proptest::prelude::*;
+use statrs::distribution::{Continuous, ContinuousCDF, Normal, StudentsT};
+
+use super::score::{Point, Track, score};
+use super::*;
+use crate::math::quadrature::integrate;
+use crate::math::random::{normal, stream, uniform};
+use crate::math::sample::{mean, variance};
+use crate::model::margin::{ExtremeValueLaw, Filter};
+
+const LEVELS: [f64; 2] = [0.01, 0.05];
+const PATHS: usize = 400_000;
+
+/// A margin after three days, the last with a return of 1.
+fn filter(margin: &str, parameters: &[f64]) -> Filter {
+    Filter::run(margin.parse().unwrap(), parameters, &[0.5, -2.0, 1.0], 1)
+}
+
+fn outlook(margin: &str, margins: &[&[f64]], copula: &str, parameters: &[f64]) -> Outlook {
+    let margins = margins.iter().map(|own| MarginOutlook::new(filter(margin, own), None)).collect();
+    Outlook::CopulaGarch { margins, copula: copula.parse().unwrap(), parameters: parameters.to_vec() }
+}
+
+fn portfolio(weights: &[f64]) -> Portfolio {
+    Portfolio { weights: weights.to_vec(), levels: LEVELS.to_vec() }
+}
+
+fn tomorrow(outlook: Outlook, weights: &[f64]) -> Vec<Risk> {
+    Predictive::of_estimate(outlook).tomorrow(&portfolio(weights), PATHS, &mut stream(1, "risk", 0))
+}
+
+/// `expected` gives VaR and ES at a level. The errors must be small enough for the test to have teeth.
+#[track_caller]
+fn assert_matches(found: &[Risk], expected: impl Fn(f64) -> (f64, f64)) {
+    for (risk, (var, es)) in found.iter().zip(LEVELS.map(expected)) {
+        assert!((risk.var - var).abs() < 4.0 * risk.var_nse + 1e-6, "{risk:?} {var}");
+        assert!((risk.es - es).abs() < 4.0 * risk.es_nse + 1e-6, "{risk:?} {es}");
+        assert!(risk.var_nse < 0.01 * var.abs() && risk.es_nse < 0.015 * es.abs(), "{risk:?}");
+    }
+}
+
+fn of_normal(mean: f64, variance: f64) -> impl Fn(f64) -> (f64, f64) {
+    move |level| {
+        let z = Normal::standard().inverse_cdf(level);
+        (mean + variance.sqrt() * z, mean - variance.sqrt() * Normal::standard().pdf(z) / level)
+    }
+}
+
+fn of_student(mean: f64, scale: f64, nu: f64) -> impl Fn(f64) -> (f64, f64) {
+    move |level| {
+        let law = StudentsT::new(0.0, 1.0, nu).unwrap();
+        let t = law.inverse_cdf(level);
+        (mean + scale * t, mean - scale * law.pdf(t) / level * (nu + t * t) / (nu - 1.0))
+    }
+}
+
+/// VaR by bisection, and ES as `VaR - ∫ F / level`.
+fn of_cdf(cdf: impl Fn(f64) -> f64) -> impl Fn(f64) -> (f64, f64) {
+    move |level| {
+        let (mut low, mut high) = (-30.0, 10.0);
+        for _ in 0..40 {
+            let middle = 0.5 * (low + high);
+            *(if cdf(middle) < level { &mut low } else { &mut high }) = middle;
+        }
+        (low, low - integrate(-30.0, low, &cdf) / level)
+    }
+}
+
+#[test]
+fn a_gaussian_portfolio_with_a_short_position_matches_its_closed_form_over_1_and_20_days() {
+    let model = outlook("ar1-const-normal", &[&[0.1, 0.3, 1.0], &[-0.2, 0.3, 4.0]], "gaussian", &[0.6]);
+    let sums =
+        Predictive::of_estimate(model).simulate(&[1.5, -0.5], &[1, 20], 100_000, &mut stream(1, "risk", 0));
+    // The portfolio is itself AR(1), from a return of 1.
+    let (mu, shock_variance) = (0.15 + 0.1, 2.25 + 0.25 * 4.0 - 2.0 * 0.75 * 0.6 * 2.0);
+    for (returns, days) in sums.iter().zip([1, 20]) {
+        let reach = |day: i32| (1.0 - 0.3f64.powi(day)) / 0.7;
+        let mean = (1..=days).map(|day| mu * reach(day) + 0.3f64.powi(day)).sum::<f64>();
+        let variance = shock_variance * (1..=days).map(|day| reach(day).powi(2)).sum::<f64>();
+        let found = Risk::of_mixture(&[Component::alone(returns, f64::INFINITY)], &LEVELS);
+        for (risk, (var, es)) in found.iter().zip(LEVELS.map(of_normal(mean, variance))) {
+            assert!(
+                (risk.var - var).abs() < 4.0 * risk.var_nse && (risk.es - es).abs() < 4.0 * risk.es_nse,
+                "{risk:?}"
+            );
+            assert!(risk.var_nse.max(risk.es_nse) < 0.025 * variance.sqrt());
+        }
+    }
+}
+
+#[test]
+fn a_multivariate_t_portfolio_matches_its_closed_form() {
+    let margins: [&[f64]; 3] = [&[0.1, 1.0, 5.0], &[0.0, 4.0, 5.0], &[-0.3, 9.0, 5.0]];
+    let found =
+        tomorrow(outlook("const-const-t", &margins, "t", &[0.5, 0.2, -0.3, 5.0]), &[1.0, 0.5, -1.0 / 3.0]);
+    // Each position has unit scale.
+    assert_matches(&found, of_student(0.2, f64::sqrt(3.0 + 2.0 * (0.5 - 0.2 + 0.3)), 5.0));
+}
+
+#[test]
+fn a_clayton_pair_matches_the_double_integral() {
+    let (theta, law) = (2.0, Normal::standard());
+    let cdf = |total: f64| {
+        // The inner integral is `P(V < v | U = u)`.
+        let given = |first: f64| {
+            let (u, v) = (law.cdf(first), law.cdf((total - 0.6 * first) / (0.4 * 2.0)));
+            law.pdf(first) * (1.0 + u.powf(theta) * (v.powf(-theta) - 1.0)).powf(-1.0 - 1.0 / theta)
+        };
+        (-900..900).map(|step| 0.01 * given(0.01 * f64::from(step))).sum()
+    };
+    let model = outlook("zero-const-normal", &[&[1.0], &[4.0]], "clayton", &[theta]);
+    assert_matches(&tomorrow(model, &[0.6, 0.4]), of_cdf(cdf));
+}
+
+#[test]
+fn a_single_position_is_exact_long_and_short() {
+    let model = || outlook("const-const-std", &[&[0.1262, 1.059 * 1.059, 4.68]], "independence", &[]);
+    let (long, scale) = (tomorrow(model(), &[1.0]), 1.059 * f64::sqrt(2.68 / 4.68));
+    assert!((long[1].var + 1.513_340).abs() < 1e-6 && long[1].var_nse == 0.0);
+    assert_matches(&long, of_student(0.1262, scale, 4.68));
+    assert_matches(&tomorrow(model(), &[-2.0]), of_student(-0.2524, 2.0 * scale, 4.68));
+}
+
+#[test]
+fn paths_follow_the_garch_term_structure_of_variance() {
+    let parameters: &[f64] = &[0.02, 0.05, 0.9];
+    let model = Predictive::of_estimate(outlook("zero-garch-normal", &[parameters], "independence", &[]));
+    let squares: Vec<f64> = model.simulate(&[1.0], &[20], 50_000, &mut stream(1, "risk", 0))[0]
+        .iter()
+        .map(|sum| sum * sum)
+        .collect();
+    let first = filter("zero-garch-normal", parameters).ahead().1;
+    let expected: f64 = (0..20).map(|day| 0.4 + (first - 0.4) * 0.95f64.powi(day)).sum();
+    assert!((mean(&squares) - expected).abs() < 4.0 * (variance(&squares) / 50_000.0).sqrt());
+}
+
+fn normals(count: usize, sd: f64, index: u64) -> Vec<f64> {
+    let mut rng = stream(1, "normals", index);
+    (0..count).map(|_| sd * normal(&mut rng)).collect()
+}
+
+fn part(returns: &[f64], probability: f64, evidence_nse: f64) -> Component<'_> {
+    Component { probability, evidence_nse, ..Component::alone(returns, f64::INFINITY) }
+}
+
+#[test]
+fn a_mixture_has_the_quantile_of_its_law_and_not_the_mean_of_quantiles() {
+    let (calm, wild, law) = (normals(PATHS, 1.0, 0), normals(PATHS / 2, 4.0, 1), Normal::standard());
+    let found = Risk::of_mixture(&[part(&calm, 0.9, 0.0), part(&wild, 0.1, 0.0)], &LEVELS);
+    assert_matches(&found, of_cdf(|x| 0.9 * law.cdf(x) + 0.1 * law.cdf(x / 4.0)));
+    assert!(found[0].var < 1.3 * law.inverse_cdf(0.01) - 2.0);
+}
+
+/// Paths that share a draw, and probabilities that are noisy, must each show in the error.
+#[test]
+fn the_errors_match_the_spread_over_repetitions() {
+    const REPEATS: u64 = 300;
+    for (spread_of_draws, evidence_nse) in [(0.0, 0.0), (0.2, 0.0), (0.0, 0.15)] {
+        let repeat = |index: u64| {
+            let (mut calm, wild) = (normals(8000, 1.0, 2 * index), normals(8000, 1.5, 2 * index + 1));
+            let mut rng = stream(1, "draws", index);
+            for paths in calm.chunks_mut(100) {
+                let scale = (spread_of_draws * normal(&mut rng)).exp();
+                paths.iter_mut().for_each(|value| *value *= scale);
+            }
+            let [first, second] = [0.8, 0.2].map(|weight| weight * (evidence_nse * normal(&mut rng)).exp());
+            Risk::of_mixture(&[part(&calm, first, evidence_nse), part(&wild, second, evidence_nse)], &[0.02])
+                [0]
+        };
+        let risks: Vec<Risk> = (0..REPEATS).map(repeat).collect();
+        for index in 0..2 {
+            let figure = |risk: &Risk| [(risk.var, risk.var_nse), (risk.es, risk.es_nse)][index];
+            let (values, errors): (Vec<f64>, Vec<f64>) = risks.iter().map(figure).unzip();
+            let ratio = mean(&errors) / variance(&values).sqrt();
+            assert!(
+                (ratio - 1.0).abs() < 4.0 / (2.0 * REPEATS as f64).sqrt(),
+                "{spread_of_draws} {evidence_nse}: {ratio}"
+            );
+        }
+    }
+}
+
+#[test]
+fn an_es_that_does_not_exist_or_has_no_finite_error_is_missing() {
+    let with_lower_shape = |shape: f64, weight: f64| {
+        let mut rng = stream(1, "pareto", 0);
+        let mut draw = |index: usize| match index % 2 {
+            0 => (1.0 - uniform(&mut rng).powf(-shape)) / shape,
+            _ => normal(&mut rng).abs(),
+        };
+        let law = ExtremeValueLaw::fit(&(0..20_000).map(&mut draw).collect::<Vec<f64>>(), 0.1).unwrap();
+        let margins = vec![MarginOutlook::new(filter("zero-const-evt", &[1.0]), Some(law))];
+        let risk = tomorrow(
+            Outlook::CopulaGarch { margins, copula: "independence".parse().unwrap(), parameters: vec![] },
+            &[weight],
+        )[0];
+        [risk.var, risk.es, risk.es_nse].map(f64::is_finite)
+    };
+    assert_eq!(with_lower_shape(1.3, 1.0), [true, false, false]);
+    assert_eq!(with_lower_shape(0.7, 1.0), [true, true, false]);
+    assert_eq!(with_lower_shape(1.3, -1.0), [true, true, true]);
+
+    let bilinear = outlook("bl1.1-garch-t", &[&[0.0, 0.1, 0.1, 0.1, 0.8, 6.0]], "independence", &[]);
+    assert_eq!([1, 3, 6].map(|horizon| bilinear.tail_index(&[1.0], horizon)), [6.0, 2.0, 1.0]);
+}
+
+#[test]
+fn the_ranking_sets_aside_the_rejected_and_gives_no_reward_for_a_missed_day() {
+    // Every twentieth day loses 2, but for one that loses 9.
+    let realised = |day: usize| if day == 40 { -9.0 } else { -2.0 * f64::from(day.is_multiple_of(20)) };
+    let track = |id: &str, var: f64, missed: usize| {
+        let risk = |day: usize| if day == missed { Risk::MISSING } else { Risk::exact(var, var - 1.0) };
+        let points = (0..400).map(|day| Point { day, realised: realised(day), risk: risk(day) }).collect();
+        Track { id: id.into(), level: 0.05, points, failed: usize::from(missed < 400), doubtful: 0 }
+    };
+    let mut warnings = Vec::new();
+    let scored = score(
+        vec![track("timid", -10.0, 400), track("absent", -1.0, 40), track("close", -1.5, 400)],
+        &mut warnings,
+    );
+    assert_eq!(scored.iter().map(|method| method.rank).collect::<Vec<_>>(), [None, Some(2), Some(1)]);
+    assert_eq!(scored.iter().map(|method| method.loss).collect::<Vec<_>>(), [0.0, 19.0, 19.0 * 0.25 + 56.25]);
+    assert!((scored[2].pinball - (0.95 * (19.0 * 0.5 + 7.5) + 0.05 * 380.0 * 1.5) / 400.0).abs() < 1e-12);
+    assert!(warnings[0].contains("399"), "{warnings:?}");
+}
+
+proptest! {
+    #![proptest_config(crate::stats::seeded())]
+    #[test]
+    fn var_is_an_order_statistic_and_es_the_mean_up_to_it(
+        returns in prop::collection::vec(-50..50i32, 200), rank in 1..=100usize, weight in 0.01..0.99f64
+    ) {
+        let returns: Vec<f64> = returns.into_iter().map(f64::from).collect();
+        let ascending = crate::math::sample::sorted(&returns);
+        let twice = [part(&returns, weight, 0.0), part(&ascending, 1.0 - weight, 0.0)];
+        let risk = Risk::of_mixture(&twice, &[rank as f64 / 200.0])[0];
+        prop_assert_eq!(risk.var, ascending[rank - 1]);
+        prop_assert!((risk.es - mean(&ascending[..rank])).abs() < 1e-9);
+    }
+}

@@ -4,7 +4,7 @@ use std::sync::OnceLock;
 
 use crate::fit::{TOLERANCE, best_peak};
 use crate::math::logs::Probability;
-use crate::math::optimise::Peak;
+use crate::math::optimise::{Peak, maximise};
 use crate::model::margin::{ExtremeValueLaw, Filter, Law, Margin, Scratch, Series};
 use crate::model::prior::{Overrides, Prior, Scope};
 use crate::{Error, Result};
@@ -40,6 +40,8 @@ pub(crate) struct MarginFit {
     pub series: Series,
     pub(super) likelihood: Likelihood,
     pub peak: Peak,
+    /// A search from a nearby peak has met a second one that is about as high, or higher.
+    pub has_rival: bool,
     pub filter: Filter,
     /// The second step of an EVT margin.
     pub extreme: Option<ExtremeValueLaw>,
@@ -62,11 +64,12 @@ impl MarginFit {
         margin.extend_prior(&Scope::of("", &Overrides::new()), &mut prior)?;
         let mut total =
             |point: &[f64]| likelihood.total(margin, &prior.constrain(point).0, &series, &mut scratch);
-        let peak = continued(&mut total, nearby, &prior).unwrap_or_else(|| {
-            let starts: Vec<Vec<f64>> =
-                margin.guesses(series.returns()).iter().map(|guess| prior.start_near(guess)).collect();
-            best_peak(&mut total, &starts).polished(&mut total)
-        });
+        let starts: Vec<Vec<f64>> =
+            margin.guesses(series.returns()).iter().map(|guess| prior.start_near(guess)).collect();
+        let (peak, has_rival) = match continued(&mut total, nearby, &prior) {
+            Some(peak) => challenged(&mut total, peak, margin, &starts),
+            None => (best_peak(&mut total, &starts).polished(&mut total), false),
+        };
         if !peak.value.is_finite() {
             return Err(Error::failure(format!(
                 "the likelihood of {margin} is zero wherever the search began. Check the data"
@@ -89,6 +92,7 @@ impl MarginFit {
             series,
             likelihood,
             peak,
+            has_rival,
             filter,
             extreme,
             log_likelihood,
@@ -130,4 +134,41 @@ pub(super) fn continued(
         best_peak(function, &[inside])
     };
     peak.converged.then_some(peak)
+}
+
+/// A search that follows its peak from window to window does not see another one overtake it, as
+/// happens when an outlier enters or leaves. So rough searches, in the variance's coordinates alone,
+/// set out from each of the `starts`. Gives the highest peak, and whether there was a contest.
+fn challenged(
+    function: &mut dyn FnMut(&[f64]) -> f64,
+    mut peak: Peak,
+    margin: Margin,
+    starts: &[Vec<f64>],
+) -> (Peak, bool) {
+    const ROUGH_TOLERANCE: f64 = 0.02;
+    /// What freeing the other coordinates may yet gain.
+    const WITHIN_REACH: f64 = 1.0;
+    let span = margin.mean.dimension()..margin.mean.dimension() + margin.variance.dimension();
+    let mut has_rival = false;
+    for start in starts.iter().filter(|_| starts.len() > 1) {
+        let mut point = peak.point.clone();
+        let mut of_variance = |own: &[f64]| {
+            point[span.clone()].copy_from_slice(own);
+            function(&point)
+        };
+        let scout = maximise(&mut of_variance, &start[span.clone()], ROUGH_TOLERANCE);
+        let midway: Vec<f64> =
+            scout.point.iter().zip(&peak.point[span.clone()]).map(|(a, b)| 0.5 * (a + b)).collect();
+        let is_beyond_a_valley =
+            scout.value > peak.value - WITHIN_REACH && of_variance(&midway) < scout.value;
+        if is_beyond_a_valley || scout.value > peak.value + 1e-3 {
+            point[span.clone()].copy_from_slice(&scout.point);
+            let rival = maximise(function, &point, 1e3 * TOLERANCE);
+            has_rival |= (rival.value - peak.value).abs() > 1e-3;
+            if rival.value > peak.value + 1e-3 {
+                peak = rival;
+            }
+        }
+    }
+    (peak, has_rival)
 }

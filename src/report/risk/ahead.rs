@@ -54,8 +54,8 @@ fn table(forecast: &RiskForecast, index: usize) -> Table {
     let mixture = (forecast.models.len() > 1).then_some(("mixture", 1.0, &forecast.mixture));
     let models = forecast.models.iter().map(|model| (model.id.as_str(), model.probability, &model.risks));
     for (id, probability, risks) in mixture.into_iter().chain(models) {
-        let figures = risks[index].iter().flat_map(|risk| {
-            let decimals = (3.0 - risk.var.abs().log10().floor()).clamp(0.0, 15.0) as usize;
+        let figures = risks[index].iter().zip(&forecast.mixture[index]).flat_map(|(risk, mixed)| {
+            let decimals = (3.0 - mixed.var.abs().log10().floor()).clamp(0.0, 15.0) as usize;
             [risk.var, risk.var_nse, risk.es, risk.es_nse].map(|figure| Cell::fixed(figure, decimals))
         });
         table.push([Cell::text(id), Cell::probability(probability)].into_iter().chain(figures).collect());

@@ -117,10 +117,22 @@ impl<'a> Refit<'a> {
 
     pub fn covariance(&mut self, spec: &CovarianceSpec, conditioning: usize) -> Result<Fitted<Predictive>> {
         self.check(conditioning)?;
+        // Where a series' own GARCH has two peaks, the last window's is not to be trusted alone.
+        let has_rival = (0..self.window.names().len())
+            .filter(|&series| {
+                self.margin((series, FilteredHistory::MARGIN, 0)).is_ok_and(|fit| fit.has_rival)
+            })
+            .count()
+            > 0;
         let key = format!("{} {conditioning}", spec.id());
         let fit = |key: &String| {
             let model = CovarianceModel::new(spec, self.window, conditioning, &Overrides::new())?;
-            let fit = CovarianceFit::new(&model, self.starts.covariances.remove(key).as_ref())?;
+            let start = self.starts.covariances.remove(key);
+            let mut fit = CovarianceFit::new(&model, start.as_ref())?;
+            if has_rival && start.is_some() {
+                let cold = CovarianceFit::new(&model, None)?;
+                fit = if cold.log_likelihood() > fit.log_likelihood() { cold } else { fit };
+            }
             let found = (
                 Outlook::Covariance { forecast: model.forecast(fit.point()), is_normal: true },
                 fit.converged(),
