@@ -18,6 +18,14 @@ fn between<'a>(text: &'a str, from: &str, to: &str) -> Vec<&'a str> {
     text.split(from).skip(1).map(|rest| rest.split(to).next().unwrap()).collect()
 }
 
+/// A page's sentence or command as the terminal would print it.
+fn plain(html: &str) -> String {
+    html.replace("<code>", "`")
+        .replace("</code>", "`")
+        .replace("<span class=\"flag\">", "")
+        .replace("</span>", "")
+}
+
 /// The numbers among the texts of a panel.
 fn tick_values(panel: &str) -> Vec<f64> {
     let texts = between(panel, "<text", "</text>").into_iter();
@@ -36,7 +44,7 @@ fn the_page_opens_with_the_answer_and_ends_with_what_reproduces_it() {
     assert_eq!([&written["verdict"], &written["warnings"]], [&ranking["verdict"], &ranking["warnings"]]);
 
     let page = sandbox.read("new/page.html");
-    let plain = |html: &str| html.replace("<code>", "`").replace("</code>", "`");
+
     assert_eq!(plain(between(&page, "<p class=\"answer\">", "</p>")[0]), ranking["verdict"]);
     let warnings: Vec<String> =
         between(between(&page, "<header>", "</header>")[0], "<li>", "</li>").into_iter().map(plain).collect();
@@ -48,7 +56,7 @@ fn the_page_opens_with_the_answer_and_ends_with_what_reproduces_it() {
     );
 
     let manifest: serde_json::Value = serde_json::from_str(&sandbox.read("run/manifest.json")).unwrap();
-    let end = page.rsplit("<h2").next().unwrap();
+    let end = plain(page.rsplit("<h2").next().unwrap());
     let fingerprint = manifest["data"]["fingerprint"].as_str().unwrap();
     for fact in [
         env!("CARGO_PKG_VERSION"),

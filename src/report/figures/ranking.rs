@@ -74,14 +74,15 @@ impl<'a> Leaders<'a> {
         self.figure("model_probabilities", "Posterior model probabilities", caption, vec![panel])
     }
 
-    /// The one that the ranking rests on comes first.
+    /// Each keeps its colour in every report. The one that the ranking rests on comes first.
     fn estimators(&self) -> Vec<(Colour, Estimator)> {
-        let mut used: Vec<Estimator> = Estimator::ALL.into_iter().rev().collect();
-        used.retain(|&estimator| {
+        let colours: [Colour; Estimator::ALL.len()] = [3, 1, 2, 0, 4].map(|index| PALETTE[index]);
+        let mut used: Vec<_> = colours.into_iter().zip(Estimator::ALL).rev().collect();
+        used.retain(|&(_, estimator)| {
             self.models.iter().any(|model| model.analysis.evidence.by(estimator).is_some())
         });
-        used.sort_by_key(|&estimator| estimator != self.ranking.estimator);
-        PALETTE.into_iter().zip(used).collect()
+        used.sort_by_key(|&(_, estimator)| estimator != self.ranking.estimator);
+        used
     }
 
     /// A row for each model, and in it what `of` makes of each estimator's log evidence.

@@ -11,7 +11,9 @@ pub(crate) fn figure(series: &[String], exhibits: &[ResidualExhibit]) -> Figure 
         height: 236.0,
         reach: vec![[-4.2; 2], [4.2; 2]],
         marks: vec![
-            Shape::Dots(exhibit.scores.clone()).drawn(GREY, 2.0).faded(0.75),
+            Shape::Dots(exhibit.scores.clone())
+                .drawn(GREY, if exhibit.scores.len() < 1000 { 3.0 } else { 2.0 })
+                .faded(0.75),
             Shape::Segments(exhibit.contours.clone()).drawn(RED, 1.3),
         ],
         ..Panel::default()

@@ -187,8 +187,12 @@ impl Chapter<'_> {
         let Self { ranking, overview: mut items, models } = self;
         let rest = &ranking.models[models.len()..];
         if items.is_empty() {
-            let tables =
-                [ranking_tables::probabilities, ranking_tables::estimators, ranking_tables::dependence];
+            let tables = [
+                ranking_tables::probabilities,
+                ranking_tables::choices,
+                ranking_tables::estimators,
+                ranking_tables::dependence,
+            ];
             let tables =
                 tables.map(|table| table(ranking)).into_iter().filter(|table| !table.rows.is_empty());
             items.extend(tables.map(Item::Unshown));

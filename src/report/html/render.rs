@@ -39,19 +39,35 @@ fn anchor(heading: &str) -> String {
         .collect()
 }
 
+/// Escaped, and with flags that a line cannot break after their dashes.
+fn with_whole_flags(text: &str) -> String {
+    let word = |word: &str| {
+        if word.starts_with("--") && word.len() < 30 {
+            format!("<span class=\"flag\">{}</span>", escaped(word))
+        } else {
+            escaped(word)
+        }
+    };
+    text.split(' ').map(word).collect::<Vec<String>>().join(" ")
+}
+
 /// Messages put what is to be typed between backticks.
 fn prose(text: &str) -> String {
     if text.matches('`').count() % 2 == 1 {
-        return escaped(text);
+        return with_whole_flags(text);
     }
-    let part = |(index, part)| {
-        if index % 2 == 1 { format!("<code>{}</code>", escaped(part)) } else { escaped(part) }
+    let part = |(index, part): (usize, &str)| {
+        if index % 2 == 1 {
+            format!("<code>{}</code>", with_whole_flags(part))
+        } else {
+            with_whole_flags(part)
+        }
     };
     text.split('`').enumerate().map(part).collect()
 }
 
 fn warnings(all: &[String], extent: Extent) -> String {
-    const IN_SIGHT: usize = 5;
+    const IN_SIGHT: usize = 8;
     let list = |part: &[String]| {
         let shown = part.iter().take(extent.limit(300));
         let entries: String = shown.map(|warning| format!("<li>{}</li>\n", prose(warning))).collect();
@@ -81,7 +97,7 @@ fn items(all: &[Item], extent: Extent, is_folded: bool) -> String {
         Item::Heading(text) if is_folded => format!("<h3>{}</h3>\n", escaped(text)),
         Item::Heading(text) => format!("<h2 id=\"{}\">{}</h2>\n", anchor(text), escaped(text)),
         Item::Paragraph(text) => format!("<p>{}</p>\n", prose(text)),
-        Item::Command(text) => format!("<pre>{}</pre>\n", escaped(text)),
+        Item::Command(text) => format!("<pre>{}</pre>\n", with_whole_flags(text)),
         Item::Table(each) => table(each, extent),
         Item::Unshown(_) => String::new(),
         Item::Figure(each) => figure(each),
