@@ -178,7 +178,10 @@ mod tests {
     fn ticks_are_round_and_tell_their_values_apart() {
         assert_eq!(labels(Scale::Linear, [-0.1, 0.3], 200.0), ["−0.1", "0", "0.1", "0.2", "0.3"]);
         assert_eq!(labels(Scale::Linear, [1e-7, 3.2e-7], 100.0), ["1e−7", "2e−7", "3e−7"]);
-        assert_eq!(labels(Scale::Compressed, [-700.0, 0.0], 400.0), ["−100", "−10", "−1", "0"]);
+        assert_eq!(
+            labels(Scale::Compressed, [-700.0, 0.0], 400.0),
+            ["−300", "−100", "−30", "−10", "−3", "−1", "0"]
+        );
     }
 
     #[test]
