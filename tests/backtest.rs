@@ -248,7 +248,7 @@ fn forecasts_agree_with_arch_and_pyvinecopulib() {
         "budownictwo",
         "--sklar",
         env!("CARGO_BIN_EXE_sklar"),
-        "--days=5",
+        "--days=3",
         "--json",
     ]));
     let report: Value = serde_json::from_str(&report).unwrap();

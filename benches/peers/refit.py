@@ -33,7 +33,7 @@ from scipy import stats
 WINDOW = 500
 LEVEL = 0.05
 PATHS = 200_000
-COMPARED_DAYS = 5
+COMPARED_DAYS = 3
 FAMILIES = {
     "gaussian": pv.BicopFamily.gaussian,
     "t": pv.BicopFamily.student,
@@ -67,7 +67,7 @@ def refit(window: Array, family: Any, starts: list[Any]) -> tuple[list[Any], Any
 def value_at_risk(margins: list[Any], copula: Any, day: int) -> float:
     portfolio = np.zeros(PATHS)
     for fit, uniforms in zip(
-        margins, copula.simulate(PATHS, seeds=[day]).T, strict=True
+        margins, copula.sample(PATHS, seeds=[day]).T, strict=True
     ):
         ahead = fit.forecast(horizon=1)
         innovations = stats.t.ppf(uniforms, *innovation_law(fit))

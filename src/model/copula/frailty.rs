@@ -108,14 +108,20 @@ pub(super) fn ln_stable(index: f64, rng: &mut Generator) -> f64 {
         return 0.0;
     }
     let angle = PI * uniform(rng);
-    let rest = (((1.0 - index) * angle).sin() / exponential(rng)).ln();
-    (index * angle).sin().ln() + ((1.0 - index) * rest - angle.sin().ln()) / index
+    let sine = angle.sin();
+    let rest = (((1.0 - index) * angle).sin() / (sine * exponential(rng))).ln();
+    ((index * angle).sin() / sine).ln() + (1.0 - index) / index * rest
 }
 
 /// The number of trials up to the first success.
 pub(super) fn ln_geometric(success: Probability, rng: &mut Generator) -> f64 {
-    let ln_wait = exponential(rng).ln() - success.flipped().ln_neg_ln();
-    if ln_wait > 36.0 { ln_wait } else { ln_wait.exp().floor().ln_1p() }
+    let time = exponential(rng);
+    match time / success.ln_complement.abs() {
+        wait if wait < 1.0 => 0.0,
+        wait if wait < 1e15 => ((wait as i64 + 1) as f64).ln(),
+        // So long a wait has no fraction to drop, and may overflow.
+        _ => time.ln() - success.flipped().ln_neg_ln(),
+    }
 }
 
 #[cfg(test)]
