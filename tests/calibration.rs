@@ -1,4 +1,4 @@
-//! Do the posteriors and the errors mean what they say? `docs/figures.md` has the long versions.
+//! Do the posteriors and the errors mean what they say? `docs/measurements.md` has the long versions.
 
 mod common;
 
