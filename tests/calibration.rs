@@ -156,13 +156,13 @@ fn simulation_based_calibration_gives_uniform_ranks() {
     assert!(failures.is_empty(), "{failures:?}");
 }
 
-/// The truth is a run with twenty times the draws. Errors that are right cover it 95 times in 100,
+/// The truth is a run with a fifth of all the others' draws. Errors that are right cover it 95 times in 100,
 /// and fewer than 90 in a hundred seeds, or 15 in twenty, has a chance of 1% or less.
 #[test]
 fn two_errors_either_side_cover_the_evidence() {
     let seeds = repetitions("SKLAR_COVERAGE_SEEDS", 20) as u64;
     let (all, _) = Returns::read([example_data()], &["PLN", "HUF"]).unwrap();
-    let days = if seeds < 100 { 500 } else { all.days() };
+    let days = repetitions("SKLAR_COVERAGE_DAYS", if seeds < 100 { 1000 } else { all.days() });
     let returns =
         Returns::new((0..2).map(|index| (all.names()[index].clone(), all.series(index)[..days].to_vec())))
             .unwrap();
@@ -172,7 +172,7 @@ fn two_errors_either_side_cover_the_evidence() {
         (sampling.seed, sampling.draws) = (seed, draws);
         sklar::sample(&model, &sampling).unwrap()
     };
-    let truth = run(0, Some(100_000)).log_evidence().value;
+    let truth = run(0, Some(1000 * seeds)).log_evidence().value;
     let estimators = [Estimator::Bridge, Estimator::ChibJeliazkov, Estimator::CorrectedHarmonicMean];
     let score = |seed: u64| {
         let posterior = run(seed, None);

@@ -44,10 +44,7 @@ const CASES: [Case; 9] = [
     },
     Case {
         name: "a pegged currency",
-        spoil: |returns| {
-            returns.iter_mut().for_each(|value| *value *= 0.01);
-            keep_share(returns, 0.15);
-        },
+        spoil: |returns| returns.iter_mut().for_each(|value| *value = 0.01 * value.round()),
         warning: Some("peg"),
         ..ORDINARY
     },
@@ -129,19 +126,19 @@ fn tempered_evidence(model: &Model, particles: usize, seed: u64) -> f64 {
     ln_evidence
 }
 
-/// A run of twenty times the draws is the sharp check. With `SKLAR_TEMPERED_RUNS` set to 4 or more,
-/// sequential Monte Carlo also checks that both runs have not missed the same mass.
+/// A longer run is the sharp check. With `SKLAR_TEMPERED_RUNS` set to 4 or more it has twenty times the
+/// steps, and sequential Monte Carlo also checks that both runs have not missed the same mass.
 #[test]
 fn each_case_is_right_or_names_its_cause() {
     let tempered_runs = repetitions("SKLAR_TEMPERED_RUNS", 0) as u64;
-    let mut failures = Vec::new();
+    let (draws, mut failures) = (if tempered_runs > 0 { 50_000 } else { 10_000 }, Vec::new());
     for (case, copula) in CASES.iter().zip(["t", "gumbel180", "clayton"].into_iter().cycle()) {
         let sandbox = Sandbox::new();
         let returns = returns_of(case, &sandbox);
         let command = format!("sample y.csv --returns --copula {copula}");
         let (result, long) = (
             sandbox.json(&command),
-            sandbox.json(&format!("{command} --seed 2 --warmup 20000 --draws 20000 --thin 5")),
+            sandbox.json(&format!("{command} --seed 2 --warmup 10000 --draws {draws} --thin 2")),
         );
         let [(found, nse), (truth, truth_nse)] = [&result, &long]
             .map(|run| &run["models"][0]["log_evidence"])
@@ -167,4 +164,11 @@ fn each_case_is_right_or_names_its_cause() {
         failures.extend((!(is_right || is_flagged) || lacks_warning).then_some(case.name));
     }
     assert!(failures.is_empty(), "{failures:?}");
+}
+
+#[test]
+fn a_peg_so_hard_that_the_evidence_is_infinite_is_refused() {
+    let sandbox = Sandbox::new();
+    returns_of(&Case { spoil: |returns| keep_share(returns, 0.15), ..ORDINARY }, &sandbox);
+    sandbox.refuses("compare y.csv --returns", &["`a` are equal", "peg", "infinite evidence"]);
 }

@@ -200,6 +200,8 @@ mod tests {
     }
 
     proptest! {
+        #![proptest_config(crate::math::random::seeded())]
+
         #[test]
         fn exponentials_match_the_standard_library(magnitude in -40.0..6.55f64, negative: bool) {
             let x = if negative { -magnitude.exp() } else { magnitude.exp() };

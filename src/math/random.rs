@@ -46,3 +46,10 @@ pub(crate) fn student_factor(nu: f64, rng: &mut Generator) -> f64 {
 pub(crate) fn accepts(ln_ratio: f64, rng: &mut Generator) -> bool {
     -exponential(rng) < ln_ratio
 }
+
+/// Settings under which a property test tries the same cases on every run.
+#[cfg(test)]
+pub(crate) fn seeded() -> proptest::test_runner::Config {
+    use proptest::test_runner::{Config, RngSeed};
+    Config { rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Config::default() }
+}

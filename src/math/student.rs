@@ -164,6 +164,8 @@ mod tests {
     }
 
     proptest! {
+        #![proptest_config(crate::math::random::seeded())]
+
         #[test]
         fn density_and_cdf_match_statrs(nu in 2.0..300.0f64, x in -12.0..-0.01f64) {
             let (ours, theirs) = (Student::new(nu), StudentsT::new(0.0, 1.0, nu).unwrap());

@@ -120,7 +120,7 @@ pub(crate) struct Approximation {
 
 impl Approximation {
     /// A small share of the proposals comes from a wide t, which bounds the importance weights.
-    const WIDE_SHARE: f64 = 0.04;
+    const WIDE_SHARE: f64 = 0.08;
     const WIDE_NU: f64 = 4.0;
     const WIDE_SIZE: f64 = 1.2;
 

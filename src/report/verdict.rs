@@ -52,7 +52,7 @@ fn contest(best: &RankedModel, second: &RankedModel) -> String {
         [(3.0, "weak"), (20.0, "positive"), (150.0, "strong")].into_iter().find(|(below, _)| factor < *below);
     let shown = match factor {
         ..100.0 => format!("{factor:.1}"),
-        ..1e6 => format!("{factor:.0}"),
+        ..1e3 => format!("{factor:.0}"),
         _ => format!("10^{:.1}", ln_factor / std::f64::consts::LN_10),
     };
     format!(

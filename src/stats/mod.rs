@@ -23,6 +23,10 @@ use std::f64::consts::SQRT_2;
 use serde::Serialize;
 use statrs::distribution::{ChiSquared, ContinuousCDF};
 
+#[cfg(test)]
+pub(crate) use crate::math::random::seeded;
+use crate::math::sample::{dot, sorted};
+
 /// The outcome of a test of a hypothesis.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize)]
 pub(crate) struct Test {
@@ -51,21 +55,4 @@ fn normal_tail(z: f64) -> f64 {
 /// The polynomial with these coefficients, the constant first.
 fn polynomial(coefficients: &[f64], x: f64) -> f64 {
     coefficients.iter().rev().fold(0.0, |sum, coefficient| sum * x + coefficient)
-}
-
-fn dot(a: &[f64], b: &[f64]) -> f64 {
-    a.iter().zip(b).map(|(a, b)| a * b).sum()
-}
-
-fn sorted(values: &[f64]) -> Vec<f64> {
-    let mut sorted = values.to_vec();
-    sorted.sort_unstable_by(f64::total_cmp);
-    sorted
-}
-
-/// Settings under which a property test tries the same cases on every run.
-#[cfg(test)]
-pub(crate) fn seeded() -> proptest::test_runner::Config {
-    use proptest::test_runner::{Config, RngSeed};
-    Config { rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Config::default() }
 }

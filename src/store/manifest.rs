@@ -49,6 +49,9 @@ fn read_fields(folder: &Path) -> Result<Option<Map<String, Value>>> {
     let Some(file) = disk::open_if_present(&path)? else { return Ok(None) };
     file.take(LARGEST).read_to_end(&mut text).map_err(|cause| Error::reading(&path, &cause))?;
     let mut fields: Map<String, Value> = serde_json::from_slice(&text).map_err(|_| damaged(folder))?;
+    if !fields.contains_key("format") && !fields.contains_key("checksum") {
+        return Err(Error::input(format!("{} is not sklar's. Give another folder", path.display())));
+    }
     refuse_newer(&path, fields.get("format").and_then(Value::as_u64).ok_or_else(|| damaged(folder))?)?;
     if fields.shift_remove("checksum") != Some(checksum(&fields)) {
         return Err(damaged(folder));

@@ -154,7 +154,8 @@ impl Field {
                 .iter()
                 .flat_map(|model| model.doubts.iter().map(|doubt| format!("{}: {doubt}", model.model.id))),
         );
-        let hardships = [suitability::hardships(&returns), vague_memories(&models)].concat();
+        let mut hardships = suitability::hardships(&returns);
+        hardships.extend(vague_memories(&models));
         if is_complete && !hardships.is_empty() && models.iter().any(|model| !model.doubts.is_empty()) {
             warnings
                 .push(format!("the posterior may be hard to sample because {}", hardships.join(", and ")));
@@ -211,13 +212,14 @@ impl Candidate {
 
 /// Without clear volatility clustering, a short and a long memory fit about equally, and chains pass
 /// between them slowly.
-fn vague_memories(models: &[RankedModel]) -> Vec<String> {
+fn vague_memories(models: &[RankedModel]) -> Option<String> {
     let doubted =
         models.iter().filter(|model| !model.doubts.is_empty()).flat_map(|model| &model.analysis.quantities);
     let vague = doubted
         .filter(|(name, beta)| name.ends_with("_beta1") && beta.quantile(0.99) - beta.quantile(0.01) > 0.3);
-    let names: indexmap::IndexSet<&String> = vague.map(|(name, _)| name).collect();
-    names.into_iter().map(|name| format!("the volatility clusters too weakly to pin down {name}")).collect()
+    let names = Vec::from_iter(vague.map(|(name, _)| name.as_str()).collect::<indexmap::IndexSet<&str>>());
+    (!names.is_empty())
+        .then(|| format!("the volatility clusters too weakly to pin down {}", names.join(" and ")))
 }
 
 /// Fills in the probabilities and Bayes factors, and sorts.

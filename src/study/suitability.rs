@@ -8,6 +8,11 @@ use crate::{Error, Result, Returns};
 
 const FEWEST_OBSERVATIONS: usize = 30;
 
+/// The share of the most common value.
+fn share_of_equal(series: &[f64]) -> f64 {
+    sorted(series).chunk_by(|a, b| a == b).map(<[f64]>::len).max().unwrap_or(0) as f64 / series.len() as f64
+}
+
 /// Refuses returns on which no model has a proper posterior or a maximum.
 pub(crate) fn check(returns: &Returns, conditioning: usize) -> Result<()> {
     let (names, observations) = (returns.names(), returns.days().saturating_sub(conditioning));
@@ -21,6 +26,15 @@ pub(crate) fn check(returns: &Returns, conditioning: usize) -> Result<()> {
         if series(index).iter().all(|value| *value == series(index)[0]) {
             return Err(Error::input(format!(
                 "`{name}` is constant over the days to explain. Leave it out with --columns"
+            )));
+        }
+        // As the variance goes to zero, each equal return gains half a log of it and each other loses
+        // nu/2, which can be as little as one.
+        if share_of_equal(series(index)) > 2.0 / 3.0 {
+            return Err(Error::input(format!(
+                "{:.0}% of the returns of `{name}` are equal, as with a peg. A continuous model then has an unbounded \
+                 likelihood and an infinite evidence. Leave it out with --columns, or use a period in which it moves",
+                100.0 * share_of_equal(series(index))
             )));
         }
         if series(index).iter().any(|value| value.abs() > 1e30) {
@@ -45,8 +59,7 @@ pub(crate) fn warnings<'a>(
 ) -> Vec<String> {
     let mut warnings: Vec<String> = crate::data::scale_warning(returns).into_iter().collect();
     for (name, series) in returns.names().iter().zip(returns.columns()) {
-        let most_equal = sorted(series).chunk_by(|a, b| a == b).map(<[f64]>::len).max().unwrap_or(0);
-        let share = most_equal as f64 / series.len() as f64;
+        let share = share_of_equal(series);
         if share > 0.15 {
             warnings.push(format!(
                 "{:.0}% of the returns of `{name}` are equal, as with a peg or stale prices. The models are continuous, so \

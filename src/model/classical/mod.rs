@@ -124,8 +124,9 @@ impl Fitter {
         let mut scratch = model.scratch();
         let mut total = |point: &[f64]| model.log_likelihood(point, &mut scratch);
         // An estimate on a bound has no slope there, so a second start pulls it back inside.
-        let inside = model.prior.pulled_inside(&steps.point());
-        let peak = best_peak(&mut total, &[steps.point(), inside]).polished(&mut total);
+        let mut starts = vec![steps.point(), model.prior.pulled_inside(&steps.point())];
+        starts.dedup();
+        let peak = best_peak(&mut total, &starts).polished(&mut total);
         Ok(errors::of_joint(&model, &peak, &self.returns))
     }
 }
