@@ -52,7 +52,7 @@ def innovation_law(margin: Any) -> tuple[float, float, float]:
 
 def refit(window: Array, family: Any, starts: list[Any]) -> tuple[list[Any], Any]:
     margins = [
-        arch_model(series, mean="AR", lags=1, dist="t", rescale=False).fit(
+        arch_model(series, mean="ar", lags=1, dist="t", rescale=False).fit(
             disp="off", starting_values=start, show_warning=False
         )
         for series, start in zip(window.T, starts, strict=True)
