@@ -17,7 +17,8 @@ pub(super) enum Scale {
     Dates(Arc<[Date]>),
 }
 
-/// A horizontal axis of days, from their labels: dates, or else consecutive numbers.
+/// A horizontal axis of days, from their labels: dates, or else numbers. Days whose labels are neither
+/// dates nor consecutive numbers are counted from 1.
 pub(super) struct Timeline {
     scale: Scale,
     first: f64,
@@ -27,7 +28,15 @@ impl Timeline {
     pub fn of(labels: &[String]) -> Self {
         match labels.iter().map(|label| label.parse().ok()).collect() {
             Some(dates) => Self { scale: Scale::Dates(dates), first: 0.0 },
-            None => Self { scale: Scale::Linear, first: labels[0].parse().unwrap_or(1.0) },
+            None => {
+                let counts_from = |first: &u32| {
+                    labels.iter().zip(u64::from(*first)..).all(|(label, number)| label.parse() == Ok(number))
+                };
+                Self {
+                    scale: Scale::Linear,
+                    first: labels[0].parse().ok().filter(counts_from).map_or(1.0, f64::from),
+                }
+            }
         }
     }
 

@@ -177,7 +177,7 @@ impl<'a> Leaders<'a> {
                 if self.shared.is_empty() { String::new() } else { format!("under {}…", self.shared) };
             Some(Panel {
                 title: title.into(),
-                reach: vec![[0.0, 0.0]],
+                reach: vec![[0.0, 0.0], [0.1, 0.0]],
                 ..self.panel(rows, 20.0, &x_label, marks)
             })
         };
@@ -189,6 +189,16 @@ impl<'a> Leaders<'a> {
         let panels = measures.map(panel).collect::<Option<_>>().filter(|_| !models.is_empty())?;
         let caption = "Posterior means and 95% intervals. A dot at zero without a bar is a dependence that the copula \
                        cannot have. An average weighs the copula models by their probabilities.";
-        Some(self.figure("dependence", "Kendall's tau and tail dependence", caption, panels))
+        let pairs = if self.ranking.returns.names().len() > 2 {
+            " Each measure is a mean over the pairs of series."
+        } else {
+            ""
+        };
+        Some(self.figure(
+            "dependence",
+            "Kendall's tau and tail dependence",
+            &format!("{caption}{pairs}"),
+            panels,
+        ))
     }
 }

@@ -133,7 +133,7 @@ fn mark(Mark { shape, colour, opacity, weight }: &Mark, x: &Axis, y: &Axis) -> S
 }
 
 pub(in crate::report) fn draw(panel: &Panel, width: f64) -> Drawing {
-    let top = if panel.title.is_empty() { 6.0 } else { LINE + 8.0 };
+    let top = if panel.title.is_empty() { 6.0 } else { LINE + 10.0 };
     let points: Vec<_> =
         panel.marks.iter().flat_map(|mark| mark.shape.points()).chain(panel.reach.clone()).collect();
     let (frame, bottom, margin) = match &panel.vertical {

@@ -243,6 +243,9 @@ fn pairs(chapters: Vec<Chapter>) -> Vec<Item> {
     let header = ["pair", "model", "probability", "next model", "ln BF over it", "averaged tau"];
     let (mut table, mut folds, mut left_out) =
         (Table::new("The most probable model of each pair", header), Vec::new(), 0);
+    if chapters.iter().any(|chapter| !chapter.ranking.missing.is_empty()) {
+        table = table.with_note("Some models have no draws yet, and the probabilities leave them out.");
+    }
     for chapter in chapters {
         let (ranking, is_shown) = (chapter.ranking, !chapter.overview.is_empty());
         let (pair, best, next) =
