@@ -124,9 +124,10 @@ fn it_installs_from_its_package_and_from_git() {
 
     succeed(&mut cargo("package --no-verify --allow-dirty"));
     let package = format!("sklar-{}", env!("CARGO_PKG_VERSION"));
+    // `m` dates the files now. With the archive's old dates, cargo would reuse an earlier build.
     succeed(
         Command::new("tar")
-            .arg("xzf")
+            .arg("xzmf")
             .arg(work.join(format!("package/{package}.crate")))
             .current_dir(sandbox.path("")),
     );
