@@ -1,4 +1,21 @@
-//! Bayesian comparison of models of volatility and dependence.
+//! Which model of volatility and dependence do the data support, and how sure is that?
+//!
+//! sklar samples posteriors by adaptive Metropolis-Hastings and estimates each model's marginal
+//! likelihood, its *evidence*, with a numerical standard error.
+//!
+//! - [`compare`] ranks copula-GARCH models of some [`Returns`].
+//! - [`sample`] and [`sample_saved`] give the draws and the evidence of any [`Target`]: a built-in
+//!   [`Model`], or one of your own.
+//!
+//! The `sklar` command line adds study files, multivariate volatility models, risk forecasts and
+//! reports.
+//!
+//! ```
+//! let (returns, _warnings) = sklar::Returns::read(["models/ecb_rates.csv"], &["PLN"])?;
+//! let ranking = sklar::compare(&returns, &["zero-const-t", "zero-garch-t"], &Default::default())?;
+//! assert_eq!(ranking[0].id, "zero-garch-t");
+//! # Ok::<(), sklar::Error>(())
+//! ```
 
 mod cli;
 mod data;

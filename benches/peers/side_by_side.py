@@ -157,7 +157,7 @@ def main() -> None:
         sys.exit(__doc__)
     task, path, *columns = sys.argv[1:5]
     returns = 100 * np.diff(np.log(pd.read_csv(path)[columns].dropna().to_numpy()), axis=0)
-    subprocess.run(["cargo", "build", "--quiet", "--release"], check=True)
+    subprocess.run(["cargo", "build", "--quiet", "--release", "--bin", "sklar", "--bench", "likelihood"], check=True)
     with tempfile.TemporaryDirectory() as scratch:
         if task == "likelihood":
             likelihood(path, columns, returns, Path(scratch))

@@ -1,0 +1,50 @@
+//! The commands that the README and the first analysis show, and the links between the pages.
+
+mod common;
+
+use std::path::Path;
+
+use common::{Sandbox, files_in, project};
+
+/// The arguments of each `sklar` command in a page's `sh` blocks.
+fn commands(page: &str) -> Vec<String> {
+    let text = std::fs::read_to_string(project(page)).unwrap();
+    let lines = text.split("```sh\n").skip(1).flat_map(|block| block.split("```").next().unwrap().lines());
+    let arguments =
+        lines.filter_map(|line| line.strip_prefix("sklar ").or(line.strip_prefix("cargo run --release -- ")));
+    arguments.map(|line| line.split(" #").next().unwrap().to_owned()).collect()
+}
+
+#[test]
+fn the_shown_commands_run_and_find_what_the_pages_say() {
+    let sandbox = Sandbox::new();
+    sandbox.run("example");
+    let (readme, tutorial) = (commands("README.md"), commands("docs/first-analysis.md"));
+    assert!(readme[0].starts_with("compare") && tutorial.len() > 5);
+    let first = sandbox.run(&readme[0]);
+    assert!(
+        first.lines().last().unwrap().starts_with("The data support ar1-garch-t-t (probability above 0.99)"),
+        "{first}"
+    );
+    for command in tutorial.iter().chain(&readme[1..]) {
+        sandbox.run(command);
+    }
+    assert_eq!(sandbox.json("summary chains/ecb")["models"].as_array().unwrap().len(), 14);
+    assert!(sandbox.read("report.html").contains("<svg"));
+}
+
+#[test]
+fn every_link_between_pages_leads_somewhere() {
+    let pages = files_in(Path::new(&project("docs"))).into_keys().map(|page| Path::new("docs").join(page));
+    for page in pages.chain(["README.md".into()]).filter(|page| page.extension() == Some("md".as_ref())) {
+        let path = Path::new(&project("")).join(&page);
+        let text = std::fs::read_to_string(&path).unwrap();
+        for target in text.split("](").skip(1).map(|rest| rest.split([')', '#']).next().unwrap()) {
+            assert!(
+                target.starts_with("http") || path.with_file_name(target).exists(),
+                "{}: {target}",
+                page.display()
+            );
+        }
+    }
+}
