@@ -6,12 +6,14 @@ use nalgebra::DMatrix;
 
 use crate::math::differences::{hessian_rows, jacobian, scales};
 
+type AtPoint<'a, T> = Box<dyn FnMut(&[f64]) -> T + 'a>;
+
 /// One step of an estimator: it maximises a sum over days in its own coordinates, with those of the
 /// earlier steps held at their estimates. Both functions take all the coordinates.
 pub(crate) struct Stage<'a> {
     pub coordinates: Range<usize>,
-    pub total: Box<dyn FnMut(&[f64]) -> f64 + 'a>,
-    pub daily: Box<dyn FnMut(&[f64]) -> Vec<f64> + 'a>,
+    pub total: AtPoint<'a, f64>,
+    pub daily: AtPoint<'a, Vec<f64>>,
 }
 
 /// Covariances of the reported parameters. Both allow for the error of earlier steps.

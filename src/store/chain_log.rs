@@ -2,11 +2,9 @@
 
 use std::path::{Path, PathBuf};
 
-use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
-use super::frame::{Found, Frames, HEADER_LENGTH, Header, decode};
-use crate::mcmc::chain::Chain;
+use super::frame::{Found, Frames, HEADER_LENGTH, Header};
 use crate::mcmc::draws::{Draw, Draws, LEADING_COLUMNS};
 use crate::{Error, Result};
 
@@ -119,11 +117,6 @@ impl ChainFiles {
                 Some(format!("{} is cut short or damaged after draw {}", draws_path.display(), survey.draws));
         }
         Ok(survey)
-    }
-
-    /// The chain as it was last saved.
-    pub fn saved_chain<State: DeserializeOwned>(&self) -> Result<Option<Chain<State>>> {
-        Ok(self.survey()?.foothold.and_then(|foothold| decode(&foothold.checkpoint.snapshot)))
     }
 }
 

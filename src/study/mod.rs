@@ -1,6 +1,7 @@
 //! What to run, running it, and what it shows: from a study's settings to a ranking of models.
 
 pub(crate) mod analysis;
+mod averaging;
 pub(crate) mod backtest;
 pub(crate) mod classical;
 pub(crate) mod covariance_grid;
