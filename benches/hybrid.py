@@ -1,7 +1,7 @@
 """Times the hybrid models' samplers in CPU seconds. It needs only Python and a built `sklar`.
 
-    hybrid.py SKLAR samplers DATA GROUPS    the default sampler against the one-day-at-a-time one
-    hybrid.py SKLAR series 20 50            the approximate model on simulated returns
+hybrid.py SKLAR samplers DATA GROUPS    the default sampler against the one-day-at-a-time one
+hybrid.py SKLAR series 20 50            the approximate model on simulated returns
 """
 
 import json
@@ -11,10 +11,11 @@ import resource
 import subprocess
 import sys
 import tempfile
+from collections.abc import Callable
 from pathlib import Path
 
 
-def sample(sklar, folder, *arguments):
+def sample(sklar: str, folder: str, *arguments: str) -> float:
     """Prints and returns the worst parameter's effective draws per CPU second, with all costs in."""
     before = resource.getrusage(resource.RUSAGE_CHILDREN)
     command = [sklar, "sample", *arguments, "--run", tempfile.mkdtemp(dir=folder), "--json"]
@@ -30,18 +31,18 @@ def sample(sklar, folder, *arguments):
         f"ln evidence {evidence['value']:.2f} ± {evidence['nse']:.2f}",
         flush=True,
     )
-    return worst["ess_bulk"] / seconds
+    return float(worst["ess_bulk"] / seconds)
 
 
-def samplers(sklar, folder, data, groups):
+def samplers(sklar: str, folder: str, data: str, groups: str) -> None:
     print("default: ", end="")
     default = sample(sklar, folder, data, "--groups", groups)
     print("one day at a time: ", end="")
-    effort = "--proposal random-walk --chains 2 --warmup 10000 --draws 4000 --thin 25".split()
+    effort = ["--proposal", "random-walk", "--chains", "2", "--warmup", "10000", "--draws", "4000", "--thin", "25"]
     print(f"ratio: {default / sample(sklar, folder, data, '--groups', groups, *effort):.0f}")
 
 
-def simulate(size, days=1680):
+def simulate(size: int, days: int = 1680) -> str:
     """One market factor and GARCH noise, with a latent process on all."""
     rng, variances, latent = random.Random(size), [1.0] * size, 0.0
     rows = [",".join(f"s{series}" for series in range(size))]
@@ -53,17 +54,17 @@ def simulate(size, days=1680):
     return "\n".join(rows) + "\n"
 
 
-def series(sklar, folder, *sizes):
+def series(sklar: str, folder: str, *sizes: str) -> None:
     data = Path(folder, "returns.csv")
     for size in sizes:
         data.write_text(simulate(int(size)))
         print(f"{size} series: ", end="")
-        effort = "--chains 2 --warmup 400 --draws 1000".split()
-        sample(sklar, folder, data, "--returns", "--covariance", "msf-sbekk", "--approximate", *effort)
+        effort = ["--chains", "2", "--warmup", "400", "--draws", "1000"]
+        sample(sklar, folder, str(data), "--returns", "--covariance", "msf-sbekk", "--approximate", *effort)
 
 
 if __name__ == "__main__":
-    jobs = {"samplers": samplers, "series": series}
+    jobs: dict[str, Callable[..., None]] = {"samplers": samplers, "series": series}
     if len(sys.argv) < 4 or sys.argv[2] not in jobs:
         sys.exit(__doc__)
     with tempfile.TemporaryDirectory() as scratch:

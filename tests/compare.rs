@@ -201,11 +201,19 @@ fn bad_input_is_refused_with_its_remedy_before_anything_is_saved() {
     let sandbox = Sandbox::new();
     let wave = |day: i32| f64::from(day * day).sin();
     let rows: String = (1..80)
-        .map(|day| format!("{},{},{}\n", wave(day), -2.0 * wave(day), wave(day + 100) / 100.0))
+        .map(|day| {
+            format!(
+                "{},{},{},{}\n",
+                wave(day),
+                -2.0 * wave(day),
+                wave(day + 100) / 100.0,
+                wave(day + 200) * 100.0
+            )
+        })
         .collect();
-    sandbox.write("made.csv", format!("a,twin,small\n{rows}"));
+    sandbox.write("made.csv", format!("a,twin,small,large\n{rows}"));
     sandbox.write("at.json", r#"{"PLN_mu": 0, "PLN_omgea": 1}"#);
-    let cases: [(&str, &[&str]); 14] = [
+    let cases: [(&str, &[&str]); 15] = [
         ("compare made.csv --returns", &["`a` and `twin` are the same series"]),
         ("compare EXAMPLE --from 2015-12-01", &["too few rows"]),
         ("compare EXAMPLE --copula gumbell", &["--copula", "Did you mean `gumbel`"]),
@@ -214,6 +222,7 @@ fn bad_input_is_refused_with_its_remedy_before_anything_is_saved() {
         ("compare EXAMPLE --law evt", &["no evidence", "sklar fit"]),
         ("compare EXAMPLE --copula clayton+lower", &["no evidence"]),
         ("compare EXAMPLE --mean ar99", &["--mean", "up to 12"]),
+        ("fit EXAMPLE --from 2015-09-01 --mean ar12+bl6.6", &["too few rows", "53 parameters"]),
         ("compare EXAMPLE --chains 0", &["--chains"]),
         ("compare EXAMPLE --shard 3/2", &["--shard", "from 1 to N"]),
         ("compare EXAMPLE --margin USD=ar1-garch-t", &["`USD`", "PLN"]),
@@ -223,5 +232,10 @@ fn bad_input_is_refused_with_its_remedy_before_anything_is_saved() {
     ];
     cases.iter().for_each(|(command, phrases)| sandbox.refuses(command, phrases));
     assert!(!sandbox.path("chains").exists());
-    assert!(warns(&sandbox.json(&format!("sample made.csv --returns --columns small {BRIEF}")), "percent"));
+    for column in ["small", "large"] {
+        assert!(warns(
+            &sandbox.json(&format!("sample made.csv --returns --columns {column} {BRIEF}")),
+            "priors assume percent"
+        ));
+    }
 }

@@ -66,9 +66,7 @@ def refit(window: Array, family: Any, starts: list[Any]) -> tuple[list[Any], Any
 
 def value_at_risk(margins: list[Any], copula: Any, day: int) -> float:
     portfolio = np.zeros(PATHS)
-    for fit, uniforms in zip(
-        margins, copula.sample(PATHS, seeds=[day]).T, strict=True
-    ):
+    for fit, uniforms in zip(margins, copula.sample(PATHS, seeds=[day]).T, strict=True):
         ahead = fit.forecast(horizon=1)
         innovations = stats.t.ppf(uniforms, *innovation_law(fit))
         sd = np.sqrt(ahead.variance.iloc[-1, 0])
@@ -95,9 +93,7 @@ def children_seconds() -> float:
     return usage.ru_utime + usage.ru_stime
 
 
-def run_sklar(
-    given: argparse.Namespace, copula: str, days: int, paths: int
-) -> tuple[float, Array]:
+def run_sklar(given: argparse.Namespace, copula: str, days: int, paths: int) -> tuple[float, Array]:
     """The CPU seconds of the process, and each day's VaR."""
     with tempfile.TemporaryDirectory() as folder:
         out = Path(folder) / "forecasts.csv"
@@ -113,9 +109,7 @@ def run_sklar(
         command += ["--run", folder, "--forecasts", str(out)]
         began = children_seconds()
         subprocess.run(command, check=True, capture_output=True)
-        return children_seconds() - began, np.asarray(
-            pd.read_csv(out)["var"], dtype=np.float64
-        )
+        return children_seconds() - began, np.asarray(pd.read_csv(out)["var"], dtype=np.float64)
 
 
 def main() -> None:
@@ -143,11 +137,7 @@ def main() -> None:
                 "median_var_gap": float(np.median(np.abs(our_var / their_var - 1))),
             }
         )
-    print(
-        json.dumps(rows)
-        if given.json
-        else pd.DataFrame(rows).round(4).to_string(index=False)
-    )
+    print(json.dumps(rows) if given.json else pd.DataFrame(rows).round(4).to_string(index=False))
 
 
 if __name__ == "__main__":

@@ -144,6 +144,17 @@ impl CopulaGarch {
         })
     }
 
+    /// As `new`, for a model that is to be sampled.
+    pub fn for_sampling(
+        spec: &CopulaSpec,
+        returns: &Returns,
+        conditioning: usize,
+        overrides: &Overrides,
+    ) -> Result<Self> {
+        spec.margins.iter().try_for_each(|margin| margin.check_days(returns.days() - conditioning))?;
+        Self::new(spec, returns, conditioning, overrides)
+    }
+
     /// In the coordinates of classical fits, which reach all the way to the bounds.
     pub fn for_fitting(spec: &CopulaSpec, returns: &Returns, conditioning: usize) -> Result<Self> {
         let model = Self::new(spec, returns, conditioning, &Overrides::new())?;

@@ -42,9 +42,10 @@ pub(crate) fn job_for(
 ) -> Result<Box<dyn Job>> {
     spec.check_has_likelihood()?;
     match spec {
-        ModelSpec::CopulaGarch(spec) => {
-            Ok(Box::new(Metropolis::new(CopulaGarch::new(spec, returns, conditioning, priors)?, proposal)))
-        }
+        ModelSpec::CopulaGarch(spec) => Ok(Box::new(Metropolis::new(
+            CopulaGarch::for_sampling(spec, returns, conditioning, priors)?,
+            proposal,
+        ))),
         ModelSpec::Covariance(spec) => {
             let model = CovarianceModel::new(spec, returns, conditioning, priors)?;
             let blocks = model.blocks();

@@ -1,6 +1,6 @@
 //! Whether the returns can carry the models at all, and what makes them a poor match.
 
-use crate::math::sample::{quantile, sorted};
+use crate::math::sample::{quantile, sorted, variance};
 use crate::model::prior::Correlation;
 use crate::model::spec::ModelSpec;
 use crate::stats::{kendall_tau, pearson};
@@ -59,6 +59,14 @@ pub(crate) fn warnings<'a>(
 ) -> Vec<String> {
     let mut warnings: Vec<String> = crate::data::scale_warning(returns).into_iter().collect();
     for (name, series) in returns.names().iter().zip(returns.columns()) {
+        // The wildest daily series have a standard deviation of some 15 percent.
+        let sd = variance(series).sqrt();
+        if sd > 25.0 {
+            warnings.push(format!(
+                "the returns of `{name}` have a standard deviation of {sd:.0}, and the priors assume percent. Rescale them \
+                 if they are basis points or amounts, or set the priors of mu and omega"
+            ));
+        }
         let share = share_of_equal(series);
         if share > 0.15 {
             warnings.push(format!(

@@ -59,6 +59,7 @@ impl MarginFit {
         tail_share: f64,
         nearby: Option<&Peak>,
     ) -> Result<Self> {
+        margin.check_days(series.days())?;
         // The prior is here for its map from coordinates to parameters only.
         let (mut prior, mut scratch) = (Prior::default(), Scratch::new(series.days()));
         margin.extend_prior(&Scope::of("", &Overrides::new()), &mut prior)?;

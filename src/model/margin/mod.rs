@@ -67,6 +67,18 @@ impl Margin {
         self.mean.dimension() + self.variance.dimension() + self.law.dimension()
     }
 
+    /// With hardly more days than parameters the likelihood is unbounded, and a search never ends.
+    pub fn check_days(&self, days: usize) -> Result<()> {
+        if days >= 3 * self.dimension() {
+            return Ok(());
+        }
+        Err(Error::input(format!(
+            "too few rows: {self} has {} parameters, and needs three days for each where there are {days}. Lower its orders, \
+             or give a longer period",
+            self.dimension()
+        )))
+    }
+
     /// The parameters of the mean, of the variance and of the law.
     pub fn split<'a>(&self, parameters: &'a [f64]) -> (&'a [f64], &'a [f64], &'a [f64]) {
         let (mean, rest) = parameters.split_at(self.mean.dimension());

@@ -44,7 +44,7 @@ impl Model {
     fn conditioned(spec: &CopulaSpec, returns: &Returns, conditioning: usize) -> Result<Self> {
         ModelSpec::CopulaGarch(spec.clone()).check_has_likelihood()?;
         suitability::check(returns, conditioning)?;
-        CopulaGarch::new(spec, returns, conditioning, &Overrides::new()).map(Self)
+        CopulaGarch::for_sampling(spec, returns, conditioning, &Overrides::new()).map(Self)
     }
 
     /// The point at which the model has these parameters.
