@@ -161,18 +161,18 @@ fn a_window_that_fails_is_counted_and_named() {
         "backtest pegged.csv --returns --mean const --variance const --law normal --copula gaussian --baseline hs --window 50 \
          --level 0.05 --simulations 500 --forecasts out.csv",
     );
-    // The windows that lie wholly in the peg are those before days 151 to 161.
+    // Over two thirds of a window, 34 of its 50 days, lie in the peg before days 135 to 177.
     let model = method(&backtest, "const-const-normal-gaussian", 0.05);
     assert_eq!(
         [&model["failed"], &model["forecasts"], &method(&backtest, "hs", 0.05)["forecasts"]],
-        [11, 139, 150]
+        [43, 107, 150]
     );
     assert!(
         backtest["warnings"]
             .to_string()
-            .contains("no forecast on 11 of 150 days, first on 151: `a` is constant")
+            .contains("no forecast on 43 of 150 days, first on 135: 68% of the returns of `a` are equal")
     );
-    assert_eq!(sandbox.json("backtest --score out.csv")["methods"][0]["failed"], 11);
+    assert_eq!(sandbox.json("backtest --score out.csv")["methods"][0]["failed"], 43);
 }
 
 #[test]

@@ -70,11 +70,16 @@ fn returns_of(case: &Case, sandbox: &Sandbox) -> Returns {
     Returns::new(columns).unwrap()
 }
 
+/// A temperature of sequential Monte Carlo, and particles whose differences are its moves.
+type Rung = (f64, Vec<Vec<f64>>);
+
 /// The log evidence by sequential Monte Carlo, which shares only the posterior's density with the
-/// product: no mode, no fitted proposal, no bridge. It tempers from a Student t that is wide enough
-/// to cover every plausible GARCH, and moves by differences of other particles.
-fn tempered_evidence(model: &Model, particles: usize, seed: u64) -> f64 {
-    const MOVES: usize = 25;
+/// product: no fitted proposal and no bridge. It tempers from a Student t that is wide enough to cover
+/// every plausible GARCH. An empty ladder is built on the way, which biases that run upwards, so only
+/// runs on a finished ladder count.
+fn tempered_evidence(model: &Model, ladder: &mut Vec<Rung>, seed: u64) -> f64 {
+    const PARTICLES: usize = 1200;
+    const MOVES: usize = 20;
     let (mut rng, mut scratch, law) =
         (Generator::seed_from_u64(seed), model.scratch(), StudentT::new(2.0).unwrap());
     let centre = model.starts().remove(0);
@@ -89,32 +94,38 @@ fn tempered_evidence(model: &Model, particles: usize, seed: u64) -> f64 {
         _ => f64::NEG_INFINITY,
     };
     let points =
-        (0..particles).map(|_| centre.iter().map(|c| c + 0.15 * law.sample(&mut rng)).collect::<Vec<f64>>());
+        (0..PARTICLES).map(|_| centre.iter().map(|c| c + 0.15 * law.sample(&mut rng)).collect::<Vec<f64>>());
     let mut swarm: Vec<(f64, Vec<f64>)> = points.map(|x| (ln_ratio(&x), x)).collect();
-    let (mut heat, mut ln_evidence) = (0.0, 0.0);
+    let (mut heat, mut ln_evidence, mut rung) = (0.0, 0.0, 0);
     while heat < 1.0 {
         let top = swarm.iter().map(|(ratio, _)| *ratio).fold(f64::NEG_INFINITY, f64::max);
         let alive = swarm.iter().filter(|(ratio, _)| ratio.is_finite()).count() as f64;
-        let weights =
-            |step: f64| swarm.iter().map(|(ratio, _)| (step * (ratio - top)).exp()).collect::<Vec<f64>>();
+        let weights = |next: f64| {
+            swarm.iter().map(|(ratio, _)| ((next - heat) * (ratio - top)).exp()).collect::<Vec<f64>>()
+        };
         let is_even = |weights: Vec<f64>| {
             weights.iter().sum::<f64>().powi(2) > 0.7 * alive * weights.iter().map(|w| w * w).sum::<f64>()
         };
-        let step = (0..)
-            .map(|halvings| (1.0 - heat) * 0.8f64.powi(halvings))
-            .find(|step| is_even(weights(*step)))
-            .unwrap();
-        let weights = weights(step);
-        ln_evidence += step * top + (weights.iter().sum::<f64>() / particles as f64).ln();
-        heat = if step == 1.0 - heat { 1.0 } else { heat + step };
+        let mut candidates = (1..).map(|shrinks| heat + (1.0 - heat) * 0.8f64.powi(shrinks));
+        let next = match ladder.get(rung) {
+            Some((next, _)) => *next,
+            None if is_even(weights(1.0)) => 1.0,
+            None => candidates.find(|next| is_even(weights(*next))).unwrap(),
+        };
+        let weights = weights(next);
+        ln_evidence += (next - heat) * top + (weights.iter().sum::<f64>() / PARTICLES as f64).ln();
         let pick = rand::distr::weighted::WeightedIndex::new(weights).unwrap();
-        let parents: Vec<(f64, Vec<f64>)> =
-            (0..particles).map(|_| swarm[pick.sample(&mut rng)].clone()).collect();
-        swarm = parents.clone();
+        swarm = (0..PARTICLES).map(|_| swarm[pick.sample(&mut rng)].clone()).collect();
+        if rung == ladder.len() {
+            ladder.push((next, swarm.iter().map(|(_, x)| x.clone()).collect()));
+        }
+        heat = next;
         for (ratio, x) in &mut swarm {
             for _ in 0..MOVES {
-                let ([a, b], size) =
-                    ([(); 2].map(|()| &parents[rng.random_range(0..particles)].1), 0.6 * rng.random::<f64>());
+                let ([a, b], size) = (
+                    [(); 2].map(|()| &ladder[rung].1[rng.random_range(0..PARTICLES)]),
+                    0.6 * rng.random::<f64>(),
+                );
                 let moved: Vec<f64> = (0..x.len()).map(|i| x[i] + size * (a[i] - b[i])).collect();
                 let moved_ratio = ln_ratio(&moved);
                 if rng.random::<f64>().ln() < heat * (moved_ratio - *ratio) + ln_start(&moved) - ln_start(x) {
@@ -122,6 +133,7 @@ fn tempered_evidence(model: &Model, particles: usize, seed: u64) -> f64 {
                 }
             }
         }
+        rung += 1;
     }
     ln_evidence
 }
@@ -147,9 +159,11 @@ fn each_case_is_right_or_names_its_cause() {
         print!("{}, {copula}: {found:.3} ± {nse:.3}, long run {truth:.3} ± {truth_nse:.3}", case.name);
         if tempered_runs > 1 {
             let model = Model::new(&returns, &format!("ar1-garch-t-{copula}")).unwrap();
-            let values: Vec<f64> = (0..tempered_runs)
+            let mut ladder = Vec::new();
+            tempered_evidence(&model, &mut ladder, 0);
+            let values: Vec<f64> = (1..=tempered_runs)
                 .into_par_iter()
-                .map(|seed| tempered_evidence(&model, 2000, seed))
+                .map(|seed| tempered_evidence(&model, &mut ladder.clone(), seed))
                 .collect();
             let (count, mean) = (values.len() as f64, values.iter().sum::<f64>() / values.len() as f64);
             let error = (values.iter().map(|value| (value - mean).powi(2)).sum::<f64>()

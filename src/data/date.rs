@@ -265,7 +265,7 @@ mod tests {
 
     use super::DateOrder::{Dmy, Mdy, Ymd};
     use super::*;
-    use crate::stats::seeded;
+    use crate::math::random::seeded;
 
     #[test]
     fn reads_words_in_several_languages() {

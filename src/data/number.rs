@@ -117,7 +117,7 @@ mod tests {
 
     use super::Decimal::{Comma, Point};
     use super::*;
-    use crate::stats::seeded;
+    use crate::math::random::seeded;
 
     #[test]
     fn reads_the_usual_spellings() {

@@ -88,7 +88,8 @@ fn margins_of_unequal_size_can_be_swapped() {
     assert!(first.is_finite() && (first - second).abs() < 1e-9);
 }
 
-struct PriorAlone(Prior);
+/// A model whose likelihood is one, so that its evidence is its prior's mass.
+pub(super) struct PriorAlone(pub Prior);
 
 impl Target for PriorAlone {
     type Scratch = ();
@@ -103,7 +104,7 @@ impl Target for PriorAlone {
         self.0.constrain(point).1
     }
     fn starts(&self) -> Vec<Vec<f64>> {
-        vec![self.0.start_near(&vec![f64::NAN; self.dimension()])]
+        vec![self.0.start_near(&vec![0.0; self.dimension()])]
     }
 }
 

@@ -123,7 +123,7 @@ mod tests {
     }
 
     proptest! {
-        #![proptest_config(crate::stats::seeded())]
+        #![proptest_config(crate::math::random::seeded())]
         #[test]
         fn any_record_has_p_values(record in prop::collection::vec(any::<bool>(), 2..60), level in 1e-5..0.5f64) {
             let violated: Vec<_> = record.iter().copied().map(Some).collect();

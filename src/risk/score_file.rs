@@ -217,7 +217,7 @@ mod tests {
     use super::*;
 
     proptest! {
-        #![proptest_config(crate::stats::seeded())]
+        #![proptest_config(crate::math::random::seeded())]
         #[test]
         fn any_rows_are_scored_or_refused_by_line(
             rows in "([1-9],[ab],0\\.0[15],-?[0-3],(-[0-3]|NA|-1e9)\r?\n){1,6}[0-9,\"é\n-]{0,4}"

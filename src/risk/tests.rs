@@ -227,7 +227,7 @@ fn the_ranking_sets_aside_the_rejected_and_gives_no_reward_for_a_missed_day() {
 }
 
 proptest! {
-    #![proptest_config(crate::stats::seeded())]
+    #![proptest_config(crate::math::random::seeded())]
     #[test]
     fn var_is_an_order_statistic_and_es_the_mean_up_to_it(
         returns in prop::collection::vec(-50..50i32, 200), rank in 1..=100usize, weight in 0.01..0.99f64

@@ -80,7 +80,7 @@ mod tests {
     use proptest::prelude::*;
 
     use super::*;
-    use crate::stats::seeded;
+    use crate::math::random::seeded;
 
     #[test]
     fn ties_share_their_rank() {

@@ -23,8 +23,6 @@ use std::f64::consts::SQRT_2;
 use serde::Serialize;
 use statrs::distribution::{ChiSquared, ContinuousCDF};
 
-#[cfg(test)]
-pub(crate) use crate::math::random::seeded;
 use crate::math::sample::{dot, sorted};
 
 /// The outcome of a test of a hypothesis.

@@ -7,11 +7,11 @@ use proptest::prelude::*;
 
 use super::frame::Header;
 use super::*;
+use crate::math::random::seeded;
 use crate::mcmc::chain::{Chain, Schedule, run_in_memory};
 use crate::mcmc::draws::Draws;
 use crate::mcmc::metropolis::Metropolis;
 use crate::mcmc::{Proposal, Target};
-use crate::stats::seeded;
 
 struct Skewed;
 

@@ -48,6 +48,19 @@ pub(crate) struct DataRecord {
     pub warnings: Vec<String>,
 }
 
+impl DataRecord {
+    pub fn of(returns: &Returns, warnings: Vec<String>) -> Self {
+        Self {
+            series: returns.names().to_vec(),
+            returns: returns.days(),
+            first_day: returns.day_label(0),
+            last_day: returns.day_label(returns.days() - 1),
+            fingerprint: returns.fingerprint(),
+            warnings,
+        }
+    }
+}
+
 /// Series that are modelled together, and their models.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Panel {
@@ -104,14 +117,7 @@ impl Plan {
         Ok(Self {
             sklar: env!("CARGO_PKG_VERSION").into(),
             command,
-            data: DataRecord {
-                series: returns.names().to_vec(),
-                returns: returns.days(),
-                first_day: returns.day_label(0),
-                last_day: returns.day_label(returns.days() - 1),
-                fingerprint: returns.fingerprint(),
-                warnings,
-            },
+            data: DataRecord::of(returns, warnings),
             conditioning,
             pairs: study.models.pairs,
             sampler: study.sampler.clone(),

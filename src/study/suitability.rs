@@ -32,7 +32,7 @@ pub(crate) fn check(returns: &Returns, conditioning: usize) -> Result<()> {
         // nu/2, which can be as little as one.
         if share_of_equal(series(index)) > 2.0 / 3.0 {
             return Err(Error::input(format!(
-                "{:.0}% of the returns of `{name}` are equal, as with a peg. A continuous model then has an unbounded \
+                "{:.0}% of the returns of `{name}` are equal, as with a peg. With t errors that gives an unbounded \
                  likelihood and an infinite evidence. Leave it out with --columns, or use a period in which it moves",
                 100.0 * share_of_equal(series(index))
             )));

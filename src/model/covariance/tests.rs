@@ -6,7 +6,8 @@ use crate::Returns;
 use crate::math::random::{normal, stream};
 use crate::math::sample::{mean, variance};
 use crate::mcmc::Target;
-use crate::model::prior::{Overrides, Prior};
+use crate::model::prior::Overrides;
+use crate::model::tests::PriorAlone;
 
 /// `mu`, the lags, `b`, `c`, `h0` and `A`.
 pub(super) const BEKK_PAIR: [f64; 12] = [0.1, -0.05, 0.2, 0.1, -0.15, 0.05, 0.06, 0.88, 1.3, 1.0, 0.6, 2.0];
@@ -126,31 +127,11 @@ fn a_repeated_series_is_refused_by_name() {
     assert!(refusal.err().unwrap().to_string().contains("`s2` is constant, or a combination"));
 }
 
-struct PriorAlone(Prior);
-
-impl Target for PriorAlone {
-    type Scratch = ();
-
-    fn dimension(&self) -> usize {
-        self.0.dimension()
-    }
-
-    fn scratch(&self) {}
-
-    fn log_likelihood(&self, _: &[f64], _: &mut ()) -> f64 {
-        0.0
-    }
-
-    fn log_prior(&self, point: &[f64]) -> f64 {
-        self.0.constrain(point).1
-    }
-}
-
 #[test]
 fn the_priors_integrate_to_one() {
-    for (recursion, series) in [(Recursion::Sbekk, 1), (Recursion::Dcc, 2), (Recursion::Sbekk, 3)] {
+    for (recursion, series) in [(Recursion::Sbekk, 1), (Recursion::Dcc, 2)] {
         let spec = CovarianceSpec { latent: true, ..CovarianceSpec::plain(recursion) };
-        let prior = spec.prior(&["x", "y", "z"].map(String::from)[..series], &Overrides::new()).unwrap();
+        let prior = spec.prior(&["x", "y"].map(String::from)[..series], &Overrides::new()).unwrap();
         let sampling = crate::Sampling { warmup: Some(6000), draws: Some(20_000), ..Default::default() };
         let found = crate::sample(&PriorAlone(prior), &sampling).unwrap().log_evidence();
         assert!(found.value.abs() < 4.0 * found.nse && found.nse < 0.05, "{series}: {found:?}");

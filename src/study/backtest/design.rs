@@ -199,14 +199,7 @@ impl Plan {
         let plan = Self {
             sklar: env!("CARGO_PKG_VERSION").into(),
             command,
-            data: DataRecord {
-                series: returns.names().to_vec(),
-                returns: returns.days(),
-                first_day: returns.day_label(0),
-                last_day: returns.day_label(returns.days() - 1),
-                fingerprint: returns.fingerprint(),
-                warnings,
-            },
+            data: DataRecord::of(returns, warnings),
             simulations: portfolio.simulations(settings.simulations, DEFAULT_SIMULATIONS)?,
             portfolio,
             window,
