@@ -129,13 +129,12 @@ impl Block for Bekk {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::math::differences::jacobian;
     use crate::model::prior::{Distribution, Overrides, Scope, above};
 
     /// The coordinates of three series have Cauchy tails, over which Monte Carlo integrates poorly. So
-    /// the density is held to SciPy's `invwishart`, and its Jacobian to a numerical one.
+    /// the density is held to SciPy's `invwishart` here, and its Jacobian is tested with the others.
     #[test]
-    fn the_prior_of_three_series_is_normalised_in_its_coordinates() {
+    fn the_prior_of_three_series_is_normalised() {
         let overrides = Overrides::new();
         let scope = Scope::of("bekk", &overrides);
         let h0 = scope.scalar("h0", above(0.0), Distribution::shifted_exponential(0.0, 1.0)).unwrap();
@@ -144,17 +143,8 @@ mod tests {
             h0,
             &["x", "y", "z"].map(String::from),
         );
-        let (parameters, mut point) = ([0.1, 0.7, 1.5, 1.3, 0.4, -0.2, 2.0, 0.5, 0.9], [0.0; 9]);
+        let parameters = [0.1, 0.7, 1.5, 1.3, 0.4, -0.2, 2.0, 0.5, 0.9];
         let expected = LN_2 - 1.5 - 6.712460685811108;
         assert!((block.ln_density(&parameters) - expected).abs() < 1e-12);
-
-        block.unconstrain(&parameters, &mut point);
-        let mut constrained = |point: &[f64]| {
-            let mut values = vec![0.0; 9];
-            block.constrain(point, &mut values);
-            values
-        };
-        let stretch = jacobian(&mut constrained, &point, &[0.1; 9]).determinant().abs();
-        assert!((block.constrain(&point, &mut [0.0; 9]) - expected - stretch.ln()).abs() < 1e-6);
     }
 }
