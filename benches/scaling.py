@@ -102,8 +102,10 @@ def series() -> None:
 
 
 def threads() -> None:
-    one, two = compare(""), compare("", threads=2)
-    print(f"eleven models: {one.wall:.1f} s on one thread, {two.wall:.1f} s on two: x{one.wall / two.wall:.2f}")
+    """Three pairs of runs, since a shared machine's speed drifts."""
+    for _ in range(3):
+        one, two = compare(""), compare("", threads=2)
+        print(f"eleven models: {one.wall:.1f} s on one thread, {two.wall:.1f} s on two: x{one.wall / two.wall:.2f}")
 
 
 def long() -> None:
