@@ -1,10 +1,8 @@
 //! Work saved by each released format version still opens, whole. The fixtures are never regenerated.
 
-mod common;
-
 use std::path::Path;
 
-use common::{Sandbox, assert_near, columns_of, files_in, number, project, warns};
+use crate::common::{Sandbox, assert_near, columns_of, files_in, number, project, warns};
 use serde_json::Value;
 
 /// The fixtures have no saved analyses, so the draws themselves are read.

@@ -1,10 +1,8 @@
 //! A module uses only those in the rows below it, as `docs/architecture.md` lists them.
 
-mod common;
-
 use std::path::Path;
 
-use common::{files_in, project};
+use crate::common::{files_in, project};
 
 #[test]
 fn no_module_reaches_up_or_sideways() {

@@ -2,13 +2,11 @@
 
 #[cfg(unix)]
 mod browser;
-#[path = "../common/mod.rs"]
-mod common;
 #[cfg(unix)]
 mod in_browser;
-mod samples;
+pub mod samples;
 
-use common::{Sandbox, number};
+use crate::common::{Sandbox, number};
 use samples::{BRIEF, files_in, odd_names_run};
 
 const LARGEST_PAGE: usize = 5_000_000;

@@ -1,8 +1,6 @@
 //! One series of prices, laid out as vendors and spreadsheets lay it out, is always read the same.
 
-mod common;
-
-use common::{Sandbox, assert_near, number};
+use crate::common::{self, Sandbox, assert_near, number};
 use encoding_rs::{BIG5, EUC_KR, GBK, SHIFT_JIS, WINDOWS_1250, WINDOWS_1251, WINDOWS_1252, WINDOWS_1256};
 use jiff::ToSpan;
 use jiff::civil::{Date, date};

@@ -1,10 +1,8 @@
 //! Stan CSV, and what R and Python make of it.
 
-mod common;
-
 use std::process::Command;
 
-use common::{Sandbox, assert_near, columns_of, number, project, python, succeed};
+use crate::common::{Sandbox, assert_near, columns_of, number, project, python, succeed};
 use serde_json::Value;
 
 /// Gives the model's summary. The odd length tests how chains are split.

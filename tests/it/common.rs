@@ -1,5 +1,4 @@
 //! What the end-to-end tests share.
-#![allow(dead_code, reason = "each test file uses its own few of these")]
 
 use std::ffi::OsStr;
 use std::path::{Path, PathBuf};

@@ -1,8 +1,6 @@
 //! `sklar backtest`: what it forecasts, and what it may not see.
 
-mod common;
-
-use common::{Sandbox, assert_near, number, project, python, shared, succeed};
+use crate::common::{Sandbox, assert_near, number, project, python, shared, succeed};
 use serde_json::Value;
 
 const BASELINES: &str = "--baseline hs,fhs,ewma,sbekk,dcc";

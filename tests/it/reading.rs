@@ -1,11 +1,9 @@
 //! Joining files, and what the reader says, warns of and refuses.
 
-mod common;
-
 use std::io::{Cursor, Write};
 use std::process::Stdio;
 
-use common::{Sandbox, assert_near, number};
+use crate::common::{self, Sandbox, assert_near, number};
 use jiff::ToSpan;
 use jiff::civil::date;
 use proptest::prelude::*;

@@ -1,8 +1,6 @@
 //! `fit` from the command line. The recovery of parameters is tested beside the models.
 
-mod common;
-
-use common::{Sandbox, assert_near, columns_of, model, number, project, python, succeed, warns};
+use crate::common::{Sandbox, assert_near, columns_of, model, number, project, python, succeed, warns};
 
 #[test]
 fn a_normal_sample_has_its_closed_form_estimates_and_errors_in_any_units() {

@@ -2,9 +2,9 @@
 
 use serde_json::{Value, json};
 
-use crate::browser::Browser;
+use super::browser::Browser;
+use super::samples::{BRIEF, NAMES, files_in, odd_names_run};
 use crate::common::{Sandbox, number};
-use crate::samples::{BRIEF, NAMES, files_in, odd_names_run};
 
 /// Opens every fold, and measures what is then on the screen.
 const SURVEY: &str = r#"(() => {

@@ -1,10 +1,8 @@
 //! The commands that the README and the first analysis show, and the links between the pages.
 
-mod common;
-
 use std::path::Path;
 
-use common::{Sandbox, files_in, project};
+use crate::common::{Sandbox, files_in, project};
 
 /// The arguments of each `sklar` command in a page's `sh` blocks.
 fn commands(page: &str) -> Vec<String> {

@@ -1,13 +1,9 @@
 //! Tables as CSV, Markdown and LaTeX, and series' names that stay text in all of them.
 
-mod common;
-#[path = "report/samples.rs"]
-mod samples;
-
 use std::process::Command;
 
-use common::{Sandbox, number, succeed};
-use samples::{BRIEF, NAMES, files_in, odd_names_run};
+use crate::common::{Sandbox, number, succeed};
+use crate::report::samples::{BRIEF, NAMES, files_in, odd_names_run};
 
 fn records(text: &str) -> Vec<Vec<String>> {
     let mut reader = csv::ReaderBuilder::new().has_headers(false).flexible(true).from_reader(text.as_bytes());

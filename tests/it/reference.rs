@@ -1,8 +1,6 @@
 //! The numbers of independent implementations and of published benchmarks, on their real data.
 
-mod common;
-
-use common::{Sandbox, assert_near, model, number, shared, warns};
+use crate::common::{Sandbox, assert_near, model, number, shared, warns};
 use serde_json::Value;
 
 fn reference(name: &str) -> Value {

@@ -1,8 +1,6 @@
 //! Data whose posterior is far from Gaussian: the evidence is right, or a warning names the cause.
 
-mod common;
-
-use common::{Sandbox, columns_of, number, repetitions, warns};
+use crate::common::{Sandbox, columns_of, number, repetitions, warns};
 use rand::{RngExt, SeedableRng};
 use rand_distr::{Distribution, StudentT};
 use rand_xoshiro::Xoshiro256PlusPlus as Generator;

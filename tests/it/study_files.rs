@@ -1,8 +1,6 @@
 //! Study files: those that ship, priors of one's own, and slips in them.
 
-mod common;
-
-use common::{Sandbox, assert_near, columns_of, example_data, number};
+use crate::common::{self, Sandbox, assert_near, columns_of, example_data, number};
 
 const BRIEF: &str = "--from 2014-06-01 --warmup 300 --draws 300 --chains 1";
 

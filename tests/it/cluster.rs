@@ -1,11 +1,9 @@
 //! The sbatch script on a real one-node Slurm.
 
-mod common;
-
 use std::process::{Child, Command, Stdio};
 use std::time::Duration;
 
-use common::{Sandbox, example_data, files_in, project, shared, succeed};
+use crate::common::{Sandbox, example_data, files_in, project, shared, succeed};
 
 /// Stops its daemons when it is dropped.
 struct Slurm<'a> {

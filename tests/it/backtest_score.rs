@@ -1,8 +1,6 @@
 //! `sklar backtest --score`: the tests of forecasts from any tool.
 
-mod common;
-
-use common::{Sandbox, assert_near, number};
+use crate::common::{Sandbox, assert_near, number};
 
 const HEADER: &str = "date,method,level,return,var";
 

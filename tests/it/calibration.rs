@@ -1,8 +1,6 @@
 //! Do the posteriors and the errors mean what they say? `docs/measurements.md` has the long versions.
 
-mod common;
-
-use common::{Sandbox, columns_of, example_data, repetitions};
+use crate::common::{Sandbox, columns_of, example_data, repetitions};
 use rand::{RngExt, SeedableRng};
 use rand_distr::{Exp1, StandardNormal};
 use rand_xoshiro::Xoshiro256PlusPlus as Generator;

@@ -1,8 +1,6 @@
 //! `sklar risk`, from a saved run to its forecast.
 
-mod common;
-
-use common::{Sandbox, assert_near, number};
+use crate::common::{Sandbox, assert_near, number};
 use serde_json::Value;
 
 const SHORT_CHAINS: &str = "--chains 2 --warmup 500 --draws 1000";

@@ -1,8 +1,6 @@
 //! `compare`, `sample`, `loglik` and `simulate` on the example data.
 
-mod common;
-
-use common::{Sandbox, assert_near, columns_of, model, number, warns};
+use crate::common::{Sandbox, assert_near, columns_of, model, number, warns};
 use serde_json::Value;
 
 const PAIR: &str = "EXAMPLE --columns PLN,HUF --from 2012-01-01";

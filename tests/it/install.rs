@@ -1,11 +1,9 @@
 //! What an installed user has: the example, the help, completions, and a binary that needs no source tree.
 
-mod common;
-
 use std::path::Path;
 use std::process::Command;
 
-use common::{Sandbox, number, project, succeed};
+use crate::common::{Sandbox, number, project, succeed};
 
 const FILES: [&str; 4] = ["ecb_rates.csv", "example.toml", "parameters.json", "slurm_array.sbatch"];
 /// Cuts the example study down to two models and a moment's work.

@@ -1,8 +1,6 @@
 //! `sklar describe` against SciPy and statsmodels.
 
-mod common;
-
-use common::{Sandbox, assert_near, number, project};
+use crate::common::{self, Sandbox, assert_near, number, project};
 use serde_json::{Value, json};
 
 /// Checks every number of `expected` against the one at the same place in `actual`.
@@ -29,7 +27,7 @@ fn assert_agrees(actual: &Value, expected: &Value, place: &str) {
 
 #[test]
 fn the_example_data_give_the_recorded_figures_of_scipy_and_statsmodels() {
-    let expected = serde_json::from_str(include_str!("fixtures/data/describe_reference.json")).unwrap();
+    let expected = serde_json::from_str(include_str!("../fixtures/data/describe_reference.json")).unwrap();
     assert_agrees(&Sandbox::new().json("describe EXAMPLE"), &expected, "");
 }
 

@@ -1,8 +1,6 @@
 //! Multivariate volatility models, with and without latent processes, from the command line.
 
-mod common;
-
-use common::{Sandbox, assert_near, number, project, shared};
+use crate::common::{Sandbox, assert_near, number, project, shared};
 use serde_json::{Value, json};
 
 const SMALL: &str = "PROJECT/tests/fixtures/hybrid/returns.csv --returns";

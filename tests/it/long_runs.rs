@@ -1,8 +1,6 @@
 //! Runs that are killed, stopped, extended, damaged and shared, and still give the same draws.
 #![cfg(unix)]
 
-mod common;
-
 use std::collections::BTreeMap;
 use std::os::unix::fs::{MetadataExt, PermissionsExt};
 use std::os::unix::process::CommandExt;
@@ -10,7 +8,7 @@ use std::path::PathBuf;
 use std::process::{Child, Command, Stdio};
 use std::time::{Duration, Instant};
 
-use common::{Sandbox, files_in, succeed, warns};
+use crate::common::{self, Sandbox, files_in, succeed, warns};
 use rand::{RngExt, SeedableRng};
 
 const STUDY: &str = "compare EXAMPLE --columns PLN,HUF --from 2014-06-01 --chains 2 --warmup 1000";

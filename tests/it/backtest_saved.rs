@@ -1,11 +1,9 @@
 //! A saved backtest gives the same bits however its work was divided or interrupted.
 
-mod common;
-
 use std::process::Stdio;
 use std::time::Duration;
 
-use common::Sandbox;
+use crate::common::Sandbox;
 
 const BACKTEST: &str = "backtest EXAMPLE --columns PLN,HUF --copula t,gumbel --baseline fhs,dcc --days 130 --level 0.05 --simulations 2000";
 

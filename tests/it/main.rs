@@ -1,0 +1,28 @@
+//! The end-to-end tests, a module for each capability. They are one program, which is compiled and
+//! linked once.
+
+mod common;
+
+mod backtest;
+mod backtest_saved;
+mod backtest_score;
+mod calibration;
+mod cluster;
+mod compare;
+mod describe;
+mod documentation;
+mod export;
+mod fit;
+mod formats;
+mod hard_data;
+mod hybrid;
+mod install;
+mod layers;
+mod long_runs;
+mod reading;
+mod reading_layouts;
+mod reference;
+mod report;
+mod risk;
+mod saved_formats;
+mod study_files;
