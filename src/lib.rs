@@ -17,7 +17,10 @@
 //! # Ok::<(), sklar::Error>(())
 //! ```
 
+mod api;
+mod backtest;
 mod cli;
+mod control;
 mod data;
 mod error;
 mod evidence;
@@ -27,10 +30,12 @@ mod mcmc;
 mod model;
 mod report;
 mod risk;
+mod run;
 mod stats;
 mod store;
 mod study;
 
+pub use api::in_memory::{Model, ModelScratch, Posterior, Ranked, compare, sample, sample_saved};
 #[doc(hidden)]
 pub use cli::run_command_line;
 pub use data::Returns;
@@ -38,4 +43,3 @@ pub use error::{Error, ErrorKind, Result};
 pub use evidence::{Estimate, Estimator};
 pub use mcmc::diagnostics::Summary;
 pub use mcmc::{Proposal, Sampling, Target};
-pub use study::{Model, ModelScratch, Posterior, Ranked, compare, sample, sample_saved};

@@ -12,13 +12,15 @@ use super::output::{OutputFlags, tell};
 use super::risk::PortfolioFlags;
 use super::sampler_flags::{RankingFlags, SamplerFlags};
 use super::session::{SavingFlags, Session, arguments, typed, with_resume_hint};
+use crate::backtest::{Backtest, Folder, Plan};
+use crate::control::Observer;
 use crate::report::risk::{document, forecasts_csv, sections};
 use crate::report::table::Section;
 use crate::risk::baseline::Baseline;
-use crate::store::{Observer, disk};
-use crate::study::backtest::{Backtest, Folder, Plan, Settings};
+use crate::run::shard::Shard;
+use crate::store::disk;
+use crate::study::backtest::BacktestSettings;
 use crate::study::file::Study;
-use crate::study::shard::Shard;
 use crate::{Error, Result, Sampling};
 
 #[derive(Args)]
@@ -85,11 +87,11 @@ pub(super) struct Flags {
 }
 
 impl DesignFlags {
-    fn over(self, study: Settings) -> Settings {
+    fn over(self, study: BacktestSettings) -> BacktestSettings {
         fn either<T>(flag: Vec<T>, study: Vec<T>) -> Vec<T> {
             if flag.is_empty() { study } else { flag }
         }
-        Settings {
+        BacktestSettings {
             level: either(self.portfolio.level, study.level),
             weights: either(self.portfolio.weights, study.weights),
             window: self.window.or(study.window),
@@ -167,7 +169,7 @@ pub(super) fn resume(path: &Path, saving: &SavingFlags, output: &OutputFlags) ->
 }
 
 pub(super) fn summary(path: &Path, output: &OutputFlags) -> Result<()> {
-    emit(&Backtest::open(path)?, Vec::new(), output)
+    emit(&Folder::open(path)?.inspect()?, Vec::new(), output)
 }
 
 /// Does what is left of a backtest, or of one shard of it, and prints the result.

@@ -12,9 +12,9 @@ use super::sampler_flags::{RankingFlags, RankingOutput, SamplerFlags};
 use super::session::{SavingFlags, Session, arguments, typed, with_resume_hint};
 use crate::Result;
 use crate::report::table::Section;
-use crate::study::plan::Plan;
-use crate::study::run::Run;
-use crate::study::shard::Shard;
+use crate::run::folder::Run;
+use crate::run::plan::Plan;
+use crate::run::shard::Shard;
 
 #[derive(Args)]
 pub(super) struct Flags {
@@ -72,7 +72,7 @@ pub(super) fn finish(
         let fields = run.finish(session.control()).map_err(hint)?;
         return output.emit(&ranking.rank(fields, &run.plan)?, run.plan.pairs, session.finish());
     };
-    run.crew(session.control()).complete(&run.tasks()?, shard).map_err(hint)?;
+    run.runner(session.control()).complete(&run.tasks()?, shard).map_err(hint)?;
     let sentence =
         format!("Shard {shard} is done. When all are, join them with: sklar summary {}", typed(&run.folder));
     let document = json!({ "shard": shard.to_string(), "run": run.folder.to_string_lossy() });

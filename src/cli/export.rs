@@ -7,11 +7,11 @@ use serde_json::json;
 
 use super::output::OutputFlags;
 use super::session::ThreadFlags;
+use crate::control::spread;
 use crate::report::stan;
 use crate::report::table::Section;
+use crate::run::folder::Run;
 use crate::store::disk;
-use crate::study::run::Run;
-use crate::study::tasks::spread;
 use crate::{Error, Result};
 
 #[derive(Args)]
@@ -30,7 +30,7 @@ pub(super) struct Flags {
 pub(super) fn run(flags: Flags) -> Result<()> {
     let (run, session) = (Run::open(&flags.run)?, flags.threads.start()?);
     let tasks = run.tasks()?;
-    let outcomes = run.crew(session.control()).inspect(&tasks, false)?;
+    let outcomes = run.runner(session.control()).inspect(&tasks, false)?;
     let (mut chains, mut warnings) = (Vec::new(), Vec::new());
     for (((panel, model), task), outcome) in run.models().zip(&tasks).zip(&outcomes) {
         let (place, draws) = (run.model_path(panel, model), &outcome.draws);

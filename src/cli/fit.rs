@@ -8,7 +8,7 @@ use super::model_flags::ModelFlags;
 use super::output::OutputFlags;
 use super::session::ThreadFlags;
 use crate::model::classical::Method;
-use crate::study::classical::fit_study;
+use crate::run::classical::fit_study;
 use crate::{Error, Result, report};
 
 #[derive(Args)]

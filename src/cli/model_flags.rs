@@ -8,9 +8,9 @@ use super::data_flags::{self, DataFlags};
 use crate::data::Loaded;
 use crate::model::copula::Copula;
 use crate::model::margin::{Law, Margin, Mean, Variance};
-use crate::study::covariance_grid::{Covariance, Switch};
+use crate::study::choices::MarginChoices;
+use crate::study::covariance_choices::{Covariance, Switch};
 use crate::study::file::Study;
-use crate::study::grid::MarginChoices;
 use crate::{Error, Result};
 
 #[derive(Args, Clone, Default)]

@@ -8,10 +8,10 @@ use serde_json::json;
 use super::output::{OutputFlags, print, tell};
 use super::session::ThreadFlags;
 use crate::error::suggestion;
+use crate::run::folder::Run;
+use crate::run::paths::{Kind, Settings, posterior_paths};
+use crate::run::ranking::{RankedModel, Ranking};
 use crate::store::disk;
-use crate::study::paths::{Kind, Settings, posterior_paths};
-use crate::study::ranking::{RankedModel, Ranking};
-use crate::study::run::Run;
 use crate::{Error, Result, report};
 
 #[derive(Args)]
@@ -84,8 +84,8 @@ pub(super) fn run(flags: Flags) -> Result<()> {
             paths.id
         )));
     }
-    let doubts = model.doubts.iter().map(|doubt| format!("{}: {doubt}", paths.id));
-    let warnings: Vec<String> = session.finish().into_iter().chain(doubts).collect();
+    let warnings = model.warnings.iter().map(|warning| format!("{}: {warning}", paths.id));
+    let warnings: Vec<String> = session.finish().into_iter().chain(warnings).collect();
     if let Some(path) = &flags.out {
         disk::write_output(path, report::paths::csv(&paths).as_bytes())?;
         tell(&format!("wrote the paths of {} to {}", paths.id, path.display()));

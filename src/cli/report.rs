@@ -9,13 +9,13 @@ use super::destination;
 use super::output::{OutputFlags, tell};
 use super::sampler_flags::{RankingFlags, warnings_of};
 use super::session::{ThreadFlags, arguments};
+use crate::backtest::{self, Backtest};
 use crate::report::files;
 use crate::report::html::{self, Extent, Page};
 use crate::report::table::Section;
+use crate::run::folder::Run;
 use crate::store::disk;
 use crate::store::manifest::kind_in;
-use crate::study::backtest::{self, Backtest};
-use crate::study::run::Run;
 use crate::{Error, Estimator, Result};
 
 #[derive(Args)]
@@ -47,7 +47,7 @@ pub(super) fn run(flags: Flags) -> Result<()> {
     let page = if flags.run.is_file() {
         backtest_page(&flags, &Backtest::of_file(&flags.run)?, extent)?
     } else if kind_in(&flags.run)?.as_deref() == Some(backtest::KIND) {
-        backtest_page(&flags, &Backtest::open(&flags.run)?, extent)?
+        backtest_page(&flags, &backtest::Folder::open(&flags.run)?.inspect()?, extent)?
     } else {
         comparison_page(&flags, extent)?
     };

@@ -7,9 +7,9 @@ use clap::Args;
 use super::sampler_flags::{RankingFlags, RankingOutput};
 use super::session::SavingFlags;
 use crate::Result;
-use crate::store::Observer;
+use crate::control::Observer;
+use crate::run::folder::Run;
 use crate::store::manifest::kind_in;
-use crate::study::run::Run;
 
 #[derive(Args)]
 pub(super) struct Flags {
@@ -30,7 +30,7 @@ pub(super) struct Flags {
 }
 
 pub(super) fn run(flags: Flags) -> Result<()> {
-    if kind_in(&flags.run)?.as_deref() == Some(crate::study::backtest::KIND) {
+    if kind_in(&flags.run)?.as_deref() == Some(crate::backtest::KIND) {
         if flags.draws.is_some() || flags.precision.is_some() {
             return Err(crate::Error::input("a backtest cannot be extended. Drop --draws and --precision"));
         }

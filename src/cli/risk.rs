@@ -11,8 +11,8 @@ use super::session::ThreadFlags;
 use crate::Result;
 use crate::report::risk::ahead;
 use crate::risk::Portfolio;
-use crate::study::forecast::{Request, forecast};
-use crate::study::run::Run;
+use crate::run::folder::Run;
+use crate::run::forecast::{Request, forecast};
 
 #[derive(Args, Clone, Default)]
 #[command(next_help_heading = "Portfolio")]

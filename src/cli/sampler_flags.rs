@@ -4,8 +4,8 @@ use clap::Args;
 
 use super::output::OutputFlags;
 use crate::report::{ranking_json, ranking_tables};
+use crate::run::ranking::{Candidates, Ranking};
 use crate::study::model_priors::ModelPriors;
-use crate::study::ranking::{Field, Ranking};
 use crate::{Error, Estimator, Proposal, Result, Sampling};
 
 #[derive(Args, Clone, Default)]
@@ -81,7 +81,7 @@ impl RankingFlags {
         (self.estimator.unwrap_or(estimator), if own.0.is_empty() { priors.clone() } else { own })
     }
 
-    pub fn rank(&self, fields: Vec<Field>, plan: &crate::study::plan::Plan) -> Result<Vec<Ranking>> {
+    pub fn rank(&self, fields: Vec<Candidates>, plan: &crate::run::plan::Plan) -> Result<Vec<Ranking>> {
         let (estimator, priors) = self.over(plan.evidence.estimator, &plan.model_priors);
         fields.into_iter().map(|field| field.rank(estimator, &priors)).collect()
     }

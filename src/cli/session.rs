@@ -9,8 +9,8 @@ use clap::Args;
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 use signal_hook::consts::{SIGINT, SIGTERM};
 
-use crate::store::{Control, Observer};
-use crate::study::shard::Shard;
+use crate::control::{Control, Observer};
+use crate::run::shard::Shard;
 use crate::{Error, ErrorKind, Result};
 
 #[derive(Args, Clone, Default)]

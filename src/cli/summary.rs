@@ -6,8 +6,8 @@ use clap::Args;
 
 use super::sampler_flags::{RankingFlags, RankingOutput};
 use super::session::ThreadFlags;
+use crate::run::folder::Run;
 use crate::store::manifest::kind_in;
-use crate::study::run::Run;
 use crate::{Error, Result};
 
 #[derive(Args)]
@@ -25,7 +25,7 @@ pub(super) struct Flags {
 
 pub(super) fn run(flags: Flags) -> Result<()> {
     if let [folder] = &flags.runs[..]
-        && kind_in(folder)?.as_deref() == Some(crate::study::backtest::KIND)
+        && kind_in(folder)?.as_deref() == Some(crate::backtest::KIND)
     {
         return super::backtest::summary(folder, &flags.output.format);
     }

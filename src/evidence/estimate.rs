@@ -114,7 +114,7 @@ impl TryFrom<String> for Estimator {
 #[derive(Debug, Clone, Serialize, Deserialize)]
 pub(crate) struct Evidence {
     pub estimates: Vec<(Estimator, Estimate)>,
-    pub doubts: Vec<String>,
+    pub warnings: Vec<String>,
 }
 
 impl Evidence {

@@ -2,7 +2,6 @@
 
 mod bridge;
 mod chib_jeliazkov;
-mod doubts;
 mod estimate;
 mod harmonic;
 pub(crate) mod importance;
@@ -10,6 +9,7 @@ mod laplace;
 pub(crate) mod probabilities;
 #[cfg(test)]
 mod tests;
+mod warnings;
 pub(crate) mod weights;
 
 pub use estimate::{Estimate, Estimator};
@@ -89,9 +89,9 @@ pub(crate) fn estimate<T: Target>(
         (Estimator::CorrectedHarmonicMean, harmonic::estimate(draws, &region, &sampled)?),
         (Estimator::Bridge, bridge),
     ];
-    let mut evidence = Evidence { estimates, doubts: Vec::new() };
-    evidence.doubts.extend(doubts::disagreement(&evidence));
-    evidence.doubts.extend(doubts::unvisited_mass(&posterior, &fresh, bridge));
-    evidence.doubts.extend(doubts::several_modes(modes, &proposal, bridge));
+    let mut evidence = Evidence { estimates, warnings: Vec::new() };
+    evidence.warnings.extend(warnings::disagreement(&evidence));
+    evidence.warnings.extend(warnings::unvisited_mass(&posterior, &fresh, bridge));
+    evidence.warnings.extend(warnings::several_modes(modes, &proposal, bridge));
     Ok(evidence)
 }

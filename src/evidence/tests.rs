@@ -57,7 +57,7 @@ fn standard_prior(x: &[f64]) -> f64 {
 #[track_caller]
 fn assert_recovers(evidence: &Evidence, truth: f64, laplace_bias: f64) {
     assert_eq!(evidence.estimates.len(), 4);
-    assert!(evidence.doubts.is_empty(), "{evidence:?}");
+    assert!(evidence.warnings.is_empty(), "{evidence:?}");
     for (estimator, estimate) in &evidence.estimates {
         let bias = if *estimator == Estimator::LaplaceMetropolis { laplace_bias } else { 0.0 };
         assert!(estimate.nse < 0.1, "{evidence:?}");
@@ -121,5 +121,5 @@ fn distant_modes_give_the_right_evidence_or_a_doubt() {
     };
     let (evidence, _) = run(vec![vec![0.0, 0.0], vec![390.0, 0.0]], &|_| 0.0, &mixture, &Settings::default());
     let bridge = evidence.preferring(Estimator::Bridge);
-    assert!(!evidence.doubts.is_empty() || bridge.value.abs() < 4.0 * bridge.nse, "{evidence:?}");
+    assert!(!evidence.warnings.is_empty() || bridge.value.abs() < 4.0 * bridge.nse, "{evidence:?}");
 }

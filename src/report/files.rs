@@ -7,8 +7,8 @@ use super::figures::{Figure, svg};
 use super::table::Table;
 use super::{csv, latex, markdown};
 use crate::Result;
+use crate::run::folder::folder_name;
 use crate::store::disk;
-use crate::study::run::folder_name;
 
 /// Letters, digits and dashes only, so that no series' name can lead out of the folder. Lower case,
 /// because some file systems take `A` and `a` for the same name.

@@ -10,6 +10,7 @@ pub(crate) mod latex;
 pub(crate) mod markdown;
 mod markup;
 pub(crate) mod paths;
+mod plots;
 pub(crate) mod ranking_json;
 pub(crate) mod ranking_tables;
 pub(crate) mod risk;

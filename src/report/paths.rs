@@ -1,7 +1,7 @@
 //! Posterior paths as CSV.
 
 use super::csv::{number_field, text_field};
-use crate::study::paths::Paths;
+use crate::run::paths::Paths;
 
 /// A row for each day, and three columns for each path.
 pub(crate) fn csv(paths: &Paths) -> String {

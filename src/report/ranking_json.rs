@@ -5,7 +5,7 @@ use serde_json::{Map, Value, json};
 use super::verdict::verdict;
 use crate::Summary;
 use crate::model::copula::Dependence;
-use crate::study::ranking::{INTERVAL, RankedModel, Ranking};
+use crate::run::ranking::{INTERVAL, RankedModel, Ranking};
 
 /// One ranking, or one for each pair.
 pub(crate) fn document(rankings: &[Ranking], pairs: bool) -> Value {
@@ -71,7 +71,7 @@ fn of_model(model: &RankedModel) -> Value {
         "draws": analysis.draws,
         "acceptance": analysis.acceptance,
         "invalid_proposals": analysis.invalid_proposals as u64,
-        "warnings": model.doubts,
+        "warnings": model.warnings,
     })
 }
 

@@ -4,7 +4,7 @@ use super::table::{Cell, Section, Table};
 use super::verdict::verdict;
 use crate::Estimator;
 use crate::model::copula::Dependence;
-use crate::study::ranking::{INTERVAL, RankedModel, Ranking};
+use crate::run::ranking::{INTERVAL, RankedModel, Ranking};
 
 /// The parameters of the best model only, unless `all_parameters` is set.
 pub(crate) fn sections(ranking: &Ranking, all_parameters: bool) -> Vec<Section> {
@@ -14,9 +14,9 @@ pub(crate) fn sections(ranking: &Ranking, all_parameters: bool) -> Vec<Section> 
     tables.map(Section::Table).chain([Section::Sentence(verdict(ranking))]).collect()
 }
 
-/// A model's id, marked if its numbers are in doubt.
+/// A model's id, marked if its numbers are in warning.
 pub(crate) fn label(model: &RankedModel) -> Cell {
-    Cell::text(format!("{}{}", model.model.id, if model.doubts.is_empty() { "" } else { " !" }))
+    Cell::text(format!("{}{}", model.model.id, if model.warnings.is_empty() { "" } else { " !" }))
 }
 
 pub(crate) fn probabilities(ranking: &Ranking) -> Table {
@@ -44,7 +44,7 @@ pub(crate) fn probabilities(ranking: &Ranking) -> Table {
         row.extend(ifm.map(|value| Cell::fixed(value, 1)));
         table.push(row);
     }
-    let marked = if ranking.models.iter().all(|model| model.doubts.is_empty()) {
+    let marked = if ranking.models.iter().all(|model| model.warnings.is_empty()) {
         ""
     } else {
         " A model marked `!` has a warning."

@@ -8,8 +8,8 @@ use serde_json::json;
 
 use super::csv::number_field;
 use crate::mcmc::draws::Draws;
+use crate::run::tasks::Task;
 use crate::store::disk;
-use crate::study::tasks::Task;
 use crate::{Error, Result};
 
 /// The version of Stan whose files these imitate.

@@ -1,6 +1,6 @@
 //! What the data support, in a plain sentence.
 
-use crate::study::ranking::{RankedModel, Ranking};
+use crate::run::ranking::{RankedModel, Ranking};
 
 pub(crate) fn verdict(ranking: &Ranking) -> String {
     let Some(best) = ranking.models.first().filter(|best| best.log_evidence.value.is_finite()) else {
@@ -13,10 +13,10 @@ pub(crate) fn verdict(ranking: &Ranking) -> String {
             best.model.id, best.log_evidence.value, best.log_evidence.nse
         ),
     };
-    // A doubt about a model that is hopeless by any count does not put the answer in doubt.
+    // A doubt about a model that is hopeless by any count does not put the answer in warning.
     const HOPELESS: f64 = -30.0;
     let matters = |model: &RankedModel| {
-        !model.doubts.is_empty()
+        !model.warnings.is_empty()
             && !(model.log_bayes_factor.value + 5.0 * model.log_bayes_factor.nse).lt(&HOPELESS)
     };
     if !ranking.is_complete {

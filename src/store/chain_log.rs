@@ -10,7 +10,7 @@ use crate::{Error, Result};
 
 /// One frame of a draws file.
 #[derive(Serialize, Deserialize)]
-pub(super) struct Block {
+pub(super) struct DrawsFrame {
     /// How many draws come before these.
     pub first: u64,
     pub rows: Vec<f64>,
@@ -67,10 +67,10 @@ impl ChainFiles {
         self.stem.with_extension("lock")
     }
 
-    fn next_block(&self, frames: &mut Frames, first: u64) -> Option<Block> {
+    fn next_block(&self, frames: &mut Frames, first: u64) -> Option<DrawsFrame> {
         frames
             .next_value()
-            .filter(|block: &Block| block.first == first && block.rows.len().is_multiple_of(self.width))
+            .filter(|block: &DrawsFrame| block.first == first && block.rows.len().is_multiple_of(self.width))
     }
 
     pub fn survey(&self) -> Result<Survey> {

@@ -9,10 +9,10 @@ use std::time::Instant;
 
 use serde::Serialize;
 
-use super::Control;
-use super::chain_log::{Block, ChainFiles, Checkpoint};
+use super::chain_log::{ChainFiles, Checkpoint, DrawsFrame};
 use super::disk::{self, Lock};
 use super::frame::{HEADER_LENGTH, decode, encode, frame};
+use crate::control::Control;
 use crate::mcmc::chain::{Chain, Kernel, Schedule};
 use crate::{Error, Result};
 
@@ -41,7 +41,7 @@ impl Writer<'_> {
         if keeps_snapshot {
             self.values_since_snapshot = 0;
         }
-        let block = Block {
+        let block = DrawsFrame {
             first: self.draws,
             rows: std::mem::take(&mut self.rows),
             snapshot: keeps_snapshot.then(|| snapshot.clone()),

@@ -13,36 +13,8 @@ mod tests;
 
 pub(crate) use chain_log::{ChainFiles, SavedDraws};
 
-use std::time::Duration;
-
 /// The version of the run folder's layout, and of every file in it.
 pub(crate) const FORMAT: u16 = 1;
-
-/// How long work reports on itself. Every method may be called from any thread.
-pub(crate) trait Observer: Sync {
-    /// A new stage of `total` units of work begins.
-    fn begin(&self, _stage: &str, _total: u64) {}
-    fn advance(&self, _units: u64) {}
-    fn warn(&self, _warning: String) {}
-    /// Asked often. When it says yes, the work saves itself and ends with an interruption.
-    fn should_stop(&self) -> bool {
-        false
-    }
-}
-
-/// For work that nobody watches.
-impl Observer for () {}
-
-#[derive(Clone, Copy)]
-pub(crate) struct Control<'a> {
-    pub observer: &'a dyn Observer,
-    /// The most work that a crash may cost.
-    pub checkpoint: Duration,
-}
-
-impl Control<'_> {
-    pub const DEFAULT_CHECKPOINT_SECONDS: f64 = 3.0;
-}
 
 /// The first 64 bits of the SHA-256 of a value's JSON: what a file records of whose it is.
 pub(crate) fn identity(value: &impl serde::Serialize) -> u64 {

@@ -2,11 +2,13 @@
 
 use std::sync::Mutex;
 use std::sync::atomic::{AtomicU64, Ordering};
+use std::time::Duration;
 
 use proptest::prelude::*;
 
 use super::frame::Header;
 use super::*;
+use crate::control::{Control, Observer};
 use crate::math::random::seeded;
 use crate::mcmc::chain::{Chain, Schedule, run_in_memory};
 use crate::mcmc::draws::Draws;

@@ -1,105 +1,10 @@
 //! The multivariate volatility models that a study's choices name.
 
-use std::str::FromStr;
-
-use serde::Deserialize;
-
-use super::grid::Choices;
+use super::choices::Choices;
+use super::covariance_choices::{Covariance, Processes, Switch};
 use crate::error::suggestion;
-use crate::model::covariance::{CovarianceSpec, Recursion};
+use crate::model::covariance::CovarianceSpec;
 use crate::{Error, Result};
-
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-enum Processes {
-    None,
-    /// Whatever the groups are.
-    One,
-    PerGroup,
-}
-
-/// An entry of `--covariance`.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Deserialize)]
-#[serde(try_from = "String")]
-pub(crate) struct Covariance(Recursion, Processes);
-
-impl Covariance {
-    const HYBRID: Self = Self(Recursion::Sbekk, Processes::PerGroup);
-    const NAMED: [(&str, Self); 6] = [
-        ("sbekk", Self(Recursion::Sbekk, Processes::None)),
-        ("dcc", Self(Recursion::Dcc, Processes::None)),
-        ("msf-sbekk", Self::HYBRID),
-        ("msf-dcc", Self(Recursion::Dcc, Processes::PerGroup)),
-        ("msf1-sbekk", Self(Recursion::Sbekk, Processes::One)),
-        ("msf1-dcc", Self(Recursion::Dcc, Processes::One)),
-    ];
-
-    fn uses_groups(self, separate: bool) -> bool {
-        self.1 == Processes::PerGroup || separate && self.1 == Processes::None
-    }
-}
-
-impl FromStr for Covariance {
-    type Err = Error;
-
-    fn from_str(name: &str) -> Result<Self> {
-        let found = Self::NAMED.iter().find(|(known, _)| *known == name.trim()).map(|(_, choice)| *choice);
-        found.ok_or_else(|| {
-            Error::input(format!(
-                "unknown covariance `{name}`. {}",
-                suggestion(name, &Self::NAMED.map(|(known, _)| known))
-            ))
-        })
-    }
-}
-
-impl TryFrom<String> for Covariance {
-    type Error = Error;
-
-    fn try_from(name: String) -> Result<Self> {
-        name.parse()
-    }
-}
-
-/// Whether the models have a feature, or are compared with and without it.
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Deserialize)]
-#[serde(try_from = "toml::Value")]
-pub(crate) enum Switch {
-    #[default]
-    No,
-    Yes,
-    Both,
-}
-
-impl Switch {
-    fn values(self) -> &'static [bool] {
-        match self {
-            Self::No => &[false],
-            Self::Yes => &[true],
-            Self::Both => &[false, true],
-        }
-    }
-}
-
-impl FromStr for Switch {
-    type Err = Error;
-
-    fn from_str(word: &str) -> Result<Self> {
-        match word {
-            "false" | "no" => Ok(Self::No),
-            "true" | "yes" => Ok(Self::Yes),
-            "both" => Ok(Self::Both),
-            _ => Err(Error::input("the choices are: true, false, both")),
-        }
-    }
-}
-
-impl TryFrom<toml::Value> for Switch {
-    type Error = Error;
-
-    fn try_from(value: toml::Value) -> Result<Self> {
-        value.as_str().map_or(value.to_string(), String::from).parse()
-    }
-}
 
 /// The group of each series under `a,b/c,d`, `each` or `all`. Empty if they are all in one.
 fn grouping(text: &str, series: &[String]) -> Result<Vec<usize>> {

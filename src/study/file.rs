@@ -6,7 +6,8 @@ use std::path::Path;
 
 use serde::Deserialize;
 
-use super::grid::{Choices, MarginChoices};
+use super::backtest::BacktestSettings;
+use super::choices::{Choices, MarginChoices};
 use super::model_priors::ModelPriors;
 use crate::data::Source;
 use crate::error::suggestion;
@@ -32,7 +33,7 @@ pub(crate) struct Study {
     pub sampler: Sampling,
     pub evidence: evidence::Settings,
     pub fit: FitSettings,
-    pub backtest: super::backtest::Settings,
+    pub backtest: BacktestSettings,
     /// The file's models, where flags have replaced them.
     #[serde(skip)]
     pub as_written: Option<Box<Study>>,

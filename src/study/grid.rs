@@ -1,85 +1,18 @@
 //! Lists of choices, crossed into the models to compare.
 
 use std::collections::BTreeMap;
-use std::fmt;
-use std::marker::PhantomData;
 
-use serde::de::value::{SeqAccessDeserializer, StrDeserializer};
-use serde::{Deserialize, Deserializer, de};
-
-use super::covariance_grid::{Covariance, Switch};
+use super::choices::{Choices, MarginChoices};
 use super::file::Study;
 use crate::error::suggestion;
 use crate::model::copula::Copula;
 use crate::model::copula_garch::CopulaSpec;
-use crate::model::margin::{ExtremeValueLaw, Law, Margin, Mean, Variance};
+use crate::model::margin::{Law, Margin, Mean};
 use crate::model::prior::Overrides;
 use crate::model::spec::ModelSpec;
 use crate::{Error, Result, Returns};
 
 pub(crate) const MOST_MODELS: usize = 20_000;
-
-/// The `[models]` table of a study file. An empty list stands for the default.
-#[derive(Debug, Clone, Default, Deserialize)]
-#[serde(default, deny_unknown_fields)]
-pub(crate) struct Choices {
-    #[serde(deserialize_with = "one_or_more")]
-    pub mean: Vec<Mean>,
-    #[serde(deserialize_with = "one_or_more")]
-    pub variance: Vec<Variance>,
-    #[serde(deserialize_with = "one_or_more")]
-    pub law: Vec<Law>,
-    #[serde(deserialize_with = "one_or_more")]
-    pub copula: Vec<Copula>,
-    #[serde(deserialize_with = "one_or_more")]
-    pub covariance: Vec<Covariance>,
-    /// Ways to group the series, each as `a,b/c,d`.
-    #[serde(deserialize_with = "one_or_more")]
-    pub groups: Vec<String>,
-    pub separate: Switch,
-    pub approximate: Switch,
-    pub no_intercept: bool,
-    /// Every pair of series in turn, in place of all together.
-    pub pairs: bool,
-    /// The number of first returns that only serve as lags, if more than the models need.
-    pub condition_on: Option<usize>,
-    pub tail_share: Option<f64>,
-}
-
-/// A `[margins.NAME]` table. An empty list leaves that part as `[models]` has it.
-#[derive(Debug, Clone, Default, Deserialize)]
-#[serde(default, deny_unknown_fields)]
-pub(crate) struct MarginChoices {
-    #[serde(deserialize_with = "one_or_more")]
-    pub mean: Vec<Mean>,
-    #[serde(deserialize_with = "one_or_more")]
-    pub variance: Vec<Variance>,
-    #[serde(deserialize_with = "one_or_more")]
-    pub law: Vec<Law>,
-}
-
-/// Reads `law = "t"` as well as `law = ["t", "sstd"]`.
-pub(crate) fn one_or_more<'de, D: Deserializer<'de>, T: Deserialize<'de>>(
-    deserializer: D,
-) -> std::result::Result<Vec<T>, D::Error> {
-    struct Names<T>(PhantomData<T>);
-    impl<'de, T: Deserialize<'de>> de::Visitor<'de> for Names<T> {
-        type Value = Vec<T>;
-
-        fn expecting(&self, out: &mut fmt::Formatter) -> fmt::Result {
-            out.write_str("a name or a list of names")
-        }
-
-        fn visit_str<E: de::Error>(self, name: &str) -> std::result::Result<Vec<T>, E> {
-            Ok(vec![T::deserialize(StrDeserializer::new(name))?])
-        }
-
-        fn visit_seq<A: de::SeqAccess<'de>>(self, names: A) -> std::result::Result<Vec<T>, A::Error> {
-            Vec::deserialize(SeqAccessDeserializer::new(names))
-        }
-    }
-    deserializer.deserialize_any(Names(PhantomData))
-}
 
 fn too_many() -> Error {
     Error::input(format!(
@@ -104,26 +37,6 @@ fn crossed<T: Copy>(common: &[T], default: T, own: &[&[T]]) -> Result<Vec<Vec<T>
 }
 
 impl Choices {
-    pub fn tail_share(&self) -> Result<f64> {
-        match self.tail_share.unwrap_or(ExtremeValueLaw::DEFAULT_TAIL_SHARE) {
-            share if share > 0.0 && share <= 0.4 => Ok(share),
-            share => {
-                Err(Error::input(format!("--tail-share is {share}. Give a share above 0 and up to 0.4")))
-            }
-        }
-    }
-
-    /// How many returns the models are all conditioned on, so that they explain the same days.
-    pub fn conditioning<'a>(&self, models: impl IntoIterator<Item = &'a ModelSpec>) -> Result<usize> {
-        let needed = models.into_iter().map(ModelSpec::return_lags).max().unwrap_or(0);
-        match self.condition_on {
-            Some(asked) if asked < needed => Err(Error::input(format!(
-                "--condition-on is {asked}, and the models need {needed} lags. Raise it"
-            ))),
-            asked => Ok(asked.unwrap_or(needed)),
-        }
-    }
-
     fn margins(
         &self,
         series: &[String],

@@ -1,23 +1,11 @@
-//! What to run, running it, and what it shows: from a study's settings to a ranking of models.
+//! What was asked: study files, the grids of models that they name, and whether the data suit them.
 
-pub(crate) mod analysis;
-mod averaging;
 pub(crate) mod backtest;
-pub(crate) mod classical;
-pub(crate) mod covariance_grid;
-pub(crate) mod exhibits;
+pub(crate) mod choices;
+pub(crate) mod covariance_choices;
+mod covariance_grid;
 pub(crate) mod file;
-pub(crate) mod forecast;
 pub(crate) mod grid;
-pub(crate) mod job;
-mod library;
+mod lists;
 pub(crate) mod model_priors;
-pub(crate) mod paths;
-pub(crate) mod plan;
-pub(crate) mod ranking;
-pub(crate) mod run;
-pub(crate) mod shard;
 pub(crate) mod suitability;
-pub(crate) mod tasks;
-
-pub use library::{Model, ModelScratch, Posterior, Ranked, compare, sample, sample_saved};

@@ -106,7 +106,7 @@ pub(crate) fn warnings<'a>(
 
 /// Features of the returns that are known to put a posterior far from Gaussian, to name beside a
 /// chain that has not mixed.
-pub(crate) fn hardships(returns: &Returns) -> Vec<String> {
+pub(crate) fn difficulties(returns: &Returns) -> Vec<String> {
     let mut found: Vec<String> = (returns.days() < 500)
         .then(|| format!("there are only {} days", returns.days()))
         .into_iter()

@@ -1,10 +1,10 @@
 //! A model's chains, with a row of four plots for each parameter.
 
 use super::{BLUE, Figure, GREY, Mark, PALETTE, Panel, Point, RED, Shape, Vertical};
-use crate::study::exhibits::chains::{ChainExhibit, ParameterExhibit};
+use crate::report::plots::chains::{ChainPlot, ParameterPlot};
 
-pub(crate) fn figure(id: &str, exhibit: &ChainExhibit) -> Figure {
-    let ChainExhibit { parameters, chains, trace_stride, left_out } = exhibit;
+pub(crate) fn figure(id: &str, plot: &ChainPlot) -> Figure {
+    let ChainPlot { parameters, chains, trace_stride, left_out } = plot;
     let mut caption = format!(
         "Chains that have mixed overlap in the trace{}, have ranks near the level line, and lose their autocorrelation \
          soon. On the right the posterior (bars) and the marginal prior (red line) share one scale, so a prior that \
@@ -37,7 +37,7 @@ fn lines(chains: &[Vec<Point>], weight: f64) -> impl Iterator<Item = Mark> {
         .map(move |(points, colour)| Shape::Line(points.clone()).drawn(colour, weight).faded(0.85))
 }
 
-fn row(parameter: &ParameterExhibit) -> [Panel; 4] {
+fn row(parameter: &ParameterPlot) -> [Panel; 4] {
     let panel = |title: &str, x_label: &str, marks: Vec<Mark>| Panel {
         title: title.into(),
         x_label: x_label.into(),

@@ -2,7 +2,7 @@
 
 use super::axis::Timeline;
 use super::{BLUE, Figure, Panel, Shape};
-use crate::study::paths::{Kind, Path, Paths};
+use crate::run::paths::{Kind, Path, Paths};
 
 /// The first `most` paths of a kind, if the model has any.
 pub(crate) fn figure(paths: &Paths, kind: Kind, most: usize) -> Option<Figure> {

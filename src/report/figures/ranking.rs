@@ -5,7 +5,7 @@ use super::{BLUE, Colour, Figure, GREY, Mark, PALETTE, Panel, RED, Row, Shape, V
 use crate::model::copula::Dependence;
 use crate::report::ranking_tables::label;
 use crate::report::table::Cell;
-use crate::study::ranking::{INTERVAL, RankedModel, Ranking};
+use crate::run::ranking::{INTERVAL, RankedModel, Ranking};
 use crate::{Estimate, Estimator};
 
 /// The most probable models of a ranking, as rows of a figure.

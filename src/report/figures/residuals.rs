@@ -1,20 +1,20 @@
 //! The residuals of two series over the contours of the copula that joins them.
 
 use super::{Figure, GREY, Panel, RED, Shape};
-use crate::study::exhibits::residuals::{ResidualExhibit, SHARES};
+use crate::report::plots::residuals::{ResidualPlot, SHARES};
 
-pub(crate) fn figure(series: &[String], exhibits: &[ResidualExhibit]) -> Figure {
-    let panel = |exhibit: &ResidualExhibit| Panel {
-        title: exhibit.model.clone(),
-        x_label: series[exhibit.pair.0].clone(),
-        y_label: series[exhibit.pair.1].clone(),
+pub(crate) fn figure(series: &[String], plots: &[ResidualPlot]) -> Figure {
+    let panel = |plot: &ResidualPlot| Panel {
+        title: plot.model.clone(),
+        x_label: series[plot.pair.0].clone(),
+        y_label: series[plot.pair.1].clone(),
         height: 236.0,
         reach: vec![[-4.2; 2], [4.2; 2]],
         marks: vec![
-            Shape::Dots(exhibit.scores.clone())
-                .drawn(GREY, if exhibit.scores.len() < 1000 { 3.0 } else { 2.0 })
+            Shape::Dots(plot.scores.clone())
+                .drawn(GREY, if plot.scores.len() < 1000 { 3.0 } else { 2.0 })
                 .faded(0.75),
-            Shape::Segments(exhibit.contours.clone()).drawn(RED, 1.3),
+            Shape::Segments(plot.contours.clone()).drawn(RED, 1.3),
         ],
         ..Panel::default()
     };
@@ -24,9 +24,9 @@ pub(crate) fn figure(series: &[String], exhibits: &[ResidualExhibit]) -> Figure 
          copula's on that scale, and should hold {} of the days. All parameters are at their posterior means.",
         shares.join(", ")
     );
-    if let Some(stride) = exhibits.first().map(|exhibit| exhibit.stride).filter(|stride| *stride > 1) {
+    if let Some(stride) = plots.first().map(|plot| plot.stride).filter(|stride| *stride > 1) {
         caption += &format!(" One day in {stride} is drawn.");
     }
     let title = format!("Residuals over the fitted copula: {}", series.join(", "));
-    Figure::new("residuals", title, 3, exhibits.iter().map(panel).collect()).with_caption(caption)
+    Figure::new("residuals", title, 3, plots.iter().map(panel).collect()).with_caption(caption)
 }

@@ -2,10 +2,10 @@
 
 use super::{Extent, Item, Page, ROOM, provenance, render};
 use crate::Result;
+use crate::backtest::Backtest;
 use crate::report::table::{Section, Table};
 use crate::report::{figures, risk};
 use crate::risk::score::Scored;
-use crate::study::backtest::Backtest;
 
 /// The methods after these are folded away.
 const IN_SIGHT: usize = 3;

@@ -5,18 +5,18 @@ use rayon::prelude::*;
 
 use super::{Extent, Item, Page, ROOM, provenance, render};
 use crate::Result;
+use crate::control::Control;
 use crate::model::spec::ModelSpec;
 use crate::report::figures::{self, ranking::Leaders};
+use crate::report::plots::chains::ChainPlot;
+use crate::report::plots::prior::MarginalPriors;
+use crate::report::plots::residuals::ResidualPlot;
 use crate::report::ranking_tables::{self, label};
 use crate::report::table::{Cell, Table};
 use crate::report::verdict::verdict;
-use crate::store::Control;
-use crate::study::exhibits::chains::ChainExhibit;
-use crate::study::exhibits::prior::MarginalPriors;
-use crate::study::exhibits::residuals::ResidualExhibit;
-use crate::study::paths::{Kind, Settings, posterior_paths};
-use crate::study::ranking::{RankedModel, Ranking};
-use crate::study::run::Run;
+use crate::run::folder::Run;
+use crate::run::paths::{Kind, Settings, posterior_paths};
+use crate::run::ranking::{RankedModel, Ranking};
 
 /// Bytes of a compact page after which no further pair is begun.
 const ROOM_FOR_RANKINGS: usize = 2_400_000;
@@ -151,10 +151,10 @@ fn residuals(ranking: &Ranking, most: usize) -> Result<Vec<Item>> {
     let series = ranking.returns.names();
     let models = ranking.models.iter().filter(|model| model.model.spec.copula().is_some());
     let models: Vec<&RankedModel> = models.take(if series.len() == 2 { most } else { 1 }).collect();
-    let exhibits: Vec<Vec<ResidualExhibit>> =
-        models.par_iter().map(|model| ResidualExhibit::of(model, ranking, most)).collect::<Result<_>>()?;
-    let exhibits: Vec<ResidualExhibit> = exhibits.into_iter().flatten().collect();
-    let mut items = vec![Item::Figure(figures::residuals::figure(series, &exhibits))];
+    let plots: Vec<Vec<ResidualPlot>> =
+        models.par_iter().map(|model| ResidualPlot::of(model, ranking, most)).collect::<Result<_>>()?;
+    let plots: Vec<ResidualPlot> = plots.into_iter().flatten().collect();
+    let mut items = vec![Item::Figure(figures::residuals::figure(series, &plots))];
     let pairs = series.len() * (series.len() - 1) / 2;
     if pairs > most {
         items.push(Item::Paragraph(format!(
@@ -173,11 +173,11 @@ fn model_fold(
 ) -> Result<Item> {
     // Eight chains draw twice the lines of four.
     let most = extent.limit(MOST_PLOTTED_PARAMETERS * 4 / model.analysis.chains.clamp(4, 8));
-    let exhibit = ChainExhibit::of(model, ranking, most, priors)?;
+    let plot = ChainPlot::of(model, ranking, most, priors)?;
     let mut items: Vec<Item> =
-        model.doubts.iter().map(|doubt| Item::Paragraph(format!("Warning: {doubt}."))).collect();
+        model.warnings.iter().map(|warning| Item::Paragraph(format!("Warning: {warning}."))).collect();
     items.push(Item::Table(ranking_tables::parameters(model)));
-    items.push(Item::Figure(figures::chains::figure(&model.model.id, &exhibit)));
+    items.push(Item::Figure(figures::chains::figure(&model.model.id, &plot)));
     let remark = format!("probability {}", Cell::probability(model.probability.value).shown());
     Ok(Item::Fold { title: label(model).shown().into(), remark, is_open, items })
 }
@@ -226,7 +226,7 @@ fn pairs_verdict(rankings: &[Ranking]) -> String {
         wins.iter().skip(1).take(3).map(|(id, count)| format!(", {id} for {count}")).collect();
     let caution = if !rankings.iter().all(|ranking| ranking.is_complete) {
         " The run is unfinished, so this may change."
-    } else if rankings.iter().flat_map(|ranking| &ranking.models).any(|model| !model.doubts.is_empty()) {
+    } else if rankings.iter().flat_map(|ranking| &ranking.models).any(|model| !model.warnings.is_empty()) {
         " Read the warnings about the models marked with `!` before you rely on this."
     } else {
         ""

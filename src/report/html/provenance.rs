@@ -3,11 +3,11 @@
 use indexmap::{IndexMap, IndexSet};
 
 use super::Item;
+use crate::backtest;
 use crate::report::table::{Cell, Table};
 use crate::report::text::shell_word;
-use crate::study::backtest;
-use crate::study::plan::{DataRecord, Plan};
-use crate::study::ranking::Ranking;
+use crate::run::plan::{DataRecord, Plan};
+use crate::run::ranking::Ranking;
 use crate::{Result, Returns};
 
 const VERSION: &str = env!("CARGO_PKG_VERSION");

@@ -5,7 +5,7 @@ use serde_json::{Value, json};
 use super::{holdings, percent};
 use crate::report::table::{Cell, Section, Table};
 use crate::risk::Risk;
-use crate::study::forecast::{ModelRisk, RiskForecast, Risks};
+use crate::run::forecast::{ModelRisk, RiskForecast, Risks};
 
 pub(crate) fn document(forecast: &RiskForecast) -> Value {
     let request = &forecast.request;

@@ -2,8 +2,8 @@
 
 use serde_json::{Value, json};
 
+use crate::backtest::Backtest;
 use crate::risk::score::Scored;
-use crate::study::backtest::Backtest;
 
 fn method(scored: &Scored) -> Value {
     json!({

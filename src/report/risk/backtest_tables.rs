@@ -1,11 +1,11 @@
 //! A backtest as tables and sentences.
 
 use super::{holdings, percent};
+use crate::backtest::{Backtest, Plan};
 use crate::report::table::{Cell, Section, Table};
 use crate::risk::coverage::TrafficLight;
 use crate::risk::score::{SIGNIFICANCE, Scored};
 use crate::risk::shortfall::FEWEST_VIOLATIONS;
-use crate::study::backtest::{Backtest, Plan};
 
 /// A sentence on the design, a table for each level, and then a verdict for each level.
 pub(crate) fn sections(backtest: &Backtest) -> Vec<Section> {

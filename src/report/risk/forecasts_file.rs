@@ -1,8 +1,8 @@
 //! The forecasts file that `--score` reads.
 
+use crate::backtest::Backtest;
 use crate::report::csv::{number_field, text_field};
 use crate::risk::score_file::COLUMNS;
-use crate::study::backtest::Backtest;
 
 /// A day on which a method failed keeps its row, with `var` and `es` empty.
 pub(crate) fn forecasts_csv(backtest: &Backtest) -> String {

@@ -83,7 +83,7 @@ impl Hybrid {
     pub fn evidence(&self, draws: &dyn Draws, context: Context) -> Result<Evidence> {
         const MOST_FITTED: usize = 8000;
         const TWIST_TOLERANCE: f64 = 0.3;
-        let (points, mut total, mut doubts) =
+        let (points, mut total, mut warnings) =
             (draws.spaced_points(MOST_FITTED)?, Estimate::new(0.0, 0.0), Vec::new());
         for ((system, span), basins) in self.model.spans().zip(self.basins()?) {
             let name = format!("{} {}", context.name, span.start);
@@ -103,9 +103,9 @@ impl Hybrid {
             let count = context.settings.fresh_count(draws.total());
             let (estimate, own_doubts) = importance::estimate(&ln_kernel, (&modes, &own), count, context)?;
             total = total.plus(estimate);
-            doubts.extend(own_doubts);
+            warnings.extend(own_doubts);
         }
-        doubts.dedup();
-        Ok(Evidence { estimates: vec![(Estimator::Importance, total)], doubts })
+        warnings.dedup();
+        Ok(Evidence { estimates: vec![(Estimator::Importance, total)], warnings })
     }
 }

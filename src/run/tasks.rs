@@ -1,19 +1,17 @@
 //! Spreads the chains and analyses of saved models over the cores.
 
 use std::path::PathBuf;
-use std::sync::atomic::{AtomicBool, Ordering};
-
-use rayon::prelude::*;
 
 use super::analysis::Analysis;
 use super::job::Job;
 use super::shard::Shard;
+use crate::Result;
+use crate::control::{Control, Observer, spread};
 use crate::evidence::{self, Context};
 use crate::mcmc::Sampling;
 use crate::mcmc::chain::Schedule;
 use crate::store::frame::{Found, Header};
-use crate::store::{ChainFiles, Control, Observer, SavedDraws, identity};
-use crate::{ErrorKind, Result};
+use crate::store::{ChainFiles, SavedDraws, identity};
 
 /// One model with its folder.
 pub(crate) struct Task<'a> {
@@ -40,58 +38,10 @@ pub(crate) struct Outcome {
 
 /// The settings that all tasks share.
 #[derive(Clone, Copy)]
-pub(crate) struct Crew<'a> {
+pub(crate) struct Runner<'a> {
     pub sampling: &'a Sampling,
     pub evidence: &'a evidence::Settings,
     pub control: Control<'a>,
-}
-
-/// Stops all other work as soon as one piece has failed.
-struct Halting<'a> {
-    observer: &'a dyn Observer,
-    has_failed: AtomicBool,
-}
-
-impl Observer for Halting<'_> {
-    fn advance(&self, units: u64) {
-        self.observer.advance(units);
-    }
-
-    fn warn(&self, warning: String) {
-        self.observer.warn(warning);
-    }
-
-    fn should_stop(&self) -> bool {
-        self.has_failed.load(Ordering::Relaxed) || self.observer.should_stop()
-    }
-}
-
-/// Does the pieces in parallel. Of several errors it gives the cause, not an interruption that
-/// followed from it.
-pub(crate) fn spread<P: Sync, R: Send>(
-    pieces: &[P],
-    control: Control,
-    work: impl Fn(&P, Control) -> Result<R> + Sync,
-) -> Result<Vec<R>> {
-    let halting = Halting { observer: control.observer, has_failed: AtomicBool::new(false) };
-    let attempt = |piece: &P| {
-        let result = if halting.should_stop() {
-            Err(crate::Error::interrupted())
-        } else {
-            work(piece, Control { observer: &halting, ..control })
-        };
-        halting.has_failed.fetch_or(result.is_err(), Ordering::Relaxed);
-        result
-    };
-    let results: Vec<Result<R>> = pieces.par_iter().with_max_len(1).map(attempt).collect();
-    match results
-        .iter()
-        .filter_map(|result| result.as_ref().err())
-        .find(|error| error.kind() != ErrorKind::Interrupted)
-    {
-        Some(cause) => Err(cause.clone()),
-        None => results.into_iter().collect(),
-    }
 }
 
 impl Task<'_> {
@@ -100,7 +50,7 @@ impl Task<'_> {
     }
 }
 
-impl Crew<'_> {
+impl Runner<'_> {
     /// Samples what is missing of the shard's chains. Then it analyses each task that the shard has
     /// a part in and whose chains are all complete; the others give `None`.
     pub fn complete(&self, tasks: &[Task], shard: Shard) -> Result<Vec<Option<Outcome>>> {

@@ -1,14 +1,14 @@
 //! Classical fits of a study's models.
 
-use super::file::Study;
-use super::suitability;
-use super::tasks::spread;
+use crate::control::Control;
+use crate::control::spread;
 use crate::model::classical::{Fit, Fitter, Method};
 use crate::model::covariance::{CovarianceFit, CovarianceModel};
 use crate::model::margin::Law;
 use crate::model::prior::Overrides;
 use crate::model::spec::ModelSpec;
-use crate::store::Control;
+use crate::study::file::Study;
+use crate::study::suitability;
 use crate::{Error, Result, Returns};
 
 /// The fits to one set of series, in order of their BIC.

@@ -3,44 +3,55 @@
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 
-use super::block::{self, Block};
-use super::tally::tally;
-use super::{Backtest, KIND, Plan};
+use super::attempt::Block;
+use super::block;
+use super::plan::Plan;
+use super::tally::{Backtest, tally};
+use crate::control::Control;
+use crate::control::spread;
+use crate::run::folder::{default_folder, load_returns, save_returns};
+use crate::run::shard::Shard;
 use crate::store::disk::{Lock, make_folder};
 use crate::store::frame::{Found, Header};
+use crate::store::identity;
 use crate::store::manifest::{Manifest, refuse_differences};
-use crate::store::{Control, identity};
-use crate::study::run::{default_folder, load_returns, save_returns};
-use crate::study::shard::Shard;
-use crate::study::tasks::spread;
 use crate::{Result, Returns};
+
+pub(crate) const KIND: &str = "backtest";
 
 pub(crate) struct Folder {
     pub path: PathBuf,
     pub plan: Plan,
     returns: Returns,
-    /// Of the plan's essence.
+    /// Of the plan's fixed settings.
     identity: u64,
 }
 
 impl Folder {
     /// Begins a backtest, or takes up the same one in the folder.
     pub fn create(path: Option<PathBuf>, plan: Plan, returns: Returns) -> Result<Self> {
-        let essence = plan.essence();
-        let path = path.unwrap_or_else(|| default_folder(&returns, &essence));
+        let fixed_settings = plan.fixed_settings();
+        let path = path.unwrap_or_else(|| default_folder(&returns, &fixed_settings));
         let saved = Manifest { folder: &path, kind: KIND }.update(|saved: Option<&Plan>| {
-            saved.map_or(Ok(()), |saved| refuse_differences(&path, &saved.essence(), &essence))?;
+            saved.map_or(Ok(()), |saved| {
+                refuse_differences(&path, &saved.fixed_settings(), &fixed_settings)
+            })?;
             // The returns go first, so that a folder with a manifest can always be resumed.
             make_folder(&path).and_then(|()| save_returns(&path, &returns))?;
             Ok(saved.unwrap_or(&plan).clone())
         })?;
-        Ok(Self { path, plan: Plan { data: plan.data, ..saved }, returns, identity: identity(&essence) })
+        Ok(Self {
+            path,
+            plan: Plan { data: plan.data, ..saved },
+            returns,
+            identity: identity(&fixed_settings),
+        })
     }
 
     pub fn open(path: &Path) -> Result<Self> {
         let plan: Plan = Manifest { folder: path, kind: KIND }.require()?;
         let returns = load_returns(path, &plan.data.fingerprint)?;
-        Ok(Self { path: path.into(), identity: identity(&plan.essence()), plan, returns })
+        Ok(Self { path: path.into(), identity: identity(&plan.fixed_settings()), plan, returns })
     }
 
     fn block_file(&self, index: usize) -> (PathBuf, Header) {

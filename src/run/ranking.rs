@@ -4,15 +4,15 @@ use indexmap::IndexMap;
 use serde::Serialize;
 
 use super::analysis::Analysis;
-use super::model_priors::ModelPriors;
 use super::plan::PlannedModel;
-use super::suitability;
 use super::tasks::Outcome;
 use crate::evidence::probabilities::posterior_probabilities;
 use crate::evidence::{Estimate, Estimator};
 use crate::mcmc::Sampling;
 use crate::model::prior::Overrides;
 use crate::store::SavedDraws;
+use crate::study::model_priors::ModelPriors;
+use crate::study::suitability;
 use crate::{Error, Result, Returns};
 
 /// A model's classical fit, to set beside its evidence.
@@ -34,7 +34,7 @@ pub(crate) struct Candidate {
 }
 
 /// The candidates for one set of observations, not yet ranked.
-pub(crate) struct Field {
+pub(crate) struct Candidates {
     pub returns: Returns,
     pub conditioning: usize,
     pub candidates: Vec<Candidate>,
@@ -55,7 +55,7 @@ pub(crate) struct RankedModel {
     /// The probability under each estimator that applies to the model.
     pub probabilities: IndexMap<Estimator, f64>,
     /// Reasons to distrust this model's numbers.
-    pub doubts: Vec<String>,
+    pub warnings: Vec<String>,
 }
 
 pub(crate) struct Ranking {
@@ -74,7 +74,7 @@ pub(crate) struct Ranking {
 /// The levels of the ends of every reported interval.
 pub(crate) const INTERVAL: (f64, f64) = (0.025, 0.975);
 
-impl Field {
+impl Candidates {
     /// Takes in the models of another run, which `source` names.
     pub fn join(&mut self, other: Self, source: &str) -> Result<()> {
         let explained =
@@ -139,15 +139,15 @@ impl Field {
         }
         weigh(&mut models, estimator);
         warnings.extend(
-            models
-                .iter()
-                .flat_map(|model| model.doubts.iter().map(|doubt| format!("{}: {doubt}", model.model.id))),
+            models.iter().flat_map(|model| {
+                model.warnings.iter().map(|warning| format!("{}: {warning}", model.model.id))
+            }),
         );
-        let mut hardships = suitability::hardships(&returns);
-        hardships.extend(vague_memories(&models));
-        if is_complete && !hardships.is_empty() && models.iter().any(|model| !model.doubts.is_empty()) {
+        let mut difficulties = suitability::difficulties(&returns);
+        difficulties.extend(vague_memories(&models));
+        if is_complete && !difficulties.is_empty() && models.iter().any(|model| !model.warnings.is_empty()) {
             warnings
-                .push(format!("the posterior may be hard to sample because {}", hardships.join(", and ")));
+                .push(format!("the posterior may be hard to sample because {}", difficulties.join(", and ")));
         }
         if !missing.is_empty() {
             warnings.push(format!(
@@ -167,11 +167,11 @@ impl Candidate {
     fn into_ranked(self, estimator: Estimator, prior_probability: f64) -> Option<RankedModel> {
         let Outcome { analysis, draws, unfinished, planned } = self.outcome;
         let analysis = analysis?;
-        let mut doubts = analysis.doubts(estimator);
+        let mut warnings = analysis.warnings(estimator);
         if !unfinished.is_empty() {
             let counts: Vec<String> =
                 unfinished.iter().map(|(chain, draws)| format!("chain {chain} has {draws}")).collect();
-            doubts.insert(
+            warnings.insert(
                 0,
                 format!(
                     "the run is unfinished: of {planned} draws, {}. Finish it with `sklar resume`",
@@ -181,7 +181,7 @@ impl Candidate {
         } else if planned >= self.model.schedule.draws << Sampling::MOST_DOUBLINGS
             && !analysis.meets(self.precision, estimator)
         {
-            doubts.push(format!("--precision was not reached within its cap of {planned} draws a chain. Raise --draws, which raises the cap"));
+            warnings.push(format!("--precision was not reached within its cap of {planned} draws a chain. Raise --draws, which raises the cap"));
         }
         Some(RankedModel {
             model: self.model,
@@ -194,7 +194,7 @@ impl Candidate {
             probability: Estimate::FAILED,
             log_bayes_factor: Estimate::FAILED,
             probabilities: IndexMap::new(),
-            doubts,
+            warnings,
         })
     }
 }
@@ -203,7 +203,7 @@ impl Candidate {
 /// between them slowly.
 fn vague_memories(models: &[RankedModel]) -> Option<String> {
     let doubted =
-        models.iter().filter(|model| !model.doubts.is_empty()).flat_map(|model| &model.analysis.quantities);
+        models.iter().filter(|model| !model.warnings.is_empty()).flat_map(|model| &model.analysis.quantities);
     let vague = doubted
         .filter(|(name, beta)| name.ends_with("_beta1") && beta.quantile(0.99) - beta.quantile(0.01) > 0.3);
     let names = Vec::from_iter(vague.map(|(name, _)| name.as_str()).collect::<indexmap::IndexSet<&str>>());

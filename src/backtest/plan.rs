@@ -1,20 +1,20 @@
-//! What a backtest forecasts and how: as the user asks for it, and as its manifest records it.
+//! What a backtest forecasts and how, as its manifest records it.
 
 use std::ops::Range;
 
 use indexmap::IndexSet;
-use serde::{Deserialize, Deserializer, Serialize};
+use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 
-use super::bayesian::Bayesian;
+use super::bayesian_plan::Bayesian;
 use crate::model::covariance::{CovarianceSpec, Recursion};
 use crate::model::prior::Overrides;
 use crate::model::spec::ModelSpec;
 use crate::risk::Portfolio;
 use crate::risk::baseline::Baseline;
+use crate::run::plan::DataRecord;
+use crate::study::backtest::BacktestSettings;
 use crate::study::file::Study;
-use crate::study::grid::one_or_more;
-use crate::study::plan::DataRecord;
 use crate::study::suitability;
 use crate::{Error, Result, Returns};
 
@@ -27,40 +27,6 @@ const BAYESIAN_REFIT_EVERY: usize = 20;
 const MOST_FORECASTS: usize = 10_000_000;
 /// Long enough that the cold fit at its start is a small part of it, and short enough to lose little.
 const BLOCK_DAYS: usize = 32;
-
-/// The `[backtest]` table of a study file. Each key is the name of a flag.
-#[derive(Debug, Clone, Default, Deserialize)]
-#[serde(default, deny_unknown_fields)]
-pub(crate) struct Settings {
-    #[serde(deserialize_with = "numbers")]
-    pub level: Vec<f64>,
-    #[serde(deserialize_with = "numbers")]
-    pub weights: Vec<f64>,
-    pub window: Option<usize>,
-    pub expanding: bool,
-    pub refit_every: Option<usize>,
-    /// Only the last so many days are forecast.
-    pub days: Option<usize>,
-    #[serde(deserialize_with = "one_or_more")]
-    pub baseline: Vec<Baseline>,
-    pub baselines_only: bool,
-    pub simulations: Option<usize>,
-    pub bayesian: bool,
-}
-
-/// Reads `level = 0.01` as well as `level = [0.01, 0.05]`.
-fn numbers<'de, D: Deserializer<'de>>(deserializer: D) -> std::result::Result<Vec<f64>, D::Error> {
-    #[derive(Deserialize)]
-    #[serde(untagged, expecting = "expected a number or a list of numbers")]
-    enum Numbers {
-        One(f64),
-        Many(Vec<f64>),
-    }
-    Ok(match Numbers::deserialize(deserializer)? {
-        Numbers::One(number) => vec![number],
-        Numbers::Many(numbers) => numbers,
-    })
-}
 
 /// A backtest's manifest: all that is needed to finish it, besides the returns.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -90,7 +56,7 @@ pub(crate) struct Plan {
     pub bayesian: Option<Bayesian>,
 }
 
-impl Settings {
+impl BacktestSettings {
     /// The window, and the first day to forecast among so many returns.
     fn span(&self, returns: usize) -> Result<(usize, usize)> {
         let window = self.window.unwrap_or(DEFAULT_WINDOW);
@@ -230,7 +196,7 @@ impl Plan {
             )));
         }
         if self.bayesian.is_some() {
-            crate::study::forecast::check_paths(self.models.len() * self.simulations)?;
+            crate::run::forecast::check_paths(self.models.len() * self.simulations)?;
         }
         Ok(())
     }
@@ -265,7 +231,7 @@ impl Plan {
 
     /// All that shapes the forecasts, which a folder therefore cannot change. Its hash is in the
     /// blocks' files, so neither its keys nor their order may change within a format version.
-    pub fn essence(&self) -> Value {
+    pub fn fixed_settings(&self) -> Value {
         json!({
             "series": self.data.series,
             "number of returns": self.data.returns,

@@ -1,10 +1,10 @@
 //! The risk of a portfolio after the last day of a run: by each model, and by their mixture.
 
 use super::ranking::{RankedModel, Ranking};
-use super::tasks::spread;
+use crate::control::Control;
+use crate::control::spread;
 use crate::math::random::stream;
 use crate::risk::{Component, Portfolio, Predictive, Risk};
-use crate::store::Control;
 use crate::{Error, Result};
 
 const DEFAULT_SIMULATIONS: usize = 200_000;
@@ -50,7 +50,7 @@ struct Paths {
     risks: Vec<Risk>,
 }
 
-pub(super) fn check_paths(count: usize) -> Result<()> {
+pub(crate) fn check_paths(count: usize) -> Result<()> {
     if count <= MOST_PATHS {
         return Ok(());
     }

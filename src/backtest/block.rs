@@ -2,44 +2,17 @@
 
 use std::ops::Range;
 
-use serde::{Deserialize, Serialize};
-
-use super::Plan;
+use super::attempt::{Attempt, Block};
 use super::bayesian::Posteriors;
-use super::design::covariance_spec;
+use super::plan::Plan;
+use super::plan::covariance_spec;
 use super::refit::{Fitted, Refit, WarmStarts};
+use crate::control::Observer;
 use crate::math::random::stream;
 use crate::model::covariance::CovarianceSpec;
 use crate::risk::baseline::{Baseline, FilteredHistory, ewma};
 use crate::risk::{Portfolio, Predictive, Risk};
-use crate::store::Observer;
-use crate::{Error, Result, Returns};
-
-/// What one method made of one day.
-#[derive(Debug, Clone, Serialize, Deserialize)]
-pub(super) struct Attempt {
-    /// One for each level, or none if it failed.
-    pub risks: Vec<Risk>,
-    /// Why it failed, or why its forecast is in doubt.
-    pub trouble: Option<String>,
-}
-
-/// For each day, an attempt by each method.
-pub(super) type Block = Vec<Vec<Attempt>>;
-
-impl Attempt {
-    pub fn failed(cause: impl ToString) -> Self {
-        Self { risks: Vec::new(), trouble: Some(cause.to_string()) }
-    }
-
-    pub fn made(risks: Vec<Risk>, doubt: Option<String>) -> Self {
-        if risks.iter().all(|risk| risk.var.is_finite()) {
-            Self { risks, trouble: doubt }
-        } else {
-            Self::failed("the forecast overflows. Check the data, or try a smaller model")
-        }
-    }
-}
+use crate::{Result, Returns};
 
 /// A method that stands alone, between two refits.
 enum Forecaster {
@@ -51,7 +24,7 @@ enum Forecaster {
 
 impl Forecaster {
     fn of_baseline(baseline: Baseline, refit: &mut Refit) -> Result<Fitted<Self>> {
-        let rule = |rule| Ok(Fitted { value: Self::Rule(rule), doubt: None });
+        let rule = |rule| Ok(Fitted { value: Self::Rule(rule), warning: None });
         match (baseline, covariance_spec(baseline)) {
             (_, Some(spec)) => Ok(refit.covariance(&spec, CovarianceSpec::RETURN_LAGS)?.map(Self::Model)),
             (Baseline::FilteredHistorical, _) => Ok(refit.filtered_history()?.map(Self::FilteredHistory)),
@@ -101,7 +74,7 @@ impl Methods {
             plan.bayesian.as_ref().map(|bayesian| bayesian.refit(plan, window, day, observer)).transpose()?;
         let (mut refit, mut others) = (Refit::new(plan, window, starts), Vec::new());
         for spec in plan.models.iter().filter(|_| posteriors.is_none()) {
-            stop_if_asked(observer)?;
+            observer.stop_if_asked()?;
             others.push(refit.model(spec).map(|fitted| fitted.map(Forecaster::Model)));
         }
         others.extend(plan.baselines.iter().map(|&baseline| Forecaster::of_baseline(baseline, &mut refit)));
@@ -110,7 +83,7 @@ impl Methods {
 
     fn forecast(&self, plan: &Plan, past: &[f64], day: usize) -> Vec<Attempt> {
         let attempt = |method: &Result<Fitted<Forecaster>>| match method {
-            Ok(Fitted { value, doubt }) => Attempt::made(value.forecast(plan, past, day), doubt.clone()),
+            Ok(Fitted { value, warning }) => Attempt::made(value.forecast(plan, past, day), warning.clone()),
             Err(error) => Attempt::failed(error),
         };
         let bayesian = self.posteriors.iter().flat_map(|posteriors| posteriors.forecast(plan, day));
@@ -121,10 +94,6 @@ impl Methods {
         self.posteriors.iter_mut().for_each(|posteriors| posteriors.observe(returns));
         self.others.iter_mut().flatten().for_each(|method| method.value.observe(returns));
     }
-}
-
-fn stop_if_asked(observer: &dyn Observer) -> Result<()> {
-    if observer.should_stop() { Err(Error::interrupted()) } else { Ok(()) }
 }
 
 /// `realised` holds the portfolio's return on every day of `returns`.
@@ -139,7 +108,7 @@ pub(super) fn compute(
         let mut methods =
             Methods::fit(plan, &returns.window(plan.window_before(first)), first, &mut starts, observer)?;
         for day in first..days.end.min(first + plan.refit_every) {
-            stop_if_asked(observer)?;
+            observer.stop_if_asked()?;
             block.push(methods.forecast(plan, &realised[plan.window_before(day)], day));
             methods.observe(&Portfolio::day(returns, day));
             observer.advance(1);

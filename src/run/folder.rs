@@ -6,16 +6,17 @@ use rayon::prelude::*;
 
 use super::job::job_for;
 use super::plan::{Panel, Plan, PlannedModel};
-use super::ranking::{Candidate, Criteria, Field};
+use super::ranking::{Candidate, Candidates, Criteria};
 use super::shard::Shard;
-use super::suitability;
-use super::tasks::{Crew, Outcome, Task};
+use super::tasks::{Outcome, Runner, Task};
+use crate::control::Control;
 use crate::model::classical::{Fitter, Likelihood};
 use crate::model::margin::ExtremeValueLaw;
 use crate::model::spec::ModelSpec;
 use crate::store::frame::{Found, Header};
+use crate::store::identity;
 use crate::store::manifest::Manifest;
-use crate::store::{Control, identity};
+use crate::study::suitability;
 use crate::{Error, Result, Returns};
 
 pub(crate) const KIND: &str = "comparison";
@@ -39,8 +40,12 @@ pub(crate) fn folder_name(words: &[String]) -> String {
 
 /// Where work on these returns goes unless `--run` says otherwise. The same data and settings lead
 /// to the same folder, so that giving a command again continues it.
-pub(crate) fn default_folder(returns: &Returns, essence: &serde_json::Value) -> PathBuf {
-    Path::new("chains").join(format!("{}-{:08x}", folder_name(&returns.prefixes()), identity(essence) >> 32))
+pub(crate) fn default_folder(returns: &Returns, fixed_settings: &serde_json::Value) -> PathBuf {
+    Path::new("chains").join(format!(
+        "{}-{:08x}",
+        folder_name(&returns.prefixes()),
+        identity(fixed_settings) >> 32
+    ))
 }
 
 fn returns_file(folder: &Path, fingerprint: &str) -> (PathBuf, Header) {
@@ -72,7 +77,7 @@ pub(crate) fn load_returns(folder: &Path, fingerprint: &str) -> Result<Returns> 
 impl Run {
     /// Begins a run, or adds to the one in the folder.
     pub fn create(folder: Option<PathBuf>, mut plan: Plan, returns: Returns) -> Result<Self> {
-        let folder = folder.unwrap_or_else(|| default_folder(&returns, &plan.essence()));
+        let folder = folder.unwrap_or_else(|| default_folder(&returns, &plan.fixed_settings()));
         let saved = Manifest { folder: &folder, kind: KIND }.update(|saved: Option<&Plan>| {
             let merged = saved.map_or(Ok(plan.clone()), |saved| plan.merged_into(saved, &folder))?;
             // The returns go first, so that a folder with a manifest can always be resumed.
@@ -126,7 +131,7 @@ impl Run {
     }
 
     pub fn tasks(&self) -> Result<Vec<Task<'static>>> {
-        let (plan, essence) = (&self.plan, self.plan.essence());
+        let (plan, fixed_settings) = (&self.plan, self.plan.fixed_settings());
         let task = |(panel, model): (&Panel, &PlannedModel)| {
             Ok(Task {
                 name: model.id.clone(),
@@ -138,31 +143,31 @@ impl Run {
                     plan.sampler.proposal,
                 )?,
                 folder: self.folder.join(self.model_path(panel, model)),
-                identity: identity(&(&essence, &panel.series, &model.id, model.schedule.warmup)),
+                identity: identity(&(&fixed_settings, &panel.series, &model.id, model.schedule.warmup)),
                 schedule: model.schedule,
             })
         };
         self.models().map(task).collect()
     }
 
-    pub fn crew<'a>(&'a self, control: Control<'a>) -> Crew<'a> {
-        Crew { sampling: &self.plan.sampler, evidence: &self.plan.evidence, control }
+    pub fn runner<'a>(&'a self, control: Control<'a>) -> Runner<'a> {
+        Runner { sampling: &self.plan.sampler, evidence: &self.plan.evidence, control }
     }
 
     /// Samples and analyses whatever is missing.
-    pub fn finish(&self, control: Control) -> Result<Vec<Field>> {
-        let outcomes = self.crew(control).complete(&self.tasks()?, Shard::WHOLE)?;
+    pub fn finish(&self, control: Control) -> Result<Vec<Candidates>> {
+        let outcomes = self.runner(control).complete(&self.tasks()?, Shard::WHOLE)?;
         let vanished =
             || Error::failure(format!("draws in {} vanished while it ran. Resume it", self.folder.display()));
         Ok(self.fields(outcomes.into_iter().collect::<Option<_>>().ok_or_else(vanished)?))
     }
 
     /// Analyses what is there.
-    pub fn inspect(&self, control: Control) -> Result<Vec<Field>> {
-        Ok(self.fields(self.crew(control).inspect(&self.tasks()?, true)?))
+    pub fn inspect(&self, control: Control) -> Result<Vec<Candidates>> {
+        Ok(self.fields(self.runner(control).inspect(&self.tasks()?, true)?))
     }
 
-    fn fields(&self, outcomes: Vec<Outcome>) -> Vec<Field> {
+    fn fields(&self, outcomes: Vec<Outcome>) -> Vec<Candidates> {
         let (plan, mut outcomes) = (&self.plan, outcomes.into_iter());
         let field = |panel: &Panel| {
             let returns = self.returns.select(&panel.series);
@@ -178,7 +183,7 @@ impl Run {
                     outcome,
                 };
             let warnings = suitability::warnings(&returns, panel.models.iter().map(|model| &model.spec));
-            Field {
+            Candidates {
                 candidates: panel.models.iter().zip(criteria).zip(&mut outcomes).map(candidate).collect(),
                 warnings: [plan.data.warnings.clone(), warnings].concat(),
                 conditioning: plan.conditioning,

@@ -5,7 +5,7 @@ mod histogram;
 pub(crate) mod prior;
 pub(crate) mod residuals;
 
-use super::ranking::RankedModel;
+use crate::run::ranking::RankedModel;
 
 type Point = [f64; 2];
 

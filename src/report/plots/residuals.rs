@@ -8,13 +8,13 @@ use crate::model::copula::LogDensity;
 use crate::model::copula_garch::CopulaGarch;
 use crate::model::prior::Correlation;
 use crate::model::spec::ModelSpec;
-use crate::study::ranking::{RankedModel, Ranking};
+use crate::run::ranking::{RankedModel, Ranking};
 
 /// The probability inside each contour.
 pub(crate) const SHARES: [f64; 3] = [0.5, 0.9, 0.99];
 const MOST_DAYS: usize = 5000;
 
-pub(crate) struct ResidualExhibit {
+pub(crate) struct ResidualPlot {
     pub model: String,
     pub pair: (usize, usize),
     pub scores: Vec<Point>,
@@ -23,7 +23,7 @@ pub(crate) struct ResidualExhibit {
     pub contours: Vec<[Point; 2]>,
 }
 
-impl ResidualExhibit {
+impl ResidualPlot {
     /// One for each of the first `most` pairs of series, or none for a model without a copula.
     pub fn of(model: &RankedModel, ranking: &Ranking, most: usize) -> Result<Vec<Self>> {
         let ModelSpec::CopulaGarch(spec) = &model.model.spec else { return Ok(Vec::new()) };
@@ -40,7 +40,7 @@ impl ResidualExhibit {
         let correlations =
             names[spec.copula_start()..].iter().filter(|name| name.starts_with("copula_rho")).count();
         let (matrix, shared) = means[spec.copula_start()..].split_at(correlations);
-        let exhibit = |(index, pair): (usize, (usize, usize))| {
+        let plot = |(index, pair): (usize, (usize, usize))| {
             let parameters: Vec<f64> = matrix.get(index).into_iter().chain(shared).copied().collect();
             Self {
                 model: model.model.id.clone(),
@@ -50,7 +50,7 @@ impl ResidualExhibit {
                 contours: Surface::of(&copula.log_density(&parameters, 2)).contours(),
             }
         };
-        Ok(Correlation::pairs(size).enumerate().take(most).map(exhibit).collect())
+        Ok(Correlation::pairs(size).enumerate().take(most).map(plot).collect())
     }
 }
 

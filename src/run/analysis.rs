@@ -65,26 +65,26 @@ impl Analysis {
     /// Whether `--precision`, if it is given, is content.
     pub fn meets(&self, precision: Option<f64>, estimator: Estimator) -> bool {
         let nse = self.evidence.preferring(estimator).nse;
-        precision.is_none_or(|precision| nse <= precision && self.doubts(estimator).is_empty())
+        precision.is_none_or(|precision| nse <= precision && self.warnings(estimator).is_empty())
     }
 
     /// Reasons to distrust the numbers, each with its remedy.
-    pub fn doubts(&self, estimator: Estimator) -> Vec<String> {
-        let mut doubts: Vec<String> =
-            self.mixing_doubt().into_iter().chain(self.evidence.doubts.clone()).collect();
+    pub fn warnings(&self, estimator: Estimator) -> Vec<String> {
+        let mut warnings: Vec<String> =
+            self.mixing_warning().into_iter().chain(self.evidence.warnings.clone()).collect();
         match self.evidence.preferring(estimator).nse {
-            nse if nse.is_nan() && self.evidence.doubts.is_empty() => {
-                doubts.push(format!("{} has failed. Raise --draws", estimator.label()))
+            nse if nse.is_nan() && self.evidence.warnings.is_empty() => {
+                warnings.push(format!("{} has failed. Raise --draws", estimator.label()))
             }
             nse if nse > Self::LARGEST_NSE => {
-                doubts.push(format!("the log evidence has an error of {nse:.2}. Raise --draws"))
+                warnings.push(format!("the log evidence has an error of {nse:.2}. Raise --draws"))
             }
             _ => {}
         }
-        doubts
+        warnings
     }
 
-    fn mixing_doubt(&self) -> Option<String> {
+    fn mixing_warning(&self) -> Option<String> {
         // A quantity that is constant has no diagnostics, and needs none unless all are.
         let moving =
             || self.quantities.iter().filter(|(_, summary)| summary.sd != 0.0 && !summary.rhat.is_nan());

@@ -1,5 +1,6 @@
 //! What a run needs of a model, whatever samples it.
 
+use crate::control::Control;
 use crate::evidence::{self, Context, Evidence};
 use crate::mcmc::blockwise::Blockwise;
 use crate::mcmc::chain::{Kernel, Schedule, run_in_memory};
@@ -11,7 +12,7 @@ use crate::model::copula_garch::CopulaGarch;
 use crate::model::covariance::{CovarianceModel, Hybrid};
 use crate::model::prior::Overrides;
 use crate::model::spec::ModelSpec;
-use crate::store::{ChainFiles, Control};
+use crate::store::ChainFiles;
 use crate::{Result, Returns};
 
 /// The seed, the model's name, and a chain's index or the number of chains.

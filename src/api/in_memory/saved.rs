@@ -8,12 +8,13 @@ use serde::{Deserialize, Serialize};
 use serde_json::json;
 
 use super::{Posterior, TARGET_NAME, sampler_for};
+use crate::control::{Control, Observer};
 use crate::mcmc::chain::Schedule;
 use crate::mcmc::{Sampling, Target, evaluate};
+use crate::run::shard::Shard;
+use crate::run::tasks::{Runner, Task};
+use crate::store::identity;
 use crate::store::manifest::{Manifest, refuse_differences};
-use crate::store::{Control, Observer, identity};
-use crate::study::shard::Shard;
-use crate::study::tasks::{Crew, Task};
 use crate::{Error, Result};
 
 /// The manifest of a user's own target. Its code cannot be saved, so its value at one point stands
@@ -99,7 +100,7 @@ pub fn sample_saved(
         observer: &collector,
         checkpoint: Duration::from_secs_f64(Control::DEFAULT_CHECKPOINT_SECONDS),
     };
-    let outcome = Crew { sampling, evidence: &Default::default(), control }
+    let outcome = Runner { sampling, evidence: &Default::default(), control }
         .complete(&tasks, Shard::WHOLE)?
         .pop()
         .flatten();

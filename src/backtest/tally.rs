@@ -1,12 +1,37 @@
 //! From each day's attempts to each method's record, with all that went wrong on the way.
 
+use std::path::Path;
+
 use indexmap::IndexMap;
 
-use super::block::Attempt;
-use super::{Backtest, Plan};
-use crate::Returns;
+use super::attempt::Attempt;
+use super::plan::Plan;
 use crate::risk::Risk;
-use crate::risk::score::{Point, Track, score};
+use crate::risk::score::{Point, Scored, Track, score};
+use crate::risk::score_file;
+use crate::{Result, Returns};
+
+/// Forecasts with their tests.
+pub(crate) struct Backtest {
+    /// The labels of the days that are forecast, oldest first. A point's `day` indexes them.
+    pub days: Vec<String>,
+    /// One for each level and method, by ascending level. `track.points` holds the forecasts, with a
+    /// `var` of NaN on a day that failed or is not done yet.
+    pub methods: Vec<Scored>,
+    pub warnings: Vec<String>,
+    /// What reproduces it: version, command, data fingerprint, design and seed. A scored file has none.
+    pub plan: Option<Plan>,
+    /// Whether every day is done.
+    pub is_complete: bool,
+}
+
+impl Backtest {
+    /// Tests the forecasts in a CSV file.
+    pub fn of_file(path: &Path) -> Result<Self> {
+        let score_file::ForecastsFile { days, tracks, mut warnings } = score_file::read(path)?;
+        Ok(Self { days, methods: score(tracks, &mut warnings), warnings, plan: None, is_complete: true })
+    }
+}
 
 /// `days` has an entry for each day to forecast, which is `None` if that day is not done.
 pub(super) fn tally(

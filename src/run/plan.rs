@@ -6,17 +6,17 @@ use indexmap::IndexMap;
 use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 
-use super::file::Study;
-use super::grid::MOST_MODELS;
 use super::job::job_for;
-use super::model_priors::ModelPriors;
-use super::suitability;
 use crate::evidence;
 use crate::mcmc::Sampling;
 use crate::mcmc::chain::Schedule;
 use crate::model::prior::Overrides;
 use crate::model::spec::ModelSpec;
 use crate::store::manifest::refuse_differences;
+use crate::study::file::Study;
+use crate::study::grid::MOST_MODELS;
+use crate::study::model_priors::ModelPriors;
+use crate::study::suitability;
 use crate::{Error, Result, Returns};
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -130,7 +130,7 @@ impl Plan {
 
     /// All that shapes the draws, which a folder therefore cannot change. Its hash is in the chains'
     /// files, so neither its keys nor their order may change within a format version.
-    pub fn essence(&self) -> Value {
+    pub fn fixed_settings(&self) -> Value {
         let Sampling { chains, warmup, thin, seed, proposal, .. } = &self.sampler;
         json!({
             "series": self.data.series,
@@ -149,7 +149,7 @@ impl Plan {
 
     /// This plan laid over the one in a folder: the models of both, each with the more draws.
     pub fn merged_into(&self, saved: &Self, folder: &Path) -> Result<Self> {
-        refuse_differences(folder, &saved.essence(), &self.essence())?;
+        refuse_differences(folder, &saved.fixed_settings(), &self.fixed_settings())?;
         let mut merged = Self { evidence: self.evidence.clone(), ..saved.clone() };
         merged.sampler.precision = self.sampler.precision;
         for (panel, own) in merged.panels.iter_mut().zip(&self.panels) {

@@ -12,7 +12,7 @@ use crate::math::random::{Generator, exponential, stream, uniform};
 use crate::model::prior::{Block, Prior};
 
 /// A marginal prior on a window.
-pub(crate) struct PriorExhibit {
+pub(crate) struct PriorCurve {
     /// Values with their densities.
     pub curve: Vec<Point>,
     /// The prior probability of the window.
@@ -31,7 +31,7 @@ impl MarginalPriors {
         inside: &[f64],
         index: usize,
         window: [f64; 2],
-    ) -> Option<PriorExhibit> {
+    ) -> Option<PriorCurve> {
         let (block, span) =
             prior.spans().find(|(_, span)| span.contains(&index)).filter(|_| window[0] < window[1])?;
         if span.len() == 1 {
@@ -42,14 +42,14 @@ impl MarginalPriors {
             self.0.entry(block.descriptions()).or_insert_with(|| sample(block, &inside[span.clone()]));
         let histogram = Histogram::of(columns.get(index - span.start)?, window, 16);
         let curve = histogram.bars().map(|([low, high], density)| [0.5 * (low + high), density]).collect();
-        Some(PriorExhibit { curve, mass: histogram.mass() })
+        Some(PriorCurve { curve, mass: histogram.mass() })
     }
 }
 
-fn exact(block: &dyn Block, [low, high]: [f64; 2]) -> PriorExhibit {
+fn exact(block: &dyn Block, [low, high]: [f64; 2]) -> PriorCurve {
     let density = |value: f64| block.ln_density(&[value]).exp();
     let values = (0..=32).map(|step| low + (high - low) * f64::from(step) / 32.0);
-    PriorExhibit {
+    PriorCurve {
         curve: values.map(|value| [value, density(value)]).collect(),
         mass: crate::math::quadrature::integrate(low, high, density),
     }
@@ -120,7 +120,7 @@ mod tests {
     use crate::model::copula_garch::CopulaSpec;
     use crate::model::prior::Overrides;
 
-    fn marginal(id: &str, series: usize, overrides: &str, name: &str, window: [f64; 2]) -> PriorExhibit {
+    fn marginal(id: &str, series: usize, overrides: &str, name: &str, window: [f64; 2]) -> PriorCurve {
         let prefixes: Vec<String> =
             ["a", "b", "c", "d"][..series].iter().map(|name| name.to_string()).collect();
         let overrides: Overrides = toml::from_str(overrides).unwrap();
@@ -131,7 +131,7 @@ mod tests {
     }
 
     #[track_caller]
-    fn assert_density(found: PriorExhibit, density: impl Fn(f64) -> f64, mass: f64) {
+    fn assert_density(found: PriorCurve, density: impl Fn(f64) -> f64, mass: f64) {
         assert!((found.mass - mass).abs() < 0.012, "mass {} against {mass}", found.mass);
         let peak = found.curve.iter().map(|&[value, _]| density(value)).fold(0.0, f64::max);
         for [value, height] in found.curve {

@@ -4,7 +4,7 @@
 use std::collections::HashMap;
 use std::rc::Rc;
 
-use super::Plan;
+use super::plan::Plan;
 use crate::math::optimise::Peak;
 use crate::model::classical::{CopulaFit, Likelihood, MarginFit};
 use crate::model::copula::Copula;
@@ -21,19 +21,19 @@ use crate::{Result, Returns};
 /// An estimate, with the reason to distrust it if there is one.
 pub(super) struct Fitted<T> {
     pub value: T,
-    pub doubt: Option<String>,
+    pub warning: Option<String>,
 }
 
 impl<T> Fitted<T> {
     fn by_search(value: T, converged: bool) -> Self {
         Self {
             value,
-            doubt: (!converged).then(|| "the search has not converged. Try a longer --window".into()),
+            warning: (!converged).then(|| "the search has not converged. Try a longer --window".into()),
         }
     }
 
     pub fn map<U>(self, convert: impl FnOnce(T) -> U) -> Fitted<U> {
-        Fitted { value: convert(self.value), doubt: self.doubt }
+        Fitted { value: convert(self.value), warning: self.warning }
     }
 }
 

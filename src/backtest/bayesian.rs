@@ -1,37 +1,23 @@
 //! Posteriors and model probabilities from one window, and the forecasts of their mixture.
 
-use serde::{Deserialize, Serialize};
-
-use super::Plan;
-use super::block::Attempt;
+use super::attempt::Attempt;
+use super::bayesian_plan::Bayesian;
+use super::plan::Plan;
+use crate::control::Observer;
 use crate::evidence::probabilities::posterior_probabilities;
-use crate::evidence::{self, Context, Estimate};
+use crate::evidence::{Context, Estimate};
 use crate::math::random::stream;
-use crate::mcmc::Sampling;
-use crate::model::prior::Overrides;
 use crate::model::spec::ModelSpec;
 use crate::risk::{Component, Predictive, Risk};
-use crate::store::Observer;
-use crate::study::analysis::Analysis;
-use crate::study::file::Study;
-use crate::study::job::job_for;
+use crate::run::analysis::Analysis;
+use crate::run::job::job_for;
 use crate::study::suitability;
 use crate::{Error, Result, Returns};
-
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
-pub(crate) struct Bayesian {
-    pub sampler: Sampling,
-    pub evidence: evidence::Settings,
-    /// The user's own.
-    pub priors: Overrides,
-    /// One for each model.
-    pub prior_probabilities: Vec<f64>,
-}
 
 struct Posterior {
     predictive: Predictive,
     log_evidence: Estimate,
-    doubt: Option<String>,
+    warning: Option<String>,
 }
 
 /// Every model's posterior on one window. It and the probabilities stand until the next refit.
@@ -41,27 +27,6 @@ pub(super) struct Posteriors {
 }
 
 impl Bayesian {
-    pub(super) fn new(study: &Study, models: &[ModelSpec], returns: &Returns) -> Result<Self> {
-        study.sampler.check()?;
-        study.evidence.check()?;
-        study.check_prior_keys(returns)?;
-        for model in models {
-            model.check_has_likelihood().map_err(|_| {
-                Error::input(format!(
-                    "{} is fitted in steps and has no posterior. Drop it, or drop --bayesian",
-                    model.id()
-                ))
-            })?;
-            model.prior(&returns.prefixes(), &study.priors)?;
-        }
-        Ok(Self {
-            sampler: study.sampler.clone(),
-            evidence: study.evidence.clone(),
-            priors: study.priors.clone(),
-            prior_probabilities: study.model_priors.probabilities(&Vec::from_iter(models))?,
-        })
-    }
-
     /// `window` ends on the eve of `day`.
     pub(super) fn refit(
         &self,
@@ -87,7 +52,7 @@ impl Bayesian {
                     plan.simulations,
                 )?,
                 log_evidence: analysis.evidence.preferring(self.evidence.estimator),
-                doubt: analysis.doubts(self.evidence.estimator).into_iter().next(),
+                warning: analysis.warnings(self.evidence.estimator).into_iter().next(),
             })
         };
         let mut models: Vec<Result<Posterior>> = Vec::new();
@@ -121,10 +86,10 @@ impl Posteriors {
     /// Each model's forecast for `day`, and then the mixture's.
     pub fn forecast(&self, plan: &Plan, day: usize) -> Vec<Attempt> {
         let (weights, levels) = (&plan.portfolio.weights, &plan.portfolio.levels);
-        let (mut attempts, mut parts, mut doubt) = (Vec::new(), Vec::new(), None);
+        let (mut attempts, mut parts, mut warning) = (Vec::new(), Vec::new(), None);
         for ((model, spec), &probability) in self.models.iter().zip(&plan.models).zip(&self.probabilities) {
             if probability.is_nan() {
-                doubt.get_or_insert_with(|| format!("{} has no evidence, and is left out", spec.id()));
+                warning.get_or_insert_with(|| format!("{} has no evidence, and is left out", spec.id()));
             }
             let model = match model {
                 Ok(model) => model,
@@ -138,9 +103,9 @@ impl Posteriors {
             let returns = model.predictive.simulate(weights, &[1], plan.simulations, &mut rng).remove(0);
             let tail_index = model.predictive.tail_index(weights, 1);
             let risks = Risk::of_mixture(&[Component::alone(&returns, tail_index)], levels);
-            attempts.push(Attempt::made(risks, model.doubt.clone()));
+            attempts.push(Attempt::made(risks, model.warning.clone()));
             if probability >= Self::NOTABLE {
-                doubt = doubt.or_else(|| Some(format!("{}: {}", spec.id(), model.doubt.as_ref()?)));
+                warning = warning.or_else(|| Some(format!("{}: {}", spec.id(), model.warning.as_ref()?)));
             }
             if !Component::is_negligible(probability) {
                 parts.push((returns, tail_index, probability, model.log_evidence.nse));
@@ -158,7 +123,7 @@ impl Posteriors {
         attempts.push(if components.is_empty() {
             Attempt::failed("no model has an evidence")
         } else {
-            Attempt::made(Risk::of_mixture(&components, levels), doubt)
+            Attempt::made(Risk::of_mixture(&components, levels), warning)
         });
         attempts
     }

@@ -6,13 +6,13 @@ mod saved;
 pub use built_in::{Model, ModelScratch, Ranked, compare};
 pub use saved::sample_saved;
 
-use super::analysis::Analysis;
-use super::job::Job;
 use crate::evidence::{Context, Estimate, Estimator};
 use crate::mcmc::diagnostics::Summary;
 use crate::mcmc::draws::Draws;
 use crate::mcmc::metropolis::Metropolis;
 use crate::mcmc::{Sampling, Target};
+use crate::run::analysis::Analysis;
+use crate::run::job::Job;
 use crate::{Error, Result};
 
 /// A model's draws, their summaries and its evidence.
@@ -32,7 +32,7 @@ impl Posterior {
         source.visit_all(&mut |_, draw| {
             draws.iter_mut().zip(job.quantities(draw.point)).for_each(|(column, value)| column.push(value))
         })?;
-        let mut warnings = analysis.doubts(Estimator::default());
+        let mut warnings = analysis.warnings(Estimator::default());
         warnings.extend(
             (!analysis.meets(sampling.precision, Estimator::default()))
                 .then(|| "the precision was not reached within its cap".into()),

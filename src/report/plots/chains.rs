@@ -3,12 +3,12 @@
 use rayon::prelude::*;
 
 use super::histogram::Histogram;
-use super::prior::{MarginalPriors, PriorExhibit};
+use super::prior::{MarginalPriors, PriorCurve};
 use super::{Point, posterior_means};
 use crate::math::sample::{dot, mean, quantile, sorted};
 use crate::mcmc::draws::Draws;
-use crate::study::job::job_for;
-use crate::study::ranking::{RankedModel, Ranking};
+use crate::run::job::job_for;
+use crate::run::ranking::{RankedModel, Ranking};
 use crate::{Proposal, Result};
 
 /// More draws than this would not change a plot that small.
@@ -17,8 +17,8 @@ const TRACE_POINTS: usize = 125;
 const RANK_BINS: usize = 12;
 const LAGS: usize = 24;
 
-pub(crate) struct ChainExhibit {
-    pub parameters: Vec<ParameterExhibit>,
+pub(crate) struct ChainPlot {
+    pub parameters: Vec<ParameterPlot>,
     pub chains: usize,
     /// Draws from one point of a trace to the next.
     pub trace_stride: usize,
@@ -26,14 +26,14 @@ pub(crate) struct ChainExhibit {
 }
 
 /// The lists hold a line for each chain.
-pub(crate) struct ParameterExhibit {
+pub(crate) struct ParameterPlot {
     pub name: String,
     pub trace: Vec<Vec<Point>>,
     /// The density of a chain's ranks among all draws, which is 1 throughout if the chains agree.
     pub ranks: Vec<Vec<Point>>,
     pub autocorrelation: Vec<Vec<Point>>,
     pub posterior: Histogram,
-    pub prior: Option<PriorExhibit>,
+    pub prior: Option<PriorCurve>,
 }
 
 /// Every `stride`th draw of a chain from `first` on, as a column for each parameter.
@@ -50,7 +50,7 @@ impl Thinned {
     }
 }
 
-impl ChainExhibit {
+impl ChainPlot {
     /// Of more than `most` parameters it takes those that have mixed worst.
     pub fn of(
         model: &RankedModel,
@@ -113,7 +113,7 @@ impl ChainExhibit {
                     .map(|(draw, value): (u64, _)| [draw as f64, *value])
                     .collect()
             };
-            ParameterExhibit {
+            ParameterPlot {
                 name: names[index].clone(),
                 trace: spaced.iter().map(trace).collect(),
                 ranks: spaced.iter().map(|values| rank_density(values, &order)).collect(),

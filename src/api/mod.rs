@@ -1,0 +1,3 @@
+//! The library.
+
+pub(crate) mod in_memory;

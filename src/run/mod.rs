@@ -1,0 +1,13 @@
+//! A comparison of models: its plan, its folder, the sampling of its chains, and what they show.
+
+pub(crate) mod analysis;
+mod averaging;
+pub(crate) mod classical;
+pub(crate) mod folder;
+pub(crate) mod forecast;
+pub(crate) mod job;
+pub(crate) mod paths;
+pub(crate) mod plan;
+pub(crate) mod ranking;
+pub(crate) mod shard;
+pub(crate) mod tasks;
