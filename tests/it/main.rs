@@ -22,7 +22,7 @@ mod long_runs;
 mod reading;
 mod reading_layouts;
 mod reference;
+mod released;
 mod report;
 mod risk;
-mod saved_formats;
 mod study_files;
