@@ -5,8 +5,11 @@
 #     sbatch --array=1-8 slurm_array.sbatch compare prices.csv --pairs --run /shared/study
 #     sklar summary /shared/study
 #
+# The array may be any range, such as 0-7 or 1-15:2. Its tasks, in order, are the shards 1 to N.
+#
 # A task that is preempted, requeued or submitted again goes on from its last save. One that nears
-# its time limit saves and requeues itself. To repeat only some tasks, give the original count:
+# its time limit saves and requeues itself. To repeat only some shards, give their numbers, from 1,
+# and the original count:
 #
 #     SKLAR_SHARDS=8 sbatch --array=3,7 slurm_array.sbatch compare ...
 #
@@ -18,7 +21,30 @@
 #SBATCH --output=sklar-%A_%a.log
 set -u
 
-shard="${SLURM_ARRAY_TASK_ID:?submit with --array=1-N}/${SKLAR_SHARDS:-$SLURM_ARRAY_TASK_COUNT}"
+refuse() {
+    echo "slurm_array.sbatch: $*" >&2
+    exit 2
+}
+
+[ -n "${SLURM_ARRAY_TASK_ID:-}" ] || refuse "this is not a job array. Submit it with --array=1-N"
+task=$SLURM_ARRAY_TASK_ID first=$SLURM_ARRAY_TASK_MIN last=$SLURM_ARRAY_TASK_MAX
+count=$SLURM_ARRAY_TASK_COUNT step=${SLURM_ARRAY_TASK_STEP:-1}
+
+if [ -n "${SKLAR_SHARDS:-}" ]; then
+    [[ $SKLAR_SHARDS =~ ^[1-9][0-9]*$ ]] || refuse "SKLAR_SHARDS is '$SKLAR_SHARDS'. Give the number of shards"
+    ((first >= 1 && last <= SKLAR_SHARDS)) ||
+        refuse "with SKLAR_SHARDS=$SKLAR_SHARDS, --array names shards from 1 to $SKLAR_SHARDS, but it runs from $first to $last"
+    shard=$task/$SKLAR_SHARDS
+elif ((count <= 2)); then
+    shard=$((task == first ? 1 : 2))/$count
+elif ((last - first == (count - 1) * step && (task - first) % step == 0)); then
+    shard=$(((task - first) / step + 1))/$count
+else
+    # Slurm does not tell a task the others' numbers, so in a list with gaps it cannot know its place.
+    refuse "the $count tasks from $first to $last are not a range. Submit with --array=1-$count, or set SKLAR_SHARDS to repeat some shards"
+fi
+echo "task $task is shard $shard" >&2
+
 "${SKLAR:-sklar}" "$@" --shard "$shard" --threads "${SLURM_CPUS_PER_TASK:-1}" &
 worker=$!
 

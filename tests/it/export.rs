@@ -74,6 +74,23 @@ fn rs_posterior_finds_the_same_diagnostics() {
 }
 
 #[test]
+#[ignore = "needs R with rstan"]
+fn rstan_loads_the_export() {
+    for flags in ["--draws 300", "--draws 300 --thin 3"] {
+        let sandbox = Sandbox::new();
+        let summary = exported(&sandbox, flags);
+        let found = succeed(
+            Command::new("Rscript").arg(project("tests/tools/read_export_rstan.R")).arg(sandbox.path(MODEL)),
+        );
+        assert_eq!(found.lines().next(), Some("300,4"));
+        for (name, ours) in summary["parameters"].as_object().unwrap() {
+            let theirs = found.lines().find_map(|line| line.strip_prefix(&format!("{name},"))).expect(name);
+            assert_near(theirs.parse().unwrap(), number(&ours["mean"]), 1e-12, name);
+        }
+    }
+}
+
+#[test]
 #[ignore = "needs cmdstanpy and ArviZ"]
 fn cmdstanpy_and_arviz_load_the_export() {
     for flags in ["--draws 1000", "--draws 1000 --thin 3"] {

@@ -25,4 +25,5 @@ mod reference;
 mod released;
 mod report;
 mod risk;
+mod slurm_script;
 mod study_files;

@@ -6,7 +6,8 @@ import sys
 import arviz
 import cmdstanpy
 
-fit = cmdstanpy.from_csv(sys.argv[1])
+load = getattr(cmdstanpy, "from_output_files", None) or cmdstanpy.from_csv
+fit = load(sys.argv[1])
 posterior = arviz.from_cmdstanpy(fit).posterior
 names = list(posterior.data_vars)
 print(
