@@ -68,6 +68,8 @@ impl DataFlags {
             files: if self.files.is_empty() { study.files } else { self.files },
             columns: if self.columns.is_empty() { study.columns } else { self.columns },
             returns: self.returns || study.returns,
+            changes: study.changes,
+            scale: study.scale,
             from: self.from.or(study.from),
             to: self.to.or(study.to),
             date_column: self.date_column.or(study.date_column),

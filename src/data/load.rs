@@ -9,7 +9,8 @@ use super::selection::{self, Opened, Pick};
 use super::series::{Reader, Series};
 use super::source::Period;
 use super::text::{counted, quoted};
-use super::{FEWEST_RETURNS, Remarks, Returns, Source, assets, input, suspicions};
+use super::units::Units;
+use super::{FEWEST_RETURNS, Remarks, Returns, Source, assets, input, plausibility};
 use crate::{Error, Result};
 
 /// Returns, with what the user should know about how they were read.
@@ -45,7 +46,7 @@ impl Returns {
         let files = paths.into_iter().map(|path| path.as_ref().to_owned()).collect();
         let columns = columns.iter().map(|&name| name.to_owned()).collect();
         let Loaded { returns, mut warnings, .. } = load(&Source { files, columns, ..Source::default() })?;
-        warnings.extend(suspicions::scale_warning(&returns));
+        warnings.extend(plausibility::scale_warning(&returns));
         Ok((returns, warnings))
     }
 }
@@ -56,12 +57,18 @@ pub(crate) fn load(source: &Source) -> Result<Loaded> {
 
 /// As [`load`], with the values from which the returns were taken.
 pub(crate) fn load_with_values(source: &Source) -> Result<(Loaded, Joined)> {
+    let units = source.units()?;
     let mut remarks = Remarks::default();
     let (series, is_dated) = read_files(source, &mut remarks)?;
     let joined = join(series, is_dated, &mut remarks)?;
-    let returns = take_returns(&joined, source.returns)?;
+    let returns = take_returns(&joined, source, units)?;
+    if !units.is_percent() {
+        remarks.note(format!("the series are {}", units.label()));
+    } else if let Some(scale) = source.scale.filter(|&scale| scale != 1.0) {
+        remarks.note(format!("the returns are multiplied by {scale}, and then taken for percent"));
+    }
     let Remarks { notes, mut warnings } = remarks;
-    warnings.extend(suspicions::warnings(&joined, &returns, source.returns));
+    warnings.extend(plausibility::warnings(&joined, &returns, source.returns));
     Ok((Loaded { returns, notes, warnings }, joined))
 }
 
@@ -138,8 +145,9 @@ fn are_dated(files: &[&Opened], remarks: &mut Remarks) -> Result<bool> {
     Ok(false)
 }
 
-fn take_returns(joined: &Joined, are_returns: bool) -> Result<Returns> {
-    let lost = usize::from(!are_returns);
+fn take_returns(joined: &Joined, source: &Source, units: Units) -> Result<Returns> {
+    let lost = usize::from(!source.returns);
+    let (scale, noun) = (source.scale.unwrap_or(1.0), units.noun());
     if joined.rows() < FEWEST_RETURNS + lost {
         return Err(Error::input(format!(
             "too few rows: {} with a value for every series, where at least {} are needed. Give a longer history, \
@@ -150,27 +158,37 @@ fn take_returns(joined: &Joined, are_returns: bool) -> Result<Returns> {
     }
     let mut series = Vec::new();
     for (name, values) in joined.names.iter().zip(&joined.values) {
-        let returns: Vec<f64> = if are_returns {
-            values.clone()
+        let returns: Vec<f64> = if source.returns {
+            values.iter().map(|value| scale * value).collect()
+        } else if source.changes {
+            values.windows(2).map(|pair| scale * (pair[1] - pair[0])).collect()
         } else {
-            values.windows(2).map(|pair| 100.0 * (pair[1] / pair[0]).ln()).collect()
+            values.windows(2).map(|pair| scale * (100.0 * (pair[1] / pair[0]).ln())).collect()
         };
         // Beyond this the fourth powers that the statistics need are no longer finite.
         if let Some(value) = returns.iter().find(|value| value.abs() > 1e50) {
             return Err(Error::input(format!(
-                "{} has a return of {value:e}. Correct that row",
-                quoted(name)
+                "{} has a {noun} of {value:e}. Correct that row{}",
+                quoted(name),
+                if source.scale.is_some() { ", or --scale" } else { "" }
             )));
         }
         // Steady growth gives returns that differ only by rounding.
         if returns.iter().all(|value| (value - returns[0]).abs() <= 1e-10 * returns[0].abs()) {
             return Err(Error::input(format!(
-                "{} is constant: every return is {}, so it has no variance. Leave it out with --columns",
+                "{} is constant: every {noun} is {}, so it has no variance. Leave it out with --columns",
                 quoted(name),
                 returns[0] as f32
             )));
         }
+        if returns.iter().all(|value| value.abs() < 1e-50) {
+            return Err(Error::input(format!(
+                "the {noun}s of {} are all below 1e-50, too small to compute with. Pass a larger --scale",
+                quoted(name)
+            )));
+        }
         series.push((name.clone(), returns));
     }
-    Ok(Returns::new(series)?.with_dates(joined.dates.as_ref().map(|dates| dates[lost..].to_vec())))
+    let dates = joined.dates.as_ref().map(|dates| dates[lost..].to_vec());
+    Ok(Returns::new(series)?.with_dates(dates).with_units(units))
 }

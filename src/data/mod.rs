@@ -21,21 +21,26 @@ mod layout;
 mod limits;
 mod load;
 mod number;
+mod plausibility;
 mod price_columns;
 mod returns;
 mod selection;
 mod series;
 mod source;
-mod suspicions;
+#[cfg(test)]
+mod tests;
 mod text;
+mod units;
 mod vocabulary;
 mod workbook;
 
 pub(crate) use join::Joined;
 pub(crate) use load::{Loaded, load, load_with_values};
+pub(crate) use plausibility::scale_warning;
 pub use returns::Returns;
 pub(crate) use source::{DateOrder, Decimal, Source};
-pub(crate) use suspicions::scale_warning;
+#[allow(unused_imports)]
+pub(crate) use units::{Quantity, Units};
 
 /// Enough for a description. The models ask for more.
 const FEWEST_RETURNS: usize = 3;

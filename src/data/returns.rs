@@ -6,6 +6,7 @@ use jiff::civil::Date;
 use serde::{Deserialize, Serialize};
 use sha2::{Digest, Sha256};
 
+use super::units::Units;
 use crate::{Error, Result};
 
 /// Named series of percent log returns, `100 ln(x_t / x_{t-1})`, on the same days, oldest first.
@@ -23,6 +24,9 @@ pub struct Returns {
     names: Vec<String>,
     dates: Option<Vec<Date>>,
     values: Vec<Vec<f64>>,
+    /// Outside the saved bytes and the fingerprint. A run keeps it in its manifest.
+    #[serde(skip)]
+    units: Units,
 }
 
 impl Returns {
@@ -51,7 +55,7 @@ impl Returns {
                 )));
             }
         }
-        Ok(Self { names, dates: None, values })
+        Ok(Self { names, dates: None, values, units: Units::default() })
     }
 
     /// The names of the series.
@@ -87,6 +91,16 @@ impl Returns {
         self
     }
 
+    pub(crate) fn units(&self) -> Units {
+        self.units
+    }
+
+    /// Says what the values are. It does not change them.
+    pub(crate) fn with_units(mut self, units: Units) -> Self {
+        self.units = units;
+        self
+    }
+
     /// The date of a day, or its number from 1 where there are no dates.
     pub(crate) fn day_label(&self, day: usize) -> String {
         self.dates().map_or_else(|| (day + 1).to_string(), |dates| dates[day].to_string())
@@ -97,6 +111,7 @@ impl Returns {
             names: series.iter().map(|&index| self.names[index].clone()).collect(),
             dates: self.dates.clone(),
             values: series.iter().map(|&index| self.values[index].clone()).collect(),
+            units: self.units,
         }
     }
 
@@ -105,6 +120,7 @@ impl Returns {
             names: self.names.clone(),
             dates: self.dates().map(|dates| dates[days.clone()].to_vec()),
             values: self.values.iter().map(|series| series[days.clone()].to_vec()).collect(),
+            units: self.units,
         }
     }
 

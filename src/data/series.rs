@@ -216,16 +216,24 @@ impl<'a> Reader<'a> {
     }
 
     fn check_signs(&self, entries: &[(Key, u32, f64)], column: usize) -> Result<()> {
-        let Some(&(_, row, value)) = entries.iter().find(|entry| entry.2 <= 0.0 && !self.source.returns)
+        let Some(&(_, row, value)) =
+            entries.iter().find(|entry| entry.2 <= 0.0 && self.source.holds_prices())
         else {
             return Ok(());
         };
         let negative = entries.iter().filter(|entry| entry.2 < 0.0).count();
-        let remedy = if negative > 1 && 5 * negative > entries.len() {
-            "The values look like returns: if they are, pass --returns".into()
+        let values: Vec<f64> = entries.iter().map(|entry| entry.2).collect();
+        // A level stays near the one before it, even where it is often negative.
+        let is_persistent = crate::stats::pearson(&values[1..], &values[..values.len() - 1]) > 0.6;
+        let remedy = if negative > 1 && 5 * negative > entries.len() && !is_persistent {
+            "The values look like returns: if they are, pass --returns. For a rate or a spread, pass --changes"
+                .into()
+        } else if value == 0.0 && negative == 0 {
+            "If it marks a missing value, pass --missing 0. For a rate or a spread, pass --changes".into()
         } else {
             format!(
-                "Correct it, or pass --missing={value} to drop such rows; if the values are returns, pass --returns"
+                "For a rate, a spread or a price that can be negative, pass --changes to model differences. \
+                 If {value} is only a code for no value, name it with --missing"
             )
         };
         Err(self.bad_cell(row as usize, column, &format!("is not positive, as a price must be. {remedy}")))

@@ -6,6 +6,7 @@ use std::str::FromStr;
 use jiff::civil::Date;
 use serde::{Deserialize, Serialize};
 
+use super::units::{Quantity, Units};
 use crate::{Error, Result};
 
 /// Which files to read and how. It is also the `[data]` table of a study file, where each key is
@@ -17,6 +18,10 @@ pub(crate) struct Source {
     pub columns: Vec<String>,
     /// The values are percent returns already.
     pub returns: bool,
+    /// Model first differences, and not log returns.
+    pub changes: bool,
+    /// Multiplies the returns or changes.
+    pub scale: Option<f64>,
     pub from: Option<String>,
     pub to: Option<String>,
     /// A header, a number from 1, or `none`.
@@ -37,6 +42,29 @@ pub(crate) struct Source {
     pub sheet: Option<String>,
     /// Further spellings of a missing value.
     pub missing: Vec<String>,
+}
+
+impl Source {
+    /// The units of what these settings load, unless they contradict each other.
+    pub fn units(&self) -> Result<Units> {
+        if self.changes && self.returns {
+            return Err(Error::input(
+                "--changes takes the differences of levels, and --returns says that the values are no levels. \
+                 Leave one out: for values that are differences already, keep --returns",
+            ));
+        }
+        let scale = self.scale.unwrap_or(1.0);
+        if !(scale.is_finite() && scale > 0.0) {
+            return Err(Error::input(format!("--scale {scale} is not a positive number. Give one like 100")));
+        }
+        let quantity = if self.changes { Quantity::Changes } else { Quantity::LogReturns };
+        Ok(if self.returns { Units::default() } else { Units { quantity, scale } })
+    }
+
+    /// Whether logarithms will be taken, so that the values must be positive.
+    pub(super) fn holds_prices(&self) -> bool {
+        !self.returns && !self.changes
+    }
 }
 
 /// The days from `--from` to `--to`.

@@ -8,6 +8,7 @@ use super::Returns;
 use super::calendar::days_between;
 use super::join::Joined;
 use super::text::{counted, listed, quoted};
+use super::units::Quantity;
 use crate::stats::{Moments, median, pearson};
 
 /// The warning that returns are too small for priors that assume percent. Commands whose results do
@@ -19,20 +20,29 @@ pub(crate) fn scale_warning(returns: &Returns) -> Option<String> {
         returns.names().iter().zip(returns.columns()).map(|(name, series)| (name, Moments::of(series).sd));
     let small = spreads.filter(|(_, sd)| *sd < SMALLEST_USUAL_SD);
     let small = listed(small.map(|(name, sd)| format!("{} (sd {sd:.1e})", quoted(name))));
-    (!small.is_empty()).then(|| {
-        format!(
+    let units = returns.units();
+    let larger = 100.0 * units.scale;
+    (!small.is_empty()).then(|| match units.quantity {
+        Quantity::LogReturns if units.is_percent() => format!(
             "the returns of {small} look like fractions, and the priors assume percent. If they are fractions, \
-             multiply them by 100; if the series really moves so little, as a pegged currency does, give it priors \
+             pass --scale 100; if the series really moves so little, as a pegged currency does, give it priors \
              on its own scale"
-        )
+        ),
+        _ => format!(
+            "the {} of {small} are small, and the priors assume moves of about 1. Pass --scale {larger}, or give \
+             priors on their own scale",
+            units.label()
+        ),
     })
 }
 
 pub(super) fn warnings(joined: &Joined, returns: &Returns, are_returns: bool) -> Vec<String> {
+    let are_prices = !are_returns && returns.units().quantity == Quantity::LogReturns;
     let mut warnings = Vec::new();
     for (index, name) in returns.names().iter().enumerate() {
         let found = [
             wrong_kind(&joined.values[index], are_returns),
+            near_zero(&joined.values[index]).filter(|_| are_prices),
             jump(returns, index, are_returns),
             stillness(returns, index),
         ];
@@ -62,12 +72,38 @@ fn wrong_kind(values: &[f64], are_returns: bool) -> Option<String> {
     } else if !are_returns && is_long && persistence < 0.3 {
         Some(
             "looks like returns, not prices: each value is unrelated to the one before. Check the column and the \
-             order of the rows, and pass --returns for percent returns"
+             order of the rows, and pass --returns for percent returns or for differences"
                 .into(),
         )
     } else {
         None
     }
+}
+
+/// A price moves in proportion to its level. A yield does not, so its log returns swell as it nears
+/// zero, and a model takes that for clustered volatility.
+fn near_zero(levels: &[f64]) -> Option<String> {
+    const FEWEST_TO_JUDGE: usize = 60;
+    const HIGHEST_USUAL_YIELD: f64 = 20.0;
+    if levels.len() < FEWEST_TO_JUDGE || pearson(&levels[1..], &levels[..levels.len() - 1]) < 0.8 {
+        return None;
+    }
+    let mut steps: Vec<&[f64]> = levels.windows(2).collect();
+    steps.sort_by(|a, b| (a[0] + a[1]).total_cmp(&(b[0] + b[1])));
+    let (low, high) = (&steps[..steps.len() / 5], &steps[steps.len() / 2..]);
+    let mean = |steps: &[&[f64]], size: fn(f64, f64) -> f64| {
+        steps.iter().map(|step| size(step[0], step[1]).abs()).sum::<f64>() / steps.len() as f64
+    };
+    let swelling = mean(low, |a, b| (b / a).ln()) / mean(high, |a, b| (b / a).ln());
+    let (low_change, high_change) = (mean(low, |a, b| b - a), mean(high, |a, b| b - a));
+    let Moments { min, max, .. } = Moments::of(levels);
+    let is_near = min < max / 3.0 && (max <= HIGHEST_USUAL_YIELD || min < 3.0 * low_change);
+    (is_near && swelling > 2.0 && swelling > (high_change / low_change).max(low_change / high_change)).then(|| {
+        format!(
+            "comes as near to zero as {min}, where its log returns are {swelling:.1} times as large as elsewhere. \
+             If it is a yield or a spread, pass --changes"
+        )
+    })
 }
 
 /// The largest of the moves that are both large in themselves and far outside the series' habit.
@@ -76,8 +112,12 @@ fn jump(returns: &Returns, index: usize, are_returns: bool) -> Option<String> {
     const SMALLEST_JUMP: f64 = 25.0;
     const TYPICAL_MOVES: f64 = 12.0;
     let series = returns.series(index);
-    let threshold =
-        SMALLEST_JUMP.max(TYPICAL_MOVES * median(series.iter().map(|value| value.abs()).collect()));
+    let (units, sizes) = (returns.units(), series.iter().map(|value| value.abs()));
+    let threshold = match units.quantity {
+        Quantity::LogReturns => (SMALLEST_JUMP * units.scale).max(TYPICAL_MOVES * median(sizes.collect())),
+        // Changes have no size that is large in itself.
+        Quantity::Changes => 4.0 * TYPICAL_MOVES * median(sizes.filter(|&size| size > 0.0).collect()),
+    };
     let jumps: Vec<usize> = (0..series.len()).filter(|&day| series[day].abs() > threshold).collect();
     let day = *jumps.iter().max_by(|&&a, &&b| series[a].abs().total_cmp(&series[b].abs()))?;
     let undoes = |other: usize| {
@@ -92,11 +132,11 @@ fn jump(returns: &Returns, index: usize, are_returns: bool) -> Option<String> {
     };
     let others =
         if jumps.len() > 1 { format!(", the largest of {} such jumps", jumps.len()) } else { String::new() };
-    Some(format!(
-        "jumps on {}, with a log return of {:.1}%{others}. {cause}",
-        when(returns, day),
-        series[day]
-    ))
+    let size = match units.quantity {
+        Quantity::LogReturns => format!("log return of {:.1}%", series[day] / units.scale),
+        Quantity::Changes => format!("change of {}", (series[day] / units.scale) as f32),
+    };
+    Some(format!("jumps on {}, with a {size}{others}. {cause}", when(returns, day)))
 }
 
 fn when(returns: &Returns, day: usize) -> String {
@@ -109,6 +149,7 @@ fn stillness(returns: &Returns, index: usize) -> Option<String> {
     const CAUSE: &str =
         "Suspended trading or days filled with the last price make the variance look too small";
     let series = returns.series(index);
+    let noun = returns.units().noun();
     let (mut run, mut longest, mut last_day, mut zeros) = (0, 0, 0, 0);
     for (day, &value) in series.iter().enumerate() {
         run = if value == 0.0 { run + 1 } else { 0 };
@@ -119,9 +160,9 @@ fn stillness(returns: &Returns, index: usize) -> Option<String> {
     }
     if longest >= LONG_RUN {
         let (first, last) = (when(returns, last_day + 1 - longest), when(returns, last_day));
-        Some(format!("has {longest} zero returns in a row, from {first} to {last}. {CAUSE}: drop those rows"))
+        Some(format!("has {longest} zero {noun}s in a row, from {first} to {last}. {CAUSE}: drop those rows"))
     } else if zeros >= 2 * LONG_RUN && 5 * zeros > series.len() {
-        Some(format!("has {zeros} zero returns among {}. {CAUSE}: drop those rows", series.len()))
+        Some(format!("has {zeros} zero {noun}s among {}. {CAUSE}: drop those rows", series.len()))
     } else {
         None
     }
