@@ -3,7 +3,7 @@
 use std::process::Command;
 
 use crate::common::{Sandbox, number, succeed};
-use crate::report::samples::{BRIEF, NAMES, files_in, odd_names_run};
+use crate::report::samples::{BRIEF, NAMES, files_in, odd_names_run, write_odd_names};
 
 fn records(text: &str) -> Vec<Vec<String>> {
     let mut reader = csv::ReaderBuilder::new().has_headers(false).flexible(true).from_reader(text.as_bytes());
@@ -40,7 +40,7 @@ fn every_format_holds_the_numbers_of_the_json() {
 #[test]
 fn names_stay_text_in_every_format() {
     let sandbox = Sandbox::new();
-    samples::write_odd_names(&sandbox);
+    write_odd_names(&sandbox);
     let [csv, markdown, latex] = ["csv", "markdown", "latex"]
         .map(|format| sandbox.run(&format!("describe odd.csv --format {format}")));
 
