@@ -7,12 +7,13 @@ use crate::control::Observer;
 use crate::evidence::probabilities::posterior_probabilities;
 use crate::evidence::{Context, Estimate};
 use crate::math::random::stream;
+use crate::mcmc::interruption::unless_interrupted;
 use crate::model::spec::ModelSpec;
 use crate::risk::{Component, Predictive, Risk};
 use crate::run::analysis::Analysis;
 use crate::run::job::job_for;
 use crate::study::suitability;
-use crate::{Error, Result, Returns};
+use crate::{Result, Returns};
 
 struct Posterior {
     predictive: Predictive,
@@ -35,34 +36,23 @@ impl Bayesian {
         day: usize,
         observer: &dyn Observer,
     ) -> Result<Posteriors> {
-        let (conditioning, should_stop) = (plan.conditioning.unwrap_or(0), || observer.should_stop());
+        let conditioning = plan.conditioning.unwrap_or(0);
         let sample = |spec: &ModelSpec| {
             suitability::check(window, conditioning)?;
             let job = job_for(spec, window, conditioning, &self.priors, self.sampler.proposal)?;
             let name = format!("{} before day {day}", spec.id());
-            let context =
-                Context { settings: &self.evidence, seed: plan.seed, name: &name, should_stop: &should_stop };
+            let context = Context { settings: &self.evidence, seed: plan.seed, name: &name, observer };
             let (analysis, draws) = Analysis::in_memory(job.as_ref(), &self.sampler, context)?;
+            let model = spec.bind(window, conditioning, &self.priors)?;
             Ok(Posterior {
-                predictive: Predictive::of_posterior(
-                    spec,
-                    (window, conditioning),
-                    &self.priors,
-                    &draws,
-                    plan.simulations,
-                )?,
+                predictive: Predictive::of_posterior(model.as_ref(), &draws, plan.simulations, observer)?,
                 log_evidence: analysis.evidence.preferring(self.evidence.estimator),
                 warning: analysis.warnings(self.evidence.estimator).into_iter().next(),
             })
         };
-        let mut models: Vec<Result<Posterior>> = Vec::new();
-        for spec in &plan.models {
-            models.push(sample(spec));
-            // An interruption must not be saved as a window that failed.
-            if should_stop() {
-                return Err(Error::interrupted());
-            }
-        }
+        // An interruption must not be saved as a window that failed.
+        let models: Vec<Result<Posterior>> =
+            plan.models.iter().map(sample).map(unless_interrupted).collect::<Result<_>>()?;
         let evidences: Vec<Estimate> = models
             .iter()
             .map(|model| model.as_ref().map_or(Estimate::FAILED, |model| model.log_evidence))
@@ -76,7 +66,7 @@ impl Bayesian {
 }
 
 impl Posteriors {
-    /// A doubt about a model with less probability than this is no doubt about the mixture.
+    /// A warning about a model with less probability than this is not passed on to the mixture.
     const NOTABLE: f64 = 0.01;
 
     pub fn observe(&mut self, returns: &[f64]) {
@@ -84,7 +74,7 @@ impl Posteriors {
     }
 
     /// Each model's forecast for `day`, and then the mixture's.
-    pub fn forecast(&self, plan: &Plan, day: usize) -> Vec<Attempt> {
+    pub fn forecast(&self, plan: &Plan, day: usize, observer: &dyn Observer) -> Result<Vec<Attempt>> {
         let (weights, levels) = (&plan.portfolio.weights, &plan.portfolio.levels);
         let (mut attempts, mut parts, mut warning) = (Vec::new(), Vec::new(), None);
         for ((model, spec), &probability) in self.models.iter().zip(&plan.models).zip(&self.probabilities) {
@@ -100,7 +90,8 @@ impl Posteriors {
             };
             // The mixture's error takes its parts as independent, so they do not share a stream.
             let mut rng = stream(plan.seed, &format!("backtest {}", spec.id()), day as u64);
-            let returns = model.predictive.simulate(weights, &[1], plan.simulations, &mut rng).remove(0);
+            let returns =
+                model.predictive.simulate(weights, &[1], plan.simulations, &mut rng, observer)?.remove(0);
             let tail_index = model.predictive.tail_index(weights, 1);
             let risks = Risk::of_mixture(&[Component::alone(&returns, tail_index)], levels);
             attempts.push(Attempt::made(risks, model.warning.clone()));
@@ -125,6 +116,6 @@ impl Posteriors {
         } else {
             Attempt::made(Risk::of_mixture(&components, levels), warning)
         });
-        attempts
+        Ok(attempts)
     }
 }

@@ -12,7 +12,7 @@ use crate::{Error, Result, Returns};
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Bayesian {
     pub sampler: Sampling,
-    pub evidence: evidence::Settings,
+    pub evidence: evidence::EvidenceSettings,
     /// The user's own.
     pub priors: Overrides,
     /// One for each model.

@@ -4,12 +4,12 @@ use std::ops::Range;
 
 use super::attempt::{Attempt, Block};
 use super::bayesian::Posteriors;
-use super::plan::Plan;
-use super::plan::covariance_spec;
+use super::plan::{Plan, covariance_spec};
 use super::refit::{Fitted, Refit, WarmStarts};
 use crate::control::Observer;
 use crate::math::random::stream;
-use crate::model::covariance::CovarianceSpec;
+use crate::mcmc::interruption::unless_interrupted;
+use crate::model::spec::ModelSpec;
 use crate::risk::baseline::{Baseline, FilteredHistory, ewma};
 use crate::risk::{Portfolio, Predictive, Risk};
 use crate::{Result, Returns};
@@ -25,8 +25,8 @@ enum Forecaster {
 impl Forecaster {
     fn of_baseline(baseline: Baseline, refit: &mut Refit) -> Result<Fitted<Self>> {
         let rule = |rule| Ok(Fitted { value: Self::Rule(rule), warning: None });
-        match (baseline, covariance_spec(baseline)) {
-            (_, Some(spec)) => Ok(refit.covariance(&spec, CovarianceSpec::RETURN_LAGS)?.map(Self::Model)),
+        match (baseline, covariance_spec(baseline).map(ModelSpec::Covariance)) {
+            (_, Some(spec)) => Ok(refit.model(&spec, spec.return_lags())?.map(Self::Model)),
             (Baseline::FilteredHistorical, _) => Ok(refit.filtered_history()?.map(Self::FilteredHistory)),
             (Baseline::Ewma, _) => rule(ewma),
             _ => rule(Risk::of_history),
@@ -34,16 +34,17 @@ impl Forecaster {
     }
 
     /// `past` holds the portfolio's returns in the window before `day`.
-    fn forecast(&self, plan: &Plan, past: &[f64], day: usize) -> Vec<Risk> {
+    fn forecast(&self, plan: &Plan, past: &[f64], day: usize, observer: &dyn Observer) -> Result<Vec<Risk>> {
         match self {
             // All models draw from one stream, so that less of the gap between them is noise.
             Self::Model(model) => model.tomorrow(
                 &plan.portfolio,
                 plan.simulations,
                 &mut stream(plan.seed, "backtest", day as u64),
+                observer,
             ),
-            Self::FilteredHistory(history) => history.tomorrow(&plan.portfolio, past.len()),
-            Self::Rule(rule) => rule(past, &plan.portfolio.levels),
+            Self::FilteredHistory(history) => Ok(history.tomorrow(&plan.portfolio, past.len())),
+            Self::Rule(rule) => Ok(rule(past, &plan.portfolio.levels)),
         }
     }
 
@@ -72,22 +73,38 @@ impl Methods {
     ) -> Result<Self> {
         let posteriors =
             plan.bayesian.as_ref().map(|bayesian| bayesian.refit(plan, window, day, observer)).transpose()?;
-        let (mut refit, mut others) = (Refit::new(plan, window, starts), Vec::new());
+        let (mut refit, mut others) = (Refit::new(plan, window, starts, observer), Vec::new());
+        // An interruption must not be saved as a window that failed.
         for spec in plan.models.iter().filter(|_| posteriors.is_none()) {
-            observer.stop_if_asked()?;
-            others.push(refit.model(spec).map(|fitted| fitted.map(Forecaster::Model)));
+            let fitted = refit.model(spec, plan.conditioning.unwrap_or(spec.return_lags()));
+            others.push(unless_interrupted(fitted)?.map(|fitted| fitted.map(Forecaster::Model)));
         }
-        others.extend(plan.baselines.iter().map(|&baseline| Forecaster::of_baseline(baseline, &mut refit)));
+        for &baseline in &plan.baselines {
+            others.push(unless_interrupted(Forecaster::of_baseline(baseline, &mut refit))?);
+        }
         Ok(Self { posteriors, others })
     }
 
-    fn forecast(&self, plan: &Plan, past: &[f64], day: usize) -> Vec<Attempt> {
-        let attempt = |method: &Result<Fitted<Forecaster>>| match method {
-            Ok(Fitted { value, warning }) => Attempt::made(value.forecast(plan, past, day), warning.clone()),
-            Err(error) => Attempt::failed(error),
+    fn forecast(
+        &self,
+        plan: &Plan,
+        past: &[f64],
+        day: usize,
+        observer: &dyn Observer,
+    ) -> Result<Vec<Attempt>> {
+        let mut attempts = match &self.posteriors {
+            Some(posteriors) => posteriors.forecast(plan, day, observer)?,
+            None => Vec::new(),
         };
-        let bayesian = self.posteriors.iter().flat_map(|posteriors| posteriors.forecast(plan, day));
-        bayesian.chain(self.others.iter().map(attempt)).collect()
+        for method in &self.others {
+            attempts.push(match method {
+                Ok(Fitted { value, warning }) => {
+                    Attempt::made(value.forecast(plan, past, day, observer)?, warning.clone())
+                }
+                Err(error) => Attempt::failed(error),
+            });
+        }
+        Ok(attempts)
     }
 
     fn observe(&mut self, returns: &[f64]) {
@@ -109,10 +126,36 @@ pub(super) fn compute(
             Methods::fit(plan, &returns.window(plan.window_before(first)), first, &mut starts, observer)?;
         for day in first..days.end.min(first + plan.refit_every) {
             observer.stop_if_asked()?;
-            block.push(methods.forecast(plan, &realised[plan.window_before(day)], day));
+            block.push(methods.forecast(plan, &realised[plan.window_before(day)], day, observer)?);
             methods.observe(&Portfolio::day(returns, day));
             observer.advance(1);
         }
     }
     Ok(block)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::mcmc::interruption::tests::assert_interruptible;
+    use crate::model::tests::base_pair;
+    use crate::study::file::Study;
+
+    #[test]
+    fn an_interrupted_refit_is_not_a_window_that_failed() {
+        let common = "models = { mean = 'zero', variance = 'const', copula = 'gaussian' }\n\
+            sampler = { chains = 1, warmup = 50, draws = 100 }\n\
+            [backtest]\nwindow = 60\nlevel = 0.1\nsimulations = 200\n";
+        let returns = base_pair(62);
+        for own in ["baseline = ['dcc', 'fhs']", "bayesian = true"] {
+            let study: Study = toml::from_str(&format!("{common}{own}")).unwrap();
+            let plan = Plan::new(&study, &returns, Vec::new(), Vec::new()).unwrap();
+            let realised = plan.portfolio.returns(&returns);
+            assert_interruptible(
+                500,
+                || (),
+                |(), observer| compute(&plan, (&returns, &realised), plan.days(), observer),
+            );
+        }
+    }
 }

@@ -135,9 +135,7 @@ impl Plan {
                 "--window is {window}, of which {conditioning} only serve as lags, and a model needs {SHORTEST_WINDOW} days. Raise it"
             )));
         }
-        if let Some(model) =
-            models.iter().find(|model| matches!(model, ModelSpec::Covariance(spec) if spec.latent))
-        {
+        if let Some(model) = models.iter().find(|model| model.has_latent_processes()) {
             return Err(Error::input(format!(
                 "{} has latent processes, which a backtest does not follow from day to day. Use --covariance sbekk or dcc, \
                  or forecast with `sklar risk`",

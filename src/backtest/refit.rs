@@ -2,19 +2,20 @@
 //! have it, and every search starts from the last window's peak.
 
 use std::collections::HashMap;
-use std::rc::Rc;
+use std::sync::Arc;
 
 use super::plan::Plan;
+use crate::control::Observer;
+use crate::fit::{CopulaFit, JointFit, Likelihood, MarginFit, TwoStep};
 use crate::math::optimise::Peak;
-use crate::model::classical::{CopulaFit, Likelihood, MarginFit};
-use crate::model::copula::Copula;
+use crate::mcmc::interruption::unless_interrupted;
+use crate::model::State;
 use crate::model::copula_garch::CopulaSpec;
-use crate::model::covariance::{CovarianceFit, CovarianceModel, CovarianceSpec};
 use crate::model::margin::{Margin, Series};
 use crate::model::prior::Overrides;
 use crate::model::spec::ModelSpec;
+use crate::risk::Predictive;
 use crate::risk::baseline::FilteredHistory;
-use crate::risk::{MarginOutlook, Outlook, Predictive};
 use crate::study::suitability;
 use crate::{Result, Returns};
 
@@ -40,28 +41,37 @@ impl<T> Fitted<T> {
 /// The series, its margin, and the number of returns that only serve as lags.
 type MarginKey = (usize, Margin, usize);
 
-/// Where the latest searches ended. Copulas and covariances go by their model's id.
+/// Where the latest searches ended. Copulas and joint fits go by their model's id.
 #[derive(Default)]
 pub(super) struct WarmStarts {
     margins: HashMap<MarginKey, Peak>,
     copulas: HashMap<String, Peak>,
-    covariances: HashMap<String, CovarianceFit>,
+    joint: HashMap<String, JointFit>,
 }
 
-/// The fits to one window.
+/// A model after the window, and whether its search converged.
+type Estimated = (Box<dyn State>, bool);
+
+/// The fits to one window. After an interruption it must be dropped, with its warm starts.
 pub(super) struct Refit<'a> {
     plan: &'a Plan,
     window: &'a Returns,
     starts: &'a mut WarmStarts,
+    observer: &'a dyn Observer,
     suitability: HashMap<usize, Result<()>>,
-    margins: HashMap<MarginKey, Result<Rc<MarginFit>>>,
-    covariances: HashMap<String, Result<(Outlook, bool)>>,
+    margins: HashMap<MarginKey, Result<Arc<MarginFit>>>,
+    joint: HashMap<String, Result<Estimated>>,
 }
 
 impl<'a> Refit<'a> {
-    pub fn new(plan: &'a Plan, window: &'a Returns, starts: &'a mut WarmStarts) -> Self {
-        let (suitability, margins, covariances) = Default::default();
-        Self { plan, window, starts, suitability, margins, covariances }
+    pub fn new(
+        plan: &'a Plan,
+        window: &'a Returns,
+        starts: &'a mut WarmStarts,
+        observer: &'a dyn Observer,
+    ) -> Self {
+        let (suitability, margins, joint) = Default::default();
+        Self { plan, window, starts, observer, suitability, margins, joint }
     }
 
     /// A window can be degenerate, as under a peg, where the whole sample is not.
@@ -72,83 +82,78 @@ impl<'a> Refit<'a> {
             .clone()
     }
 
-    fn margin(&mut self, key @ (series, margin, conditioning): MarginKey) -> Result<Rc<MarginFit>> {
+    fn margin(&mut self, key @ (series, margin, conditioning): MarginKey) -> Result<Arc<MarginFit>> {
         self.check(conditioning)?;
         let fit = || {
             let data = Series::new(self.window.series(series), conditioning);
             let start = self.starts.margins.remove(&key);
-            let fit =
-                MarginFit::new(margin, data, Likelihood::Conditional, self.plan.tail_share, start.as_ref())
-                    .map_err(|error| error.within(format_args!("`{}`", self.window.names()[series])))?;
+            let fit = MarginFit::new(
+                margin,
+                data,
+                Likelihood::Conditional,
+                self.plan.tail_share,
+                start.as_ref(),
+                self.observer,
+            )
+            .map_err(|error| error.within(format_args!("`{}`", self.window.names()[series])))?;
             self.starts.margins.insert(key, fit.peak.clone());
-            Ok(Rc::new(fit))
+            Ok(Arc::new(fit))
         };
         self.margins.entry(key).or_insert_with(fit).clone()
     }
 
-    pub fn model(&mut self, spec: &ModelSpec) -> Result<Fitted<Predictive>> {
-        let conditioning = self.plan.conditioning.unwrap_or(spec.return_lags());
-        match spec {
-            ModelSpec::CopulaGarch(spec) => self.copula_garch(spec, conditioning),
-            ModelSpec::Covariance(spec) => self.covariance(spec, conditioning),
-        }
+    /// The first `conditioning` returns of the window only serve as lags.
+    pub fn model(&mut self, spec: &ModelSpec, conditioning: usize) -> Result<Fitted<Predictive>> {
+        let (state, converged) = match spec.as_copula_garch() {
+            Some(spec) => self.in_steps(spec, conditioning)?,
+            None => self.jointly(spec, conditioning)?,
+        };
+        Ok(Fitted::by_search(Predictive::of_estimate(state), converged))
     }
 
-    fn copula_garch(&mut self, spec: &CopulaSpec, conditioning: usize) -> Result<Fitted<Predictive>> {
+    fn in_steps(&mut self, spec: &CopulaSpec, conditioning: usize) -> Result<Estimated> {
         let fit_margin = |(series, margin): (usize, &Margin)| self.margin((series, *margin, conditioning));
-        let fits: Vec<Rc<MarginFit>> =
-            spec.margins.iter().enumerate().map(fit_margin).collect::<Result<_>>()?;
-        let (copula, mut parameters) = (spec.copula.unwrap_or(Copula::INDEPENDENCE), Vec::new());
-        let mut converged = fits.iter().all(|fit| fit.converged());
-        if !copula.is_independence() {
-            let (id, margins) = (spec.id(), fits.iter().map(Rc::as_ref).collect::<Vec<&MarginFit>>());
-            let fit = CopulaFit::new(copula, &margins, self.starts.copulas.remove(&id).as_ref())?;
-            converged &= fit.peak.converged;
-            parameters = fit.parameters;
-            self.starts.copulas.insert(id, fit.peak);
+        let margins = spec.margins.iter().enumerate().map(fit_margin).collect::<Result<_>>()?;
+        let mut steps = TwoStep { margins, copula: None };
+        if let Some(copula) = spec.copula.filter(|copula| !copula.is_independence()) {
+            let (id, margins) =
+                (spec.id(), steps.margins.iter().map(Arc::as_ref).collect::<Vec<&MarginFit>>());
+            let fit =
+                CopulaFit::new(copula, &margins, self.starts.copulas.remove(&id).as_ref(), self.observer)?;
+            self.starts.copulas.insert(id, fit.peak.clone());
+            steps.copula = Some(fit);
         }
-        let margins =
-            fits.iter().map(|fit| MarginOutlook::new(fit.filter.clone(), fit.extreme.clone())).collect();
-        Ok(Fitted::by_search(
-            Predictive::of_estimate(Outlook::CopulaGarch { margins, copula, parameters }),
-            converged,
-        ))
+        Ok((steps.state(), steps.converged()))
     }
 
-    pub fn covariance(&mut self, spec: &CovarianceSpec, conditioning: usize) -> Result<Fitted<Predictive>> {
+    fn jointly(&mut self, spec: &ModelSpec, conditioning: usize) -> Result<Estimated> {
         self.check(conditioning)?;
         // Where a series' own GARCH has two peaks, the last window's is not to be trusted alone.
-        let has_rival = (0..self.window.names().len())
-            .filter(|&series| {
-                self.margin((series, FilteredHistory::MARGIN, 0)).is_ok_and(|fit| fit.has_rival)
-            })
-            .count()
-            > 0;
-        let key = format!("{} {conditioning}", spec.id());
+        let mut has_rival = false;
+        for series in 0..self.window.names().len() {
+            let own = unless_interrupted(self.margin((series, FilteredHistory::MARGIN, 0)))?;
+            has_rival |= own.is_ok_and(|fit| fit.has_rival);
+        }
         let fit = |key: &String| {
-            let model = CovarianceModel::new(spec, self.window, conditioning, &Overrides::new())?;
-            let start = self.starts.covariances.remove(key);
-            let mut fit = CovarianceFit::new(&model, start.as_ref())?;
+            let model = spec.bind(self.window, conditioning, &Overrides::new())?;
+            let start = self.starts.joint.remove(key);
+            let mut fit = JointFit::new(model.as_ref(), start.as_ref(), self.observer)?;
             if has_rival && start.is_some() {
-                let cold = CovarianceFit::new(&model, None)?;
-                fit = if cold.log_likelihood() > fit.log_likelihood() { cold } else { fit };
+                let cold = JointFit::new(model.as_ref(), None, self.observer)?;
+                fit = if cold.peak.value > fit.peak.value { cold } else { fit };
             }
-            let found = (
-                Outlook::Covariance { forecast: model.forecast(fit.point()), is_normal: true },
-                fit.converged(),
-            );
-            self.starts.covariances.insert(key.clone(), fit);
+            let found = (model.state(&fit.peak.point), fit.peak.converged);
+            self.starts.joint.insert(key.clone(), fit);
             Ok(found)
         };
-        let (outlook, converged) = self.covariances.entry(key).or_insert_with_key(fit).clone()?;
-        Ok(Fitted::by_search(Predictive::of_estimate(outlook), converged))
+        self.joint.entry(format!("{} {conditioning}", spec.id())).or_insert_with_key(fit).clone()
     }
 
     pub fn filtered_history(&mut self) -> Result<Fitted<FilteredHistory>> {
         let fits =
             (0..self.window.names().len()).map(|series| self.margin((series, FilteredHistory::MARGIN, 0)));
-        let fits: Vec<Rc<MarginFit>> = fits.collect::<Result<_>>()?;
-        let filters = fits.iter().map(|fit| fit.filter.clone()).collect();
-        Ok(Fitted::by_search(FilteredHistory { filters }, fits.iter().all(|fit| fit.converged())))
+        let fits: Vec<Arc<MarginFit>> = fits.collect::<Result<_>>()?;
+        let margins = fits.iter().map(|fit| fit.filtered.clone()).collect();
+        Ok(Fitted::by_search(FilteredHistory { margins }, fits.iter().all(|fit| fit.converged())))
     }
 }

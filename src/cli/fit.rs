@@ -7,7 +7,7 @@ use super::data_flags::DataFlags;
 use super::model_flags::ModelFlags;
 use super::output::OutputFlags;
 use super::session::ThreadFlags;
-use crate::model::classical::Method;
+use crate::fit::Method;
 use crate::run::classical::fit_study;
 use crate::{Error, Result, report};
 

@@ -61,6 +61,7 @@ pub(super) fn run(flags: Flags) -> Result<()> {
         &study.priors,
         &values,
         flags.seed.unwrap_or(study.sampler.seed),
+        &(),
     )?;
     let (likelihood, prior) = (densities.log_likelihood, densities.log_prior);
     if !prior.is_finite() {

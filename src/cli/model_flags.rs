@@ -22,15 +22,14 @@ pub(super) struct ModelFlags {
     /// zero, const, ar2, arma1.1, ar1+bl1.1 and the like [default: ar1]
     #[arg(long, value_delimiter = ',', value_name = "LIST")]
     mean: Vec<Mean>,
-    /// const, garch, garch2.1 or gjr [default: garch]
-    #[arg(long, value_delimiter = ',', value_name = "LIST")]
+    #[arg(long, value_delimiter = ',', value_name = "LIST", help = format!("{} [default: garch]", Variance::help()))]
     variance: Vec<Variance>,
-    /// normal, t (unit scale), std (unit variance), sstd (skewed) or evt [default: t]
-    #[arg(long, value_delimiter = ',', value_name = "LIST")]
+    #[arg(long, value_delimiter = ',', value_name = "LIST", help = format!("{} [default: t]", Law::help()))]
     law: Vec<Law>,
-    /// independence, gaussian, t, frank, clayton, gumbel, bb1, bb7 or sjc; add 90, 180 or 270 to
-    /// rotate, and +lower, +middle or +upper for a local fit [default: the paper's eleven]
-    #[arg(long, value_delimiter = ',', value_name = "LIST")]
+    #[arg(long, value_delimiter = ',', value_name = "LIST", help = format!(
+        "{}; add 90, 180 or 270 to rotate, and +lower, +middle or +upper for a local fit [default: the paper's eleven]",
+        Copula::help()
+    ))]
     copula: Vec<Copula>,
     /// VAR(1) with sbekk or dcc; msf-sbekk and msf-dcc add a latent process for each group, and
     /// msf1-sbekk and msf1-dcc one for all series. Beside --copula, both kinds are compared

@@ -9,7 +9,7 @@ use super::output::{OutputFlags, print, tell};
 use super::session::ThreadFlags;
 use crate::error::suggestion;
 use crate::run::folder::Run;
-use crate::run::paths::{Kind, Settings, posterior_paths};
+use crate::run::paths::{Kind, PathSettings, posterior_paths};
 use crate::run::ranking::{RankedModel, Ranking};
 use crate::store::disk;
 use crate::{Error, Result, report};
@@ -28,7 +28,7 @@ pub(super) struct Flags {
     #[arg(long, value_delimiter = ',', value_name = "LIST", value_parser = kind)]
     kind: Vec<Kind>,
     /// The most posterior draws to use, evenly spaced over the chains
-    #[arg(long, value_name = "N", default_value_t = Settings::default().draws as u32, value_parser = clap::value_parser!(u32).range(10..=100_000))]
+    #[arg(long, value_name = "N", default_value_t = PathSettings::default().draws as u32, value_parser = clap::value_parser!(u32).range(10..=100_000))]
     draws: u32,
     /// Write the CSV to this file [default: standard output]
     #[arg(long, value_name = "FILE.csv")]
@@ -70,12 +70,12 @@ pub(super) fn run(flags: Flags) -> Result<()> {
         )));
     };
     let ranking = field.rank(run.plan.evidence.estimator, &run.plan.model_priors)?;
-    let (model, defaults) = (chosen_model(&ranking, flags.model.as_deref())?, Settings::default());
-    let settings = Settings {
+    let (model, defaults) = (chosen_model(&ranking, flags.model.as_deref())?, PathSettings::default());
+    let settings = PathSettings {
         kinds: if flags.kind.is_empty() { defaults.kinds } else { &flags.kind },
         draws: flags.draws as usize,
         seed: run.plan.sampler.seed,
-        should_stop: &|| session.control().observer.should_stop(),
+        observer: session.control().observer,
     };
     let paths = posterior_paths(&ranking, model, settings)?;
     if paths.paths.is_empty() {

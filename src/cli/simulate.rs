@@ -8,7 +8,7 @@ use serde_json::json;
 use super::loglik::read_values;
 use super::model_flags::ModelFlags;
 use super::output::{OutputFlags, print, tell};
-use crate::model::spec::NamedValues;
+use crate::model::spec::series_named_in;
 use crate::report::csv::{number_field, text_field};
 use crate::store::disk;
 use crate::{Error, Result, Returns};
@@ -42,12 +42,6 @@ pub(super) struct Flags {
     models: ModelFlags,
 }
 
-/// Every series has an `omega` or a `mu`.
-fn series_in(values: &NamedValues) -> Vec<String> {
-    let owners = values.keys().filter_map(|name| name.strip_suffix("_omega").or(name.strip_suffix("_mu")));
-    owners.collect::<indexmap::IndexSet<&str>>().into_iter().map(String::from).collect()
-}
-
 fn as_prices(returns: &[f64]) -> Result<Vec<f64>> {
     let levels = returns.iter().scan(0.0, |sum, value| {
         *sum += value / 100.0;
@@ -63,7 +57,7 @@ fn as_prices(returns: &[f64]) -> Result<Vec<f64>> {
 
 pub(super) fn run(flags: Flags) -> Result<()> {
     let (study, values) = (flags.models.study()?, read_values(&flags.at)?);
-    let names = [flags.columns, series_in(&values)].into_iter().find(|names| !names.is_empty());
+    let names = [flags.columns, series_named_in(&values)?].into_iter().find(|names| !names.is_empty());
     let names = names.ok_or_else(|| {
         Error::input(
             "--at names no series. Give parameters such as a_omega, or name the series with --columns",
@@ -78,6 +72,7 @@ pub(super) fn run(flags: Flags) -> Result<()> {
         &values,
         flags.days as usize,
         flags.seed.unwrap_or(study.sampler.seed),
+        &(),
     )?;
     let columns: Vec<Vec<f64>> = returns
         .columns()

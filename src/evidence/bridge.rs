@@ -1,6 +1,6 @@
 //! Meng and Wong's bridge sampling, with Frühwirth-Schnatter's error.
 
-use super::Estimate;
+use super::estimate::Estimate;
 use super::weights::Weights;
 use crate::math::logs::ln_add;
 use crate::math::sample::{quantile, sorted};

@@ -1,10 +1,9 @@
 //! Chib and Jeliazkov's estimator. The ordinate is taken at the optimised mode: at one of the
 //! draws, that draw's own term would swamp the numerator.
 
-use serde::{Deserialize, Serialize};
-
+use super::estimate::Estimate;
+use super::settings::Context;
 use super::weights::{Fresh, Weights};
-use super::{Context, Estimate};
 use crate::Result;
 use crate::math::sample::dot;
 use crate::mcmc::Target;
@@ -12,15 +11,6 @@ use crate::mcmc::approximation::{Approximation, ln_spherical_student};
 use crate::mcmc::draws::Draws;
 use crate::mcmc::metropolis::{WALK_NU, walk_size};
 use crate::mcmc::mode::Mode;
-
-/// The proposal in the estimator's identity, which need not be the one that made the draws.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(rename_all = "kebab-case")]
-pub(crate) enum Ordinate {
-    Independence,
-    /// Mokrzycka and Pajor's choice, whose error is some forty times larger.
-    RandomWalk,
-}
 
 /// All three arguments are `ln(kernel / proposal)`.
 pub(super) fn independence(posterior: &Weights, fresh: &Weights, at_mode: f64) -> Estimate {

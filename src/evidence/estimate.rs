@@ -1,8 +1,7 @@
-//! Estimates of the log evidence, and the settings of the estimators.
+//! Estimates of the log evidence.
 
 use serde::{Deserialize, Serialize};
 
-use super::Ordinate;
 use crate::error::suggestion;
 use crate::{Error, Result};
 
@@ -128,45 +127,5 @@ impl Evidence {
             .or(self.by(Estimator::Importance))
             .or(self.by(Estimator::Bridge))
             .unwrap_or(Estimate::FAILED)
-    }
-}
-
-/// The `[evidence]` table of a study file.
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
-#[serde(default, deny_unknown_fields)]
-pub(crate) struct Settings {
-    /// The one that the probabilities rest on.
-    pub estimator: Estimator,
-    /// Draws from the fitted proposal. `None` takes half as many as the chains hold.
-    pub fresh_draws: Option<usize>,
-    pub chib_jeliazkov: Ordinate,
-    /// The harmonic mean's set keeps the likelihoods above this quantile of the draws'.
-    pub harmonic_quantile: f64,
-}
-
-impl Default for Settings {
-    fn default() -> Self {
-        Self {
-            estimator: Estimator::Bridge,
-            fresh_draws: None,
-            chib_jeliazkov: Ordinate::Independence,
-            harmonic_quantile: 0.25,
-        }
-    }
-}
-
-impl Settings {
-    pub fn fresh_count(&self, total_draws: usize) -> usize {
-        self.fresh_draws.unwrap_or((total_draws / 2).clamp(1000, 1_000_000))
-    }
-
-    pub fn check(&self) -> Result<()> {
-        if self.fresh_draws.is_some_and(|count| !(100..=100_000_000).contains(&count)) {
-            return Err(Error::input("`fresh_draws` must be from 100 to 100000000"));
-        }
-        if !(0.0..=0.95).contains(&self.harmonic_quantile) {
-            return Err(Error::input("`harmonic_quantile` must be from 0 to 0.95"));
-        }
-        Ok(())
     }
 }

@@ -1,6 +1,6 @@
 //! The harmonic mean with Lenk's correction: `P_prior(A) / E_posterior[1_A / likelihood]`.
 
-use super::Estimate;
+use super::estimate::Estimate;
 use super::weights::{Fresh, Weights};
 use crate::Result;
 use crate::math::sample::quantile;

@@ -5,18 +5,20 @@
 
 use rayon::prelude::*;
 
+use super::estimate::Estimate;
+use super::settings::Context;
 use super::weights::Weights;
-use super::{Context, Estimate};
+use crate::Result;
+use crate::control::Observer;
 use crate::math::logs::{ln_sum, normalised};
 use crate::math::random::{Generator, stream, uniform};
 use crate::math::sample::{dot, sorted};
 use crate::mcmc::approximation::Approximation;
 use crate::mcmc::mode::Mode;
-use crate::{Error, Result};
 
 /// The log of the prior times an unbiased estimate of the likelihood, at a point that was proposed
 /// around the mode with this index.
-type NoisyKernel<'a> = dyn Fn(&[f64], usize, &mut Generator) -> f64 + Sync + 'a;
+type NoisyKernel<'a> = dyn Fn(&[f64], usize, &mut Generator) -> Result<f64> + Sync + 'a;
 
 /// A part for each mode, whether the chains have been there or not.
 struct Mixture {
@@ -26,25 +28,26 @@ struct Mixture {
 }
 
 impl Mixture {
-    fn fit(modes: &[Mode], points: &[Vec<f64>]) -> Self {
+    fn fit(modes: &[Mode], points: &[Vec<f64>], observer: &dyn Observer) -> Result<Self> {
         let parts = modes.iter().map(|mode| Approximation::around(&mode.frame)).collect();
         let mut mixture = Self { parts, visits: vec![1.0 / modes.len() as f64; modes.len()] };
         // A second round sorts the draws by the fitted shapes in place of the Hessians.
         for _ in 0..modes.len().min(2) {
             let mut sorted = vec![Vec::new(); modes.len()];
             for point in points {
+                observer.stop_if_asked()?;
                 let logs = mixture.ln_terms(point);
                 let likeliest = (0..modes.len()).max_by(|&a, &b| logs[a].total_cmp(&logs[b]));
                 sorted[likeliest.unwrap_or(0)].push(point.clone());
             }
             for (index, own) in sorted.iter().enumerate() {
                 mixture.visits[index] = own.len() as f64 / points.len() as f64;
-                if let Some(fit) = Approximation::fit(&modes[index].frame, own) {
+                if let Some(fit) = Approximation::fit(&modes[index].frame, own, observer)? {
                     mixture.parts[index] = fit;
                 }
             }
         }
-        mixture
+        Ok(mixture)
     }
 
     fn share(&self, part: usize) -> f64 {
@@ -77,24 +80,23 @@ pub(crate) fn estimate(
     count: usize,
     context: Context,
 ) -> Result<(Estimate, Vec<String>)> {
-    let (mixture, purpose) = (Mixture::fit(modes, points), format!("{} importance", context.name));
+    let (mixture, purpose) =
+        (Mixture::fit(modes, points, context.observer)?, format!("{} importance", context.name));
     // Each draw has its own stream, so the result does not depend on the number of threads.
     let weigh = |index: usize| {
-        if (context.should_stop)() {
-            return Err(Error::interrupted());
-        }
+        context.observer.stop_if_asked()?;
         let mut rng = stream(context.seed, &purpose, index as u64);
         let part = mixture.pick(&mut rng);
         let point = mixture.parts[part].sample(&mut rng).0;
-        Ok((part, ln_kernel(&point, part, &mut rng) - ln_sum(mixture.ln_terms(&point))))
+        Ok((part, ln_kernel(&point, part, &mut rng)? - ln_sum(mixture.ln_terms(&point))))
     };
     let (parts, logs): (Vec<usize>, Vec<f64>) =
         (0..count).into_par_iter().map(weigh).collect::<Result<_>>()?;
     let mut masses = vec![0.0; modes.len()];
     parts.iter().zip(normalised(&logs)).for_each(|(&part, weight)| masses[part] += weight);
     let weights = Weights::independent(logs);
-    let doubt = heavy_tail(&weights).or_else(|| neglected_mode(&masses, &mixture.visits));
-    Ok((weights.ln_mean(), doubt.into_iter().collect()))
+    let warning = heavy_tail(&weights).or_else(|| neglected_mode(&masses, &mixture.visits));
+    Ok((weights.ln_mean(), warning.into_iter().collect()))
 }
 
 fn neglected_mode(masses: &[f64], visits: &[f64]) -> Option<String> {

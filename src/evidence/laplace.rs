@@ -2,7 +2,7 @@
 
 use nalgebra::{DMatrix, DVector};
 
-use super::Estimate;
+use super::estimate::Estimate;
 use crate::Result;
 use crate::math::logs::LN_2PI;
 use crate::mcmc::approximation::Frame;

@@ -7,32 +7,23 @@ mod harmonic;
 pub(crate) mod importance;
 mod laplace;
 pub(crate) mod probabilities;
+mod settings;
 #[cfg(test)]
 mod tests;
 mod warnings;
 pub(crate) mod weights;
 
+pub(crate) use estimate::Evidence;
 pub use estimate::{Estimate, Estimator};
-pub(crate) use estimate::{Evidence, Settings};
+pub(crate) use settings::{Context, EvidenceSettings};
 
 use crate::Result;
 use crate::mcmc::Target;
 use crate::mcmc::approximation::Approximation;
-use crate::mcmc::draws::Draws;
+use crate::mcmc::draws::{Draws, Interruptible};
 use crate::mcmc::mode::Mode;
-pub(crate) use chib_jeliazkov::Ordinate;
+use settings::Ordinate;
 use weights::{Fresh, Weights};
-
-/// What an estimate may use besides the draws.
-#[derive(Clone, Copy)]
-pub(crate) struct Context<'a> {
-    pub settings: &'a Settings,
-    pub seed: u64,
-    /// The model's name, which picks its random numbers.
-    pub name: &'a str,
-    /// Asked often. When it says yes, the work ends with an interruption.
-    pub should_stop: &'a (dyn Fn() -> bool + Sync),
-}
 
 pub(crate) fn estimate<T: Target>(
     target: &T,
@@ -41,7 +32,7 @@ pub(crate) fn estimate<T: Target>(
     context: Context,
 ) -> Result<Evidence> {
     const MOST_FITTED: usize = 10_000;
-    let mode = &modes[0];
+    let (mode, draws) = (&modes[0], &Interruptible(draws, context.observer));
     // The proposal is fitted to the first part of each chain, and the averages use only the rest.
     let fitting = draws.length() * 2 / 5;
     let stride = (fitting * draws.chains()).div_ceil(MOST_FITTED).max(2);
@@ -51,8 +42,8 @@ pub(crate) fn estimate<T: Target>(
             points.push(draw.point.to_vec());
         }
     })?;
-    let proposal =
-        Approximation::fit(&mode.frame, &points).unwrap_or_else(|| Approximation::around(&mode.frame));
+    let proposal = Approximation::fit(&mode.frame, &points, context.observer)?
+        .unwrap_or_else(|| Approximation::around(&mode.frame));
     let region = harmonic::Region::of(draws, context.settings.harmonic_quantile)?;
 
     let mut posterior = Weights::new(draws.chains());

@@ -1,19 +1,23 @@
 //! Posterior model probabilities from log evidences.
 
-use super::Estimate;
+use super::estimate::Estimate;
 use crate::math::logs::normalised;
 
 /// The probabilities, with errors by the delta method. A model whose estimate has failed gets NaN,
 /// and the others share the whole.
 pub(crate) fn posterior_probabilities(evidences: &[Estimate], priors: &[f64]) -> Vec<Estimate> {
-    let ln_weight =
-        |(evidence, prior): (&Estimate, &f64)| (evidence.value + prior.ln()).max(f64::NEG_INFINITY);
+    let ln_weight = |(evidence, prior): (&Estimate, &f64)| {
+        if evidence.value.is_finite() { evidence.value + prior.ln() } else { f64::NEG_INFINITY }
+    };
     let shares = normalised(&evidences.iter().zip(priors).map(ln_weight).collect::<Vec<f64>>());
     let with_error = |own: usize| {
+        if !evidences[own].value.is_finite() {
+            return Estimate::FAILED;
+        }
         let pull = |other: usize| (f64::from(other == own) - shares[other]) * evidences[other].nse;
         let variance: f64 =
             (0..shares.len()).map(pull).filter(|pull| pull.is_finite()).map(|pull| pull * pull).sum();
-        Estimate::new(shares[own] + 0.0 * evidences[own].value, shares[own] * variance.sqrt())
+        Estimate::new(shares[own], shares[own] * variance.sqrt())
     };
     (0..shares.len()).map(with_error).collect()
 }

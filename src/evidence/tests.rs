@@ -35,15 +35,16 @@ fn run(
     starts: Vec<Vec<f64>>,
     log_likelihood: Formula,
     log_prior: Formula,
-    settings: &Settings,
+    settings: &EvidenceSettings,
 ) -> (Evidence, f64) {
     let kernel = Metropolis::new(Formulas { starts, log_likelihood, log_prior }, Proposal::Mixed);
     let draws =
-        run_in_memory(&kernel, Schedule { warmup: 2000, thin: 1, draws: 10_000 }, (1, "test", 4)).unwrap();
+        run_in_memory(&kernel, Schedule { warmup: 2000, thin: 1, draws: 10_000 }, (1, "test", 4), &())
+            .unwrap();
     let mut invalid = 0.0;
     draws.visit_all(&mut |_, draw| invalid += draw.invalid).unwrap();
-    let context = Context { settings, seed: 1, name: "test", should_stop: &|| false };
-    (estimate(&kernel.target, kernel.modes().unwrap(), &draws, context).unwrap(), invalid)
+    let context = Context { settings, seed: 1, name: "test", observer: &() };
+    (estimate(&kernel.target, kernel.modes(&()).unwrap(), &draws, context).unwrap(), invalid)
 }
 
 fn ln_normal(x: f64, sd: f64) -> f64 {
@@ -67,7 +68,7 @@ fn assert_recovers(evidence: &Evidence, truth: f64, laplace_bias: f64) {
 
 /// Observation `i` is the sum of the first `i + 1` coordinates plus noise, so the data are normal
 /// with covariance `min(i, j) + 1 + noise²`.
-fn conjugate_gaussian(dimension: usize, settings: &Settings) {
+fn conjugate_gaussian(dimension: usize, settings: &EvidenceSettings) {
     const NOISE: f64 = 0.3;
     let data = nalgebra::DVector::from_fn(dimension, |i, _| (i as f64).sin() + 0.5);
     let likelihood =
@@ -80,14 +81,17 @@ fn conjugate_gaussian(dimension: usize, settings: &Settings) {
 
 #[test]
 fn conjugate_gaussians_in_2_and_15_dimensions() {
-    conjugate_gaussian(2, &Settings::default());
-    conjugate_gaussian(15, &Settings::default());
+    conjugate_gaussian(2, &EvidenceSettings::default());
+    conjugate_gaussian(15, &EvidenceSettings::default());
 }
 
 #[test]
 fn the_papers_own_variants_are_consistent_too() {
-    conjugate_gaussian(2, &Settings { chib_jeliazkov: Ordinate::RandomWalk, ..Settings::default() });
-    conjugate_gaussian(1, &Settings { harmonic_quantile: 0.02, ..Settings::default() });
+    conjugate_gaussian(
+        2,
+        &EvidenceSettings { chib_jeliazkov: Ordinate::RandomWalk, ..EvidenceSettings::default() },
+    );
+    conjugate_gaussian(1, &EvidenceSettings { harmonic_quantile: 0.02, ..EvidenceSettings::default() });
 }
 
 #[test]
@@ -96,30 +100,32 @@ fn beta_binomial() {
     let powers = |x: f64, heads: f64, tails: f64| -heads * softplus(-x) - tails * softplus(x);
     let (likelihood, prior) =
         (|x: &[f64]| powers(x[0], 13.0, 37.0), |x: &[f64]| powers(x[0], 2.0, 3.0) - ln_beta(2.0, 3.0));
-    let (evidence, _) = run(vec![vec![0.0]], &likelihood, &prior, &Settings::default());
+    let (evidence, _) = run(vec![vec![0.0]], &likelihood, &prior, &EvidenceSettings::default());
     assert_recovers(&evidence, ln_beta(15.0, 40.0) - ln_beta(2.0, 3.0), 0.02);
 }
 
 #[test]
 fn a_likelihood_of_one_on_scales_of_one_and_ten_million() {
     let prior = |x: &[f64]| ln_normal(x[0] - 3.0, 1.0) + ln_normal(x[1] - 4e7, 1e7);
-    assert_recovers(&run(vec![vec![0.0; 2]], &|_| 0.0, &prior, &Settings::default()).0, 0.0, 0.0);
+    assert_recovers(&run(vec![vec![0.0; 2]], &|_| 0.0, &prior, &EvidenceSettings::default()).0, 0.0, 0.0);
 }
 
 #[test]
 fn a_nan_region_is_rejected_and_counted() {
     let likelihood = |x: &[f64]| if x[0] > 1.0 { f64::NAN } else { 0.0 };
-    let (evidence, invalid) = run(vec![vec![0.0; 2]], &likelihood, &standard_prior, &Settings::default());
+    let (evidence, invalid) =
+        run(vec![vec![0.0; 2]], &likelihood, &standard_prior, &EvidenceSettings::default());
     assert_recovers(&evidence, 0.841_344_746f64.ln(), 0.1);
     assert!(invalid > 1000.0);
 }
 
 #[test]
-fn distant_modes_give_the_right_evidence_or_a_doubt() {
+fn distant_modes_give_the_right_evidence_or_a_warning() {
     let mixture = |x: &[f64]| {
         ln_add(standard_prior(x), ln_normal(x[0] - 400.0, 1.0) + ln_normal(x[1], 1.0)) - 2f64.ln()
     };
-    let (evidence, _) = run(vec![vec![0.0, 0.0], vec![390.0, 0.0]], &|_| 0.0, &mixture, &Settings::default());
+    let (evidence, _) =
+        run(vec![vec![0.0, 0.0], vec![390.0, 0.0]], &|_| 0.0, &mixture, &EvidenceSettings::default());
     let bridge = evidence.preferring(Estimator::Bridge);
     assert!(!evidence.warnings.is_empty() || bridge.value.abs() < 4.0 * bridge.nse, "{evidence:?}");
 }

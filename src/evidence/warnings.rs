@@ -1,7 +1,7 @@
 //! Signs that an estimate is further from the truth than its error says.
 
+use super::estimate::{Estimate, Estimator, Evidence};
 use super::weights::Weights;
-use super::{Estimate, Estimator, Evidence};
 use crate::mcmc::approximation::Approximation;
 use crate::mcmc::mode::Mode;
 

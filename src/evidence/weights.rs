@@ -2,12 +2,13 @@
 
 use rayon::prelude::*;
 
-use super::{Context, Estimate};
+use super::estimate::Estimate;
+use super::settings::Context;
+use crate::Result;
 use crate::math::random::{Generator, stream};
 use crate::math::sample::{dot, mean, variance};
 use crate::mcmc::diagnostics::error_of_mean;
 use crate::mcmc::{Density, Target, evaluate};
-use crate::{Error, Result};
 
 pub(crate) struct Weights {
     pub logs: Vec<f64>,
@@ -77,16 +78,14 @@ impl Fresh {
         const BATCH: usize = 250;
         let purpose = format!("{} {purpose}", context.name);
         let batch = |index: usize| {
-            if (context.should_stop)() {
-                return Err(Error::interrupted());
-            }
             let (mut rng, mut scratch) = (stream(context.seed, &purpose, index as u64), target.scratch());
             let draw = |_| {
+                context.observer.stop_if_asked()?;
                 let (point, ln_proposal) = propose(&mut rng);
                 let density = evaluate(target, &point, &mut scratch);
-                Self { density, ln_proposal, in_region: in_region(&point, density) }
+                Ok(Self { density, ln_proposal, in_region: in_region(&point, density) })
             };
-            Ok((0..BATCH.min(count - index * BATCH)).map(draw).collect::<Vec<Self>>())
+            (0..BATCH.min(count - index * BATCH)).map(draw).collect::<Result<Vec<Self>>>()
         };
         let batches: Vec<Vec<Self>> =
             (0..count.div_ceil(BATCH)).into_par_iter().map(batch).collect::<Result<_>>()?;

@@ -8,6 +8,8 @@ use super::approximation::{
     Approximation, Conditional, Frame, MEAN_HYPOTENUSE, features, ln_spherical_student,
 };
 use super::diagnostics::effective_size;
+use crate::Result;
+use crate::control::Observer;
 use crate::math::sample::{dot, mean, variance};
 
 const FEWEST_POINTS: usize = 50;
@@ -43,26 +45,29 @@ impl Regressor {
 impl Approximation {
     /// `points` are consecutive draws of one chain or several. `None` if they are too few or have
     /// not moved.
-    pub fn fit(frame: &Frame, points: &[Vec<f64>]) -> Option<Self> {
+    pub fn fit(frame: &Frame, points: &[Vec<f64>], observer: &dyn Observer) -> Result<Option<Self>> {
         if points.len() < FEWEST_POINTS {
-            return None;
+            return Ok(None);
         }
-        let white: Vec<Vec<f64>> = points.iter().map(|point| frame.whiten(&frame.centre, point)).collect();
+        let whiten = |point: &Vec<f64>| observer.stop_if_asked().map(|()| frame.whiten(&frame.centre, point));
+        let white: Vec<Vec<f64>> = points.iter().map(whiten).collect::<Result<_>>()?;
         let (mut regressors, mut conditionals) = (Vec::new(), Vec::new());
         let mut squared_lengths = vec![0.0; points.len()];
         for coordinate in 0..frame.dimension() {
+            observer.stop_if_asked()?;
             let mut values: Vec<f64> = white.iter().map(|point| point[coordinate]).collect();
-            conditionals.push(fit_conditional(&mut values, &regressors)?);
+            let Some(conditional) = fit_conditional(&mut values, &regressors) else { return Ok(None) };
+            conditionals.push(conditional);
             squared_lengths.iter_mut().zip(&values).for_each(|(sum, z)| *sum += z * z);
             let features: Vec<[f64; 3]> = values.into_iter().map(features).collect();
             regressors
                 .extend((0..3).map(|kind| Regressor::new(features.iter().map(|all| all[kind]).collect())));
         }
-        Some(Self {
+        Ok(Some(Self {
             frame: frame.clone(),
             conditionals,
             nu: fit_degrees(frame.dimension(), &squared_lengths),
-        })
+        }))
     }
 }
 
@@ -137,7 +142,8 @@ mod tests {
             vec![(0.3 * a).exp(), a + 0.4 * a * a + b * (0.3 * a).exp()]
         };
         let points: Vec<Vec<f64>> = (0..4000).map(|_| point()).collect();
-        Approximation::fit(&Frame::new(vec![1.0, 0.0], |i, j| if i == j { 0.5 } else { 0.1 }), &points)
+        Approximation::fit(&Frame::new(vec![1.0, 0.0], |i, j| if i == j { 0.5 } else { 0.1 }), &points, &())
+            .unwrap()
             .unwrap()
     }
 
@@ -164,6 +170,10 @@ mod tests {
 
     #[test]
     fn a_chain_that_never_moved_gives_no_fit() {
-        assert!(Approximation::fit(&Frame::new(vec![0.0], |_, _| 1.0), &vec![vec![0.3]; 500]).is_none());
+        assert!(
+            Approximation::fit(&Frame::new(vec![0.0], |_, _| 1.0), &vec![vec![0.3]; 500], &())
+                .unwrap()
+                .is_none()
+        );
     }
 }

@@ -58,7 +58,7 @@ impl Atlas {
     }
 
     /// The step within the warm-up of one chart. The last tenth of the warm-up is left for jumping.
-    fn lesson(&self, step: Step) -> Option<Step> {
+    fn chart_warmup(&self, step: Step) -> Option<Step> {
         let count = self.charts.len() as u64;
         let length = if count == 1 { step.warmup } else { step.warmup * 9 / 10 / count };
         (step.index < count * length).then(|| Step { index: step.index % length, warmup: length })
@@ -66,7 +66,7 @@ impl Atlas {
 
     /// How many moves this step has: one for each block, and then perhaps a jump.
     pub fn moves(&self, step: Step) -> usize {
-        let may_leave = self.lesson(step).is_none_or(|lesson| lesson.completes(1.0));
+        let may_leave = self.chart_warmup(step).is_none_or(|own_step| own_step.completes(1.0));
         self.charts[0].moves.len() + usize::from(self.charts.len() > 1 && may_leave)
     }
 
@@ -85,14 +85,14 @@ impl Atlas {
 
     /// Call for each move in turn, and [`settle`](Self::settle) after each.
     pub fn propose(&mut self, (step, index): (Step, usize), from: &[f64], rng: &mut Generator) -> Candidate {
-        if let Some(lesson) = self.lesson(step).filter(|_| index == 0) {
-            self.charts[self.current].proposals.learn(lesson, from);
+        if let Some(own_step) = self.chart_warmup(step).filter(|_| index == 0) {
+            self.charts[self.current].proposals.learn(own_step, from);
         }
         let (count, own) = (self.charts.len(), self.approximation(self.current));
         let (chart, (point, ln_correction)) = match self.charts[self.current].moves.get(index) {
             Some(refresh) => (self.current, refresh.propose(own, from, rng)),
-            None if self.lesson(step).is_some() => {
-                // Warm-up need not keep the posterior, so the chain is simply carried to its next lesson.
+            None if self.chart_warmup(step).is_some() => {
+                // Warm-up need not keep the posterior, so the chain is simply carried to the next chart.
                 let chart = (self.current + 1) % count;
                 return Candidate {
                     point: self.charts[chart].mode.clone(),
@@ -113,10 +113,10 @@ impl Atlas {
     }
 
     pub fn settle(&mut self, (step, index): (Step, usize), candidate: &Candidate, accepted: bool) {
-        if let (Some(lesson), Some(refresh)) =
-            (self.lesson(step), self.charts[self.current].moves.get_mut(index))
+        if let (Some(own_step), Some(refresh)) =
+            (self.chart_warmup(step), self.charts[self.current].moves.get_mut(index))
         {
-            refresh.tune(lesson, accepted);
+            refresh.tune(own_step, accepted);
         }
         if accepted {
             self.current = candidate.chart;

@@ -8,9 +8,10 @@ use super::atlas::Atlas;
 use super::chain::{Kernel, Step};
 use super::draws::{Tally, push_draw};
 use super::metropolis::Metropolis;
-use super::settings::Effort;
-use super::{Density, Proposal, Target, evaluate};
+use super::settings::{Effort, Proposal};
+use super::target::{Density, Target, evaluate};
 use crate::Result;
+use crate::control::Observer;
 use crate::math::random::{Generator, accepts};
 
 pub(crate) struct Blockwise<T> {
@@ -51,14 +52,10 @@ impl<T: Target> Kernel for Blockwise<T> {
         self.whole.scratch()
     }
 
-    fn begin(&self, rng: &mut Generator, scratch: &mut T::Scratch) -> Result<State> {
-        let (mode, point, density) = self.whole.dispersed(rng, scratch)?;
-        Ok(State {
-            point,
-            density,
-            atlas: Atlas::new(self.whole.modes()?, mode, &self.blocks),
-            tally: Tally::default(),
-        })
+    fn begin(&self, rng: &mut Generator, scratch: &mut T::Scratch, observer: &dyn Observer) -> Result<State> {
+        let modes = self.whole.modes(observer)?;
+        let (mode, point, density) = self.whole.dispersed(modes, rng, scratch);
+        Ok(State { point, density, atlas: Atlas::new(modes, mode, &self.blocks), tally: Tally::default() })
     }
 
     fn transition(&self, state: &mut State, step: Step, rng: &mut Generator, scratch: &mut T::Scratch) {
@@ -121,7 +118,8 @@ mod tests {
         const EULER_GAMMA: f64 = 0.577_215_664_9;
         let schedule = Schedule { warmup: 1500, thin: 1, draws: 20_000 };
         let draws =
-            run_in_memory(&Blockwise::new(TwoHills, vec![0..2, 1..2]), schedule, (1, "hills", 2)).unwrap();
+            run_in_memory(&Blockwise::new(TwoHills, vec![0..2, 1..2]), schedule, (1, "hills", 2), &())
+                .unwrap();
         let points = draws.spaced_points(usize::MAX).unwrap();
         for (coordinate, expected) in [(0, 5.0), (1, -0.75 * EULER_GAMMA)] {
             let found = Summary::of(points.iter().map(|point| point[coordinate]).collect(), 2);

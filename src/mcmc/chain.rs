@@ -5,8 +5,9 @@ use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
 use super::draws::MemoryDraws;
-use crate::Result;
+use crate::control::Observer;
 use crate::math::random::{Generator, stream};
+use crate::{Error, Result};
 
 /// A Markov kernel. All that changes from step to step lies in `State`, so that a saved state
 /// continues exactly as the live one would have.
@@ -17,7 +18,12 @@ pub(crate) trait Kernel: Sync {
     /// The number of coordinates in a draw.
     fn dimension(&self) -> usize;
     fn scratch(&self) -> Self::Scratch;
-    fn begin(&self, rng: &mut Generator, scratch: &mut Self::Scratch) -> Result<Self::State>;
+    fn begin(
+        &self,
+        rng: &mut Generator,
+        scratch: &mut Self::Scratch,
+        observer: &dyn Observer,
+    ) -> Result<Self::State>;
     fn transition(
         &self,
         state: &mut Self::State,
@@ -78,14 +84,16 @@ impl<State> Chain<State> {
         kernel: &K,
         (seed, name, index): (u64, &str, usize),
         scratch: &mut K::Scratch,
+        observer: &dyn Observer,
     ) -> Result<Self> {
         let mut rng = stream(seed, name, 0);
         (0..=index).for_each(|_| rng.jump());
-        let state = kernel.begin(&mut rng, scratch)?;
+        let state = kernel.begin(&mut rng, scratch, observer)?;
         Ok(Self { steps: 0, rng, state })
     }
 
-    /// Makes up to `steps` transitions, within the schedule, and appends the draws that are kept.
+    /// Makes up to `steps` transitions, within the schedule, and appends the draws that are kept. It
+    /// ends early, between two steps, if it is asked to stop.
     pub fn advance<K: Kernel<State = State>>(
         &mut self,
         kernel: &K,
@@ -93,8 +101,12 @@ impl<State> Chain<State> {
         steps: u64,
         scratch: &mut K::Scratch,
         rows: &mut Vec<f64>,
+        observer: &dyn Observer,
     ) {
         for index in self.steps..schedule.steps().min(self.steps.saturating_add(steps)) {
+            if observer.should_stop() {
+                return;
+            }
             kernel.transition(
                 &mut self.state,
                 Step { index, warmup: schedule.warmup },
@@ -114,12 +126,13 @@ pub(crate) fn run_in_memory<K: Kernel>(
     kernel: &K,
     schedule: Schedule,
     (seed, name, chains): (u64, &str, usize),
+    observer: &dyn Observer,
 ) -> Result<MemoryDraws> {
     let run = |index: usize| {
         let (mut scratch, mut rows) = (kernel.scratch(), Vec::new());
-        let mut chain = Chain::begin(kernel, (seed, name, index), &mut scratch)?;
-        chain.advance(kernel, schedule, u64::MAX, &mut scratch, &mut rows);
-        Ok(rows)
+        let mut chain = Chain::begin(kernel, (seed, name, index), &mut scratch, observer)?;
+        chain.advance(kernel, schedule, u64::MAX, &mut scratch, &mut rows, observer);
+        if chain.steps < schedule.steps() { Err(Error::interrupted()) } else { Ok(rows) }
     };
     Ok(MemoryDraws::new(kernel.dimension(), (0..chains).into_par_iter().map(run).collect::<Result<_>>()?))
 }

@@ -2,8 +2,10 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::Density;
+use super::interruption::interruptible;
+use super::target::Density;
 use crate::Result;
+use crate::control::Observer;
 
 /// A row holds the log likelihood, the log prior, the acceptance rate and the number of invalid
 /// proposals, and then the coordinates.
@@ -75,6 +77,29 @@ pub(crate) trait Draws: Sync {
             seen += 1;
         })?;
         Ok(points)
+    }
+}
+
+/// The same draws, whose visits end with an interruption once a stop is asked for.
+pub(crate) struct Interruptible<'a>(pub &'a dyn Draws, pub &'a dyn Observer);
+
+impl Draws for Interruptible<'_> {
+    fn chains(&self) -> usize {
+        self.0.chains()
+    }
+
+    fn length(&self) -> usize {
+        self.0.length()
+    }
+
+    fn visit(&self, chain: usize, visitor: &mut dyn FnMut(usize, Draw)) -> Result<()> {
+        interruptible(self.1, |stop| {
+            self.0.visit(chain, &mut |index, draw| {
+                if !stop.is_asked() {
+                    visitor(index, draw);
+                }
+            })
+        })
     }
 }
 

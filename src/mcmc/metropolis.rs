@@ -1,16 +1,16 @@
 //! Adaptive Metropolis-Hastings: random-walk steps that alternate with independence steps.
 
-use std::sync::OnceLock;
-
 use serde::{Deserialize, Serialize};
 
 use super::approximation::{Approximation, Frame};
 use super::chain::{Kernel, Step};
 use super::draws::{Tally, push_draw};
+use super::interruption::Memo;
 use super::mode::{Mode, find_modes};
-use super::settings::Effort;
-use super::{Density, Proposal, Target, evaluate};
+use super::settings::{Effort, Proposal};
+use super::target::{Density, Target, evaluate};
 use crate::Result;
+use crate::control::Observer;
 use crate::math::random::{Generator, accepts, uniform};
 
 /// The degrees of freedom of the random-walk proposal.
@@ -82,7 +82,7 @@ impl Proposals {
         }
         // A fit that fails leaves the last good proposals in place.
         if Self::REFITS.iter().any(|&share| step.completes(share))
-            && let Some(fit) = Approximation::fit(&self.reference, &self.history)
+            && let Ok(Some(fit)) = Approximation::fit(&self.reference, &self.history, &())
         {
             self.walk = fit.linear_part();
             self.independent = fit;
@@ -93,11 +93,14 @@ impl Proposals {
     }
 }
 
+type FindStarts<T> = fn(&T, &dyn Observer) -> Result<Vec<Vec<f64>>>;
+
 pub(crate) struct Metropolis<T> {
     pub target: T,
     pub proposal: Proposal,
     /// Found when first needed: a resumed chain and a saved result do without.
-    modes: OnceLock<Result<Vec<Mode>>>,
+    modes: Memo<Vec<Mode>>,
+    find_starts: FindStarts<T>,
 }
 
 #[derive(Debug, Clone, Serialize, Deserialize)]
@@ -110,22 +113,28 @@ pub(crate) struct State {
 
 impl<T: Target> Metropolis<T> {
     pub fn new(target: T, proposal: Proposal) -> Self {
-        Self { target, proposal, modes: OnceLock::new() }
+        Self { target, proposal, modes: Memo::default(), find_starts: |target, _| Ok(target.starts()) }
+    }
+
+    /// For a target whose starts are themselves a long search, which `Target::starts` could not stop.
+    pub fn finding_starts_by(self, find_starts: FindStarts<T>) -> Self {
+        Self { find_starts, ..self }
     }
 
     /// The heaviest first, and never empty.
-    pub fn modes(&self) -> Result<&[Mode]> {
-        self.modes.get_or_init(|| find_modes(&self.target)).as_deref().map_err(Clone::clone)
+    pub fn modes(&self, observer: &dyn Observer) -> Result<&[Mode]> {
+        let find = || find_modes(&self.target, &(self.find_starts)(&self.target, observer)?, observer);
+        self.modes.get_or_find(find).map(Vec::as_slice)
     }
 
     /// The index of a mode, and a start near it. Starts are wider than the posterior, and at any of
     /// its modes, so that R-hat can see a failure.
     pub(super) fn dispersed(
         &self,
+        modes: &[Mode],
         rng: &mut Generator,
         scratch: &mut T::Scratch,
-    ) -> Result<(usize, Vec<f64>, Density)> {
-        let modes = self.modes()?;
+    ) -> (usize, Vec<f64>, Density) {
         let index = (uniform(rng) * modes.len() as f64) as usize;
         let (frame, lowest) =
             (&modes[index].frame, modes[index].kernel - 20.0 - 4.0 * self.dimension() as f64);
@@ -134,7 +143,7 @@ impl<T: Target> Metropolis<T> {
             let point = frame.student_step(&frame.centre, 30.0, size, rng);
             let density = evaluate(&self.target, &point, scratch);
             if density.kernel() > lowest || size == 0.0 {
-                return Ok((index, point, density));
+                return (index, point, density);
             }
             size = if size > 1e-3 { 0.7 * size } else { 0.0 };
         }
@@ -169,14 +178,10 @@ impl<T: Target> Kernel for Metropolis<T> {
         self.target.scratch()
     }
 
-    fn begin(&self, rng: &mut Generator, scratch: &mut T::Scratch) -> Result<State> {
-        let (mode, point, density) = self.dispersed(rng, scratch)?;
-        Ok(State {
-            point,
-            density,
-            proposals: Proposals::new(&self.modes()?[mode].frame),
-            tally: Tally::default(),
-        })
+    fn begin(&self, rng: &mut Generator, scratch: &mut T::Scratch, observer: &dyn Observer) -> Result<State> {
+        let modes = self.modes(observer)?;
+        let (mode, point, density) = self.dispersed(modes, rng, scratch);
+        Ok(State { point, density, proposals: Proposals::new(&modes[mode].frame), tally: Tally::default() })
     }
 
     fn transition(&self, state: &mut State, step: Step, rng: &mut Generator, scratch: &mut T::Scratch) {

@@ -7,6 +7,7 @@ pub(crate) mod blockwise;
 pub(crate) mod chain;
 pub(crate) mod diagnostics;
 pub(crate) mod draws;
+pub(crate) mod interruption;
 pub(crate) mod metropolis;
 pub(crate) mod mode;
 mod refresh;

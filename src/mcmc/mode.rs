@@ -3,7 +3,9 @@
 use nalgebra::DMatrix;
 
 use super::approximation::Frame;
-use super::{Target, evaluate};
+use super::interruption::{Stop, interruptible};
+use super::target::{Target, evaluate};
+use crate::control::Observer;
 use crate::math::differences::{hessian, scales};
 use crate::math::logs::LN_2PI;
 use crate::math::optimise::maximise;
@@ -32,14 +34,22 @@ impl Mode {
     }
 }
 
-/// The distinct modes that the target's starts lead to, the heaviest first. Those whose mass is
+/// The distinct modes that the starts lead to, the heaviest first. Those whose mass is
 /// negligible beside the first are left out.
-pub(crate) fn find_modes<T: Target>(target: &T) -> Result<Vec<Mode>> {
+pub(crate) fn find_modes<T: Target>(
+    target: &T,
+    starts: &[Vec<f64>],
+    observer: &dyn Observer,
+) -> Result<Vec<Mode>> {
+    interruptible(observer, |stop| search(target, starts, stop))
+}
+
+fn search<T: Target>(target: &T, starts: &[Vec<f64>], stop: &Stop) -> Result<Vec<Mode>> {
     const NEGLIGIBLE_LN_MASS: f64 = 8.0;
     let mut scratch = target.scratch();
-    let mut kernel = |point: &[f64]| evaluate(target, point, &mut scratch).kernel();
+    let mut kernel = |point: &[f64]| stop.or(|| evaluate(target, point, &mut scratch).kernel());
     let mut modes: Vec<Mode> = Vec::new();
-    for start in target.starts() {
+    for start in starts.iter().take_while(|_| !stop.is_asked()) {
         if start.len() != target.dimension() || start.is_empty() {
             return Err(Error::input(format!(
                 "a start has {} coordinates and the target has {}. They must be equal, and at least 1",
@@ -48,7 +58,7 @@ pub(crate) fn find_modes<T: Target>(target: &T) -> Result<Vec<Mode>> {
             )));
         }
         let is_new = |found: &Mode| modes.iter().all(|mode| mode.frame.distance(&found.frame.centre) > 1.0);
-        let found = Mode::of(&mut kernel, &start).filter(is_new);
+        let found = Mode::of(&mut kernel, start).filter(is_new);
         modes.extend(found);
     }
     modes.sort_by(|a, b| b.ln_mass().total_cmp(&a.ln_mass()));

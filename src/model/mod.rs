@@ -1,31 +1,23 @@
 //! The models: their parameters, priors and likelihoods.
 
-pub(crate) mod classical;
+mod buffers;
 pub(crate) mod copula;
 pub(crate) mod copula_garch;
 pub(crate) mod covariance;
+mod interface;
+pub(crate) mod law;
 pub(crate) mod margin;
+mod names;
 pub(crate) mod prior;
+mod sampler;
 pub(crate) mod spec;
+mod state;
 #[cfg(test)]
-mod tests;
+pub(crate) mod tests;
+pub(crate) mod variance;
 
-/// Saves a part of a model under the name that users type, through `Display` and `FromStr`.
-macro_rules! serde_as_text {
-    ($type:ty) => {
-        impl serde::Serialize for $type {
-            fn serialize<S: serde::Serializer>(&self, serializer: S) -> std::result::Result<S::Ok, S::Error> {
-                serializer.collect_str(self)
-            }
-        }
-
-        impl<'de> serde::Deserialize<'de> for $type {
-            fn deserialize<D: serde::Deserializer<'de>>(
-                deserializer: D,
-            ) -> std::result::Result<Self, D::Error> {
-                String::deserialize(deserializer)?.parse().map_err(serde::de::Error::custom)
-            }
-        }
-    };
-}
-pub(crate) use serde_as_text;
+pub(crate) use buffers::Buffers;
+pub(crate) use interface::{Model, Quantity};
+pub(crate) use names::serde_as_text;
+pub(crate) use sampler::{FromSampler, Sampler};
+pub(crate) use state::{PortfolioLaw, State};

@@ -1,16 +1,21 @@
-//! Any model that can be named, whatever its kind.
+//! Any model that can be named. This is the one place that tells the kinds of model apart.
 
-use indexmap::IndexMap;
+use indexmap::{IndexMap, IndexSet};
 use serde::{Deserialize, Serialize};
 
 use super::copula::Copula;
 use super::copula_garch::{CopulaGarch, CopulaSpec};
 use super::covariance::{CovarianceModel, CovarianceSpec};
-use super::prior::{Overrides, Prior};
+use super::interface::Model;
+use super::margin::Margin;
+use super::prior::{Kind, Overrides, Prior, Scope};
+use super::sampler::FromSampler;
+use super::variance::Variance;
+use crate::control::Observer;
 use crate::error::suggestion;
 use crate::evidence::Estimate;
 use crate::math::random::stream;
-use crate::mcmc::Target;
+use crate::mcmc::Proposal;
 use crate::{Error, Result, Returns};
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -22,6 +27,19 @@ pub(crate) enum ModelSpec {
 
 /// Parameters by name, as `--at` gives them.
 pub(crate) type NamedValues = IndexMap<String, f64>;
+
+/// The series that these parameters are of, in the order of their first mention. In any model that can
+/// be simulated, each has an intercept in its mean or a level in its variance.
+pub(crate) fn series_named_in(values: &NamedValues) -> Result<Vec<String>> {
+    let mut unowned = Prior::default();
+    for variance in Variance::all() {
+        Margin { variance, ..Margin::DEFAULT }
+            .extend_prior(&Scope::of("", &Overrides::new()), &mut unowned)?;
+    }
+    let own_parts = [Kind::Level, Kind::Intercept].map(|kind| unowned.names_of(kind)).concat();
+    let owners = values.keys().filter_map(|name| own_parts.iter().find_map(|own| name.strip_suffix(own)));
+    Ok(owners.collect::<IndexSet<&str>>().into_iter().map(String::from).collect())
+}
 
 /// A model's densities at one set of parameters.
 pub(crate) struct Densities {
@@ -38,10 +56,32 @@ impl ModelSpec {
         }
     }
 
-    pub fn copula(&self) -> Option<Copula> {
+    /// Its margins and copula, if it is made of them and so can be fitted in steps.
+    pub fn as_copula_garch(&self) -> Option<&CopulaSpec> {
         match self {
-            Self::CopulaGarch(spec) => spec.copula,
+            Self::CopulaGarch(spec) => Some(spec),
             Self::Covariance(_) => None,
+        }
+    }
+
+    pub fn copula(&self) -> Option<Copula> {
+        self.as_copula_garch()?.copula
+    }
+
+    pub fn has_latent_processes(&self) -> bool {
+        matches!(self, Self::Covariance(spec) if spec.latent)
+    }
+
+    /// Whether some of its parameters are plug-ins from the returns that it explains.
+    pub fn is_approximate(&self) -> bool {
+        matches!(self, Self::Covariance(spec) if spec.approximate)
+    }
+
+    /// How many of the kinds of path it has: volatilities, then correlations, then latent processes.
+    pub fn path_kinds(&self) -> usize {
+        match self {
+            Self::CopulaGarch(_) => 1,
+            Self::Covariance(spec) => 2 + usize::from(spec.latent),
         }
     }
 
@@ -59,6 +99,38 @@ impl ModelSpec {
             Self::CopulaGarch(spec) => spec.prior(prefixes, overrides),
             Self::Covariance(spec) => spec.prior(prefixes, overrides),
         }
+    }
+
+    /// The first `conditioning` returns only serve as lags.
+    pub fn bind(
+        &self,
+        returns: &Returns,
+        conditioning: usize,
+        overrides: &Overrides,
+    ) -> Result<Box<dyn Model>> {
+        Ok(match self {
+            Self::CopulaGarch(spec) => Box::new(CopulaGarch::new(spec, returns, conditioning, overrides)?),
+            Self::Covariance(spec) => Box::new(CovarianceModel::new(spec, returns, conditioning, overrides)?),
+        })
+    }
+
+    /// As `bind`, for a model that is to be sampled.
+    pub fn job<J: FromSampler>(
+        &self,
+        returns: &Returns,
+        conditioning: usize,
+        overrides: &Overrides,
+        proposal: Proposal,
+    ) -> Result<J> {
+        self.check_has_likelihood()?;
+        Ok(match self {
+            Self::CopulaGarch(spec) => {
+                CopulaGarch::for_sampling(spec, returns, conditioning, overrides)?.into_job(proposal)
+            }
+            Self::Covariance(spec) => {
+                CovarianceModel::new(spec, returns, conditioning, overrides)?.into_job(proposal)
+            }
+        })
     }
 
     /// The decisions that make up the model: what was decided, for which series if not for all, and
@@ -126,31 +198,32 @@ impl ModelSpec {
         overrides: &Overrides,
         values: &NamedValues,
         seed: u64,
+        observer: &dyn Observer,
     ) -> Result<Densities> {
         let parameters = self.arrange(&returns.prefixes(), values)?;
-        let log_likelihood = match self {
-            Self::CopulaGarch(spec) => {
-                let model = CopulaGarch::new(spec, returns, conditioning, overrides)?;
-                Estimate { value: model.log_likelihood_at(&parameters, &mut model.scratch()), nse: f64::NAN }
-            }
-            Self::Covariance(spec) => CovarianceModel::new(spec, returns, conditioning, overrides)?
-                .estimate_log_likelihood(&parameters, seed)?,
-        };
+        let model = self.bind(returns, conditioning, overrides)?;
+        let log_likelihood = model.estimate_log_likelihood(&parameters, seed, observer)?;
         if !log_likelihood.value.is_finite() {
             return Err(self.undefined());
         }
-        Ok(Densities {
-            log_likelihood,
-            log_prior: self.prior(&returns.prefixes(), overrides)?.ln_density(&parameters),
-        })
+        Ok(Densities { log_likelihood, log_prior: model.prior().ln_density(&parameters) })
     }
 
     /// `empty` holds the names of the series.
-    pub fn simulate(&self, empty: &Returns, values: &NamedValues, days: usize, seed: u64) -> Result<Returns> {
+    pub fn simulate(
+        &self,
+        empty: &Returns,
+        values: &NamedValues,
+        days: usize,
+        seed: u64,
+        observer: &dyn Observer,
+    ) -> Result<Returns> {
         let (parameters, mut rng) = (self.arrange(&empty.prefixes(), values)?, stream(seed, "simulate", 0));
         let columns = match self {
-            Self::CopulaGarch(spec) => spec.simulate(&parameters, days, &mut rng),
-            Self::Covariance(spec) => spec.simulate(empty.names().len(), &parameters, days, &mut rng)?,
+            Self::CopulaGarch(spec) => spec.simulate(&parameters, days, &mut rng, observer)?,
+            Self::Covariance(spec) => {
+                spec.simulate(empty.names().len(), &parameters, days, &mut rng, observer)?
+            }
         };
         Returns::new(empty.names().iter().cloned().zip(columns)).map_err(|_| self.undefined())
     }

@@ -1,19 +1,22 @@
-//! Whole models: the vector path against its twin, the priors' mass, and the estimators.
+//! Whole models: the vector path against its twin, the priors' mass, roles and states.
 
-use super::classical::{Fitter, Method};
+use super::copula::Copula;
 use super::copula_garch::{CopulaGarch, CopulaSpec};
 use super::margin::Margin;
-use super::prior::{Overrides, Prior};
+use super::prior::{Kind, Overrides, Prior};
+use super::spec::{ModelSpec, series_named_in};
+use super::{Model, State};
 use crate::Returns;
 use crate::evidence::{self, Context, Estimator};
 use crate::math::differences::jacobian;
 use crate::math::random::{normal, stream};
+use crate::math::sample::dot;
 use crate::mcmc::chain::{Schedule, run_in_memory};
 use crate::mcmc::metropolis::Metropolis;
 use crate::mcmc::{Proposal, Target};
 
 /// `mean variance law` for each series, split by commas, and the copula.
-fn spec(margins: &str, copula: &str) -> CopulaSpec {
+pub(crate) fn spec(margins: &str, copula: &str) -> CopulaSpec {
     let margin = |words: &str| words.trim().replace(' ', "-").parse::<Margin>().unwrap();
 
     CopulaSpec { margins: margins.split(',').map(margin).collect(), copula: copula.parse().ok() }
@@ -23,14 +26,14 @@ fn names(count: usize) -> Vec<String> {
     (0..count).map(|index| format!("s{index}")).collect()
 }
 
-fn simulated(spec: &CopulaSpec, parameters: &[f64], days: usize) -> Returns {
-    let columns = spec.simulate(parameters, days, &mut stream(1, &spec.id(), 0));
+pub(crate) fn simulated(spec: &CopulaSpec, parameters: &[f64], days: usize) -> Returns {
+    let columns = spec.simulate(parameters, days, &mut stream(1, &spec.id(), 0), &()).unwrap();
     Returns::new(names(columns.len()).into_iter().zip(columns)).unwrap()
 }
 
-const BASE: [f64; 6] = [0.05, 0.1, 0.03, 0.06, 0.88, 6.0];
+pub(crate) const BASE: [f64; 6] = [0.05, 0.1, 0.03, 0.06, 0.88, 6.0];
 
-fn base_pair(days: usize) -> Returns {
+pub(crate) fn base_pair(days: usize) -> Returns {
     simulated(&spec("ar1 garch t, ar1 garch t", "gumbel180"), &[&BASE[..], &BASE, &[1.5]].concat(), days)
 }
 
@@ -41,10 +44,17 @@ fn varied_specs() -> Vec<CopulaSpec> {
         ("ar1+bl2.2 garch normal, ma1 garch2.0 sstd", "gaussian"),
         ("arma1.1+bl1.1 gjr t", ""),
     ];
-    let base = super::copula::Copula::defaults(2)
-        .into_iter()
-        .map(|copula| spec("ar1 garch t, ar1 garch t", &copula.to_string()));
+    let base =
+        Copula::defaults(2).into_iter().map(|copula| spec("ar1 garch t, ar1 garch t", &copula.to_string()));
     mixed.into_iter().map(|(margins, copula)| spec(margins, copula)).chain(base).collect()
+}
+
+/// `None` if any part hands over to its twin.
+fn kernels_alone(model: &CopulaGarch, parameters: &[f64]) -> Option<f64> {
+    let mut scratch = model.scratch();
+    let margins = model.fast_margins(parameters, &mut scratch)?;
+    let copula = model.spec.copula.unwrap_or(Copula::INDEPENDENCE);
+    Some(margins + copula.fast_log_likelihood(&parameters[model.spec.copula_start()..], &scratch.uniforms)?)
 }
 
 /// From the bulk of the prior to points that only a heavy-tailed proposal would reach.
@@ -54,7 +64,7 @@ fn the_vector_path_agrees_with_its_plain_twin_over_the_prior_and_far_beyond() {
     for spec in varied_specs() {
         let chosen: Vec<usize> = (0..spec.margins.len()).collect();
         let model = CopulaGarch::for_fitting(&spec, &returns.select(&chosen), 3).unwrap();
-        let mut scratch = model.scratch();
+        let (mut scratch, mut by_kernels) = (model.scratch(), 0);
         for trial in 0..500 {
             let reach = [0.3, 1.0, 3.0, 10.0, 100.0][trial % 5];
             let mut coordinate =
@@ -70,7 +80,11 @@ fn the_vector_path_agrees_with_its_plain_twin_over_the_prior_and_far_beyond() {
             let agree =
                 (fast - plain).abs() < 1e-8 * size || (fast == f64::NEG_INFINITY && !plain.is_finite());
             assert!(agree, "{} at {parameters:?}: {fast} against {plain}", spec.id());
+            if reach < 0.5 {
+                by_kernels += usize::from(kernels_alone(&model, &parameters) == Some(fast));
+            }
         }
+        assert!(by_kernels >= 95, "{}: the kernels gave {by_kernels} of 100 ordinary points", spec.id());
     }
 }
 
@@ -138,10 +152,11 @@ fn priors() -> Vec<(String, Prior)> {
 fn every_prior_has_evidence_one_when_the_likelihood_is_one() {
     for (id, prior) in priors() {
         let kernel = Metropolis::new(PriorAlone(prior.with_roots()), Proposal::Mixed);
-        let draws =
-            run_in_memory(&kernel, Schedule { warmup: 4000, thin: 1, draws: 8000 }, (1, &id, 4)).unwrap();
-        let context = Context { settings: &Default::default(), seed: 1, name: &id, should_stop: &|| false };
-        let evidence = evidence::estimate(&kernel.target, kernel.modes().unwrap(), &draws, context).unwrap();
+        let draws = run_in_memory(&kernel, Schedule { warmup: 4000, thin: 1, draws: 8000 }, (1, &id, 4), &())
+            .unwrap();
+        let context = Context { settings: &Default::default(), seed: 1, name: &id, observer: &() };
+        let evidence =
+            evidence::estimate(&kernel.target, kernel.modes(&()).unwrap(), &draws, context).unwrap();
         for estimator in [Estimator::Bridge, Estimator::ChibJeliazkov, Estimator::CorrectedHarmonicMean] {
             let estimate = evidence.preferring(estimator);
             assert!(estimate.nse < 0.08 && estimate.value.abs() < 4.0 * estimate.nse, "{id}: {evidence:?}");
@@ -166,55 +181,58 @@ fn the_prior_on_the_parameters_is_the_prior_on_the_coordinates() {
     }
 }
 
-/// Each estimate must lie within 4.5 of its own standard errors of the truth.
 #[test]
-fn each_model_and_method_recovers_its_parameters() {
-    let (ifm, mle, kalman) = (Method::Ifm, Method::Mle, Method::Kalman);
-    let pair = |copula: &[f64]| [&BASE[..], &BASE, copula].concat();
-    let base = "ar1 garch t, ar1 garch t";
-    let plain = ["zero const std"; 4].join(",");
-    let four = |copula: &[f64]| [&[1.0, 6.0, 2.0, 5.0, 0.5, 8.0, 1.0, 4.0], copula].concat();
-    let cases: Vec<(CopulaSpec, Vec<f64>, Vec<Method>)> = vec![
-        (
-            spec("arma2.1 gjr sstd", ""),
-            vec![0.1, 0.5, -0.3, 0.4, 0.05, 0.12, -0.06, 0.85, 6.0, 1.3],
-            vec![mle],
-        ),
-        (spec("ar1+bl1.1 garch normal", ""), vec![0.0, 0.2, 0.15, 0.05, 0.08, 0.85], vec![mle, kalman]),
-        (
-            spec("ar1+bl2.1 const normal, ma1 const normal", "frank"),
-            vec![0.1, 0.2, -0.2, 0.1, 0.8, 0.0, 0.4, 2.0, -3.0],
-            vec![ifm, kalman],
-        ),
-        (
-            spec("const garch2.1 std, zero garch1.2 normal", "clayton90"),
-            vec![0.1, 0.1, 0.1, 0.15, 0.6, 7.0, 0.1, 0.2, 0.3, 0.4, 1.0],
-            vec![ifm, mle],
-        ),
-        (spec(base, "gaussian"), pair(&[-0.5]), vec![ifm, mle]),
-        (spec(base, "t"), pair(&[0.6, 5.0]), vec![ifm, mle]),
-        (spec(base, "bb1"), pair(&[0.6, 1.4]), vec![ifm, mle]),
-        (spec(base, "bb7"), pair(&[1.5, 0.7]), vec![ifm, mle]),
-        (spec(base, "sjc"), pair(&[1.5, 0.7]), vec![ifm, mle]),
-        (spec(&plain, "t"), four(&[0.5, 0.3, -0.2, 0.4, 0.1, 0.3, 6.0]), vec![ifm, mle]),
-        (spec(&plain, "clayton"), four(&[1.2]), vec![ifm, mle]),
-        (spec(&plain, "gumbel180"), four(&[1.7]), vec![ifm, mle]),
-        (spec(&plain, "frank"), four(&[4.0]), vec![ifm, mle]),
-    ];
-    for (spec, truth, methods) in cases {
-        let fitter = Fitter::new(&simulated(&spec, &truth, 6000), spec.return_lags(), 0.1);
-        for method in methods {
-            let fit = fitter.fit(&spec, method).unwrap();
-            assert!(fit.converged && fit.parameters.len() == truth.len(), "{fit:?}");
-            for ((name, found), truth) in fit.parameters.iter().zip(&truth) {
-                let is_near =
-                    (found.estimate - truth).abs() < 4.5 * found.se && found.se < 0.25 * truth.abs().max(0.4);
-                assert!(
-                    is_near && (found.robust_se / found.se).ln().abs() < 0.4,
-                    "{} {method:?} {name}: {found:?}",
-                    fit.id
-                );
-            }
-        }
+fn roles_do_not_depend_on_what_the_series_are_called() {
+    let prefixes = ["omega", "beta1", "copula_rho"].map(String::from);
+    let spec = spec("zero gjr normal, const garch2.2 t, zero const normal", "t");
+    let prior = spec.prior(&prefixes, &Overrides::new()).unwrap();
+    assert_eq!(prior.names_of(Kind::Memory), ["omega_beta1", "beta1_beta1"]);
+    assert_eq!(prior.names_of(Kind::Level), ["omega_omega", "beta1_omega", "copula_rho_omega"]);
+    assert_eq!(prior.names_of(Kind::Correlation(0, 2)), ["copula_rho_omega_copula_rho"]);
+    let owned = |series| prior.roles().iter().filter(|role| role.series == series).count();
+    assert_eq!([Some(0), Some(1), Some(2), None].map(owned), [4, 7, 1, 4]);
+    let values = prior.names().into_iter().map(|name| (name, 0.0)).collect();
+    assert_eq!(series_named_in(&values).unwrap(), prefixes);
+}
+
+fn some_days(mut state: Box<dyn State>, days: usize) -> Vec<[f64; 2]> {
+    let (mut rng, mut returns) = (stream(1, "days", 0), [0.0; 2]);
+    let mut day = |_| {
+        state.simulate_day(&mut rng, &mut returns);
+        returns
+    };
+    (0..days).map(&mut day).collect()
+}
+
+/// The start of the sample is forgotten by its end, so the two states differ only by rounding.
+#[test]
+fn observing_days_leads_to_the_state_of_the_longer_sample() {
+    let returns = base_pair(1500);
+    let copula_garch = spec("arma2.2+bl1.1 gjr sstd, ar1 garch2.2 t", "clayton90");
+    let dcc = super::covariance::CovarianceSpec::plain(super::covariance::Recursion::Dcc);
+    for spec in [ModelSpec::CopulaGarch(copula_garch), ModelSpec::Covariance(dcc)] {
+        let bind = |days: usize| spec.bind(&returns.window(0..days), 2, &Overrides::new()).unwrap();
+        let (shorter, longer): (Box<dyn Model>, _) = (bind(1480), bind(1500));
+        let point = shorter.first_guesses(&()).unwrap().remove(0);
+        let mut state = shorter.state(&point);
+        (1480..1500).for_each(|day| state.observe(&[returns.series(0)[day], returns.series(1)[day]]));
+        let (found, expected) = (some_days(state, 5).concat(), some_days(longer.state(&point), 5).concat());
+        assert!(found.iter().zip(&expected).all(|(a, b)| (a - b).abs() < 1e-6), "{found:?} {expected:?}");
     }
+}
+
+/// One path of one day takes the same random numbers in a batch as alone.
+#[test]
+fn a_simulated_day_is_the_first_day_of_a_path() {
+    let model = CopulaGarch::new(
+        &spec("ar1 garch t, ar1 garch t", "gumbel270"),
+        &base_pair(100),
+        1,
+        &Overrides::new(),
+    )
+    .unwrap();
+    let state = model.state(&model.prior.unconstrain(&[&BASE[..], &BASE, &[2.0]].concat()));
+    let (weights, mut sum) = ([0.3, -0.7], [0.0]);
+    state.add_paths(&weights, &[1], &mut [&mut sum], &mut stream(1, "days", 0));
+    assert!((sum[0] - dot(&weights, &some_days(state, 1)[0])).abs() < 1e-12);
 }

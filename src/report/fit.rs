@@ -1,7 +1,7 @@
 //! What `fit` prints.
 
 use super::table::{Cell, Section, Table};
-use crate::model::classical::{Fit, ResidualTests};
+use crate::fit::{Fit, ResidualTests};
 
 pub(crate) fn warnings(fit: &Fit) -> Vec<String> {
     let mut warnings = Vec::new();

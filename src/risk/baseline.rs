@@ -3,10 +3,10 @@
 use std::fmt;
 use std::str::FromStr;
 
-use super::outlook::observe;
-use super::{Portfolio, Risk};
+use super::measure::Risk;
+use super::portfolio::Portfolio;
 use crate::error::suggestion;
-use crate::model::margin::{Filter, Law, Margin, Mean};
+use crate::model::margin::{Filtered, Law, Margin, Mean};
 use crate::{Error, Result};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
@@ -61,24 +61,24 @@ pub(crate) fn ewma(portfolio_returns: &[f64], levels: &[f64]) -> Vec<Risk> {
 /// tomorrow's volatilities.
 pub(crate) struct FilteredHistory {
     /// One for each series.
-    pub filters: Vec<Filter>,
+    pub margins: Vec<Filtered>,
 }
 
 impl FilteredHistory {
     /// GARCH(1,1) about a constant, by the Gaussian quasi-likelihood.
     pub const MARGIN: Margin =
-        Margin { mean: Mean { ar: 0, ..Margin::DEFAULT.mean }, law: Law::Normal, ..Margin::DEFAULT };
+        Margin { mean: Mean { ar: 0, ..Margin::DEFAULT.mean }, law: Law::NORMAL, ..Margin::DEFAULT };
 
     pub fn observe(&mut self, returns: &[f64]) {
-        self.filters.iter_mut().zip(returns).for_each(|(filter, &value)| observe(filter, value));
+        self.margins.iter_mut().zip(returns).for_each(|(margin, &value)| margin.observe(value));
     }
 
     /// From the latest `days` days.
     pub fn tomorrow(&self, portfolio: &Portfolio, days: usize) -> Vec<Risk> {
         let mut scenarios = vec![0.0; days];
-        for (filter, weight) in self.filters.iter().zip(&portfolio.weights) {
-            let (mean, variance) = filter.ahead();
-            for (scenario, innovation) in scenarios.iter_mut().zip(filter.innovations().iter().rev()) {
+        for (margin, weight) in self.margins.iter().zip(&portfolio.weights) {
+            let (mean, variance) = margin.state.ahead();
+            for (scenario, innovation) in scenarios.iter_mut().zip(margin.innovations().iter().rev()) {
                 *scenario += weight * (mean + variance.sqrt() * innovation);
             }
         }

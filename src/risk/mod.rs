@@ -6,7 +6,6 @@
 pub(crate) mod baseline;
 pub(crate) mod coverage;
 mod measure;
-mod outlook;
 mod portfolio;
 mod predictive;
 pub(crate) mod score;
@@ -16,6 +15,5 @@ pub(crate) mod shortfall;
 mod tests;
 
 pub(crate) use measure::{Component, Risk};
-pub(crate) use outlook::{MarginOutlook, Outlook};
 pub(crate) use portfolio::Portfolio;
 pub(crate) use predictive::Predictive;

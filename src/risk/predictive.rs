@@ -2,19 +2,19 @@
 
 use rand::{RngExt, SeedableRng};
 
-use super::{Component, MarginOutlook, Outlook, Portfolio, Risk};
+use super::measure::{Component, Risk};
+use super::portfolio::Portfolio;
+use crate::Result;
+use crate::control::Observer;
+use crate::math::quadrature::unit_rule;
 use crate::math::random::Generator;
-use crate::mcmc::draws::Draws;
-use crate::model::copula::Copula;
-use crate::model::copula_garch::CopulaGarch;
-use crate::model::covariance::CovarianceModel;
-use crate::model::prior::Overrides;
-use crate::model::spec::ModelSpec;
-use crate::{Result, Returns};
+use crate::math::sample::dot;
+use crate::mcmc::draws::{Draws, Interruptible};
+use crate::model::law::Density;
+use crate::model::{Model, PortfolioLaw, State};
 
-#[derive(Debug, Clone)]
 pub(crate) struct Predictive {
-    outlooks: Vec<Outlook>,
+    states: Vec<Box<dyn State>>,
 }
 
 impl Predictive {
@@ -22,52 +22,30 @@ impl Predictive {
     /// copulas use up different counts of numbers, and those that share a stream must stay in step.
     const LOT: usize = 16_384;
 
-    pub fn of_estimate(outlook: Outlook) -> Self {
-        Self { outlooks: vec![outlook] }
+    pub fn of_estimate(state: Box<dyn State>) -> Self {
+        Self { states: vec![state] }
     }
 
     /// Each draw costs a pass over the returns, so it keeps only enough of them to suit `paths`.
     pub fn of_posterior(
-        spec: &ModelSpec,
-        (returns, conditioning): (&Returns, usize),
-        priors: &Overrides,
+        model: &dyn Model,
         draws: &dyn Draws,
         paths: usize,
+        observer: &dyn Observer,
     ) -> Result<Self> {
-        let points = draws.spaced_points((paths / 100).clamp(500, 20_000).min(paths))?;
-        let outlooks = match spec {
-            ModelSpec::CopulaGarch(spec) => {
-                let model = CopulaGarch::new(spec, returns, conditioning, priors)?;
-                let outlook = |point: &Vec<f64>| {
-                    let parameters = model.prior.constrain(point).0;
-                    let filters = model.filters(&parameters).into_iter();
-                    Outlook::CopulaGarch {
-                        margins: filters.map(|filter| MarginOutlook::new(filter, None)).collect(),
-                        copula: spec.copula.unwrap_or(Copula::INDEPENDENCE),
-                        parameters: parameters[spec.copula_start()..].to_vec(),
-                    }
-                };
-                points.iter().map(outlook).collect()
-            }
-            ModelSpec::Covariance(spec) => {
-                let model = CovarianceModel::new(spec, returns, conditioning, priors)?;
-                let outlook = |point: &Vec<f64>| Outlook::Covariance {
-                    forecast: model.forecast(point),
-                    is_normal: !spec.latent,
-                };
-                points.iter().map(outlook).collect()
-            }
-        };
-        Ok(Self { outlooks })
+        let points =
+            Interruptible(draws, observer).spaced_points((paths / 100).clamp(500, 20_000).min(paths))?;
+        let states = points.iter().map(|point| observer.stop_if_asked().map(|()| model.state(point)));
+        Ok(Self { states: states.collect::<Result<_>>()? })
     }
 
     pub fn observe(&mut self, returns: &[f64]) {
-        self.outlooks.iter_mut().for_each(|outlook| outlook.observe(returns));
+        self.states.iter_mut().for_each(|state| state.observe(returns));
     }
 
     /// A mixture's tail is as heavy as its heaviest part's.
     pub fn tail_index(&self, weights: &[f64], horizon: usize) -> f64 {
-        self.outlooks.iter().map(|outlook| outlook.tail_index(weights, horizon)).fold(f64::INFINITY, f64::min)
+        self.states.iter().map(|state| state.tail_index(weights, horizon)).fold(f64::INFINITY, f64::min)
     }
 
     /// For each of the ascending `horizons`, the portfolio's return over that many days on every
@@ -78,31 +56,53 @@ impl Predictive {
         horizons: &[usize],
         paths: usize,
         rng: &mut Generator,
-    ) -> Vec<Vec<f64>> {
+        observer: &dyn Observer,
+    ) -> Result<Vec<Vec<f64>>> {
         let mut sums = vec![vec![0.0; paths]; horizons.len()];
-        for (index, outlook) in self.outlooks.iter().enumerate() {
-            let [first, end] = [index, index + 1].map(|index| index * paths / self.outlooks.len());
+        for (index, state) in self.states.iter().enumerate() {
+            let [first, end] = [index, index + 1].map(|index| index * paths / self.states.len());
             for start in (first..end).step_by(Self::LOT) {
+                observer.stop_if_asked()?;
                 let mut lot: Vec<&mut [f64]> =
                     sums.iter_mut().map(|row| &mut row[start..end.min(start + Self::LOT)]).collect();
-                outlook.add_paths(weights, horizons, &mut lot, &mut Generator::seed_from_u64(rng.random()));
+                state.add_paths(weights, horizons, &mut lot, &mut Generator::seed_from_u64(rng.random()));
             }
         }
         sums.iter_mut().flatten().filter(|sum| !sum.is_finite()).for_each(|sum| *sum = f64::NEG_INFINITY);
-        sums
+        Ok(sums)
     }
 
     /// Tomorrow's risk at each level.
-    pub fn tomorrow(&self, portfolio: &Portfolio, paths: usize, rng: &mut Generator) -> Vec<Risk> {
-        if let [only] = &self.outlooks[..]
-            && let Some(risks) = only.exact(portfolio)
-        {
-            return risks;
-        }
-        let returns = self.simulate(&portfolio.weights, &[1], paths, rng).remove(0);
-        Risk::of_mixture(
-            &[Component::alone(&returns, self.tail_index(&portfolio.weights, 1))],
-            &portfolio.levels,
-        )
+    pub fn tomorrow(
+        &self,
+        Portfolio { weights, levels }: &Portfolio,
+        paths: usize,
+        rng: &mut Generator,
+        observer: &dyn Observer,
+    ) -> Result<Vec<Risk>> {
+        let tail_index = self.tail_index(weights, 1);
+        let known = if let [only] = &self.states[..] { only.portfolio_law(weights) } else { None };
+        Ok(match known {
+            Some(PortfolioLaw::Normal { mean, sd }) => Risk::of_normal(mean, sd, levels),
+            // The quadrature stops short of the end of a tail that has no variance.
+            Some(PortfolioLaw::Position { weight, mean, scale, law }) if tail_index >= 2.0 => {
+                let scaled = |innovation: f64| weight * (mean + scale * innovation);
+                let tails = levels.iter().map(|&level| quantile_and_tail_mean(law, level.copysign(weight)));
+                tails.map(|(quantile, tail_mean)| Risk::exact(scaled(quantile), scaled(tail_mean))).collect()
+            }
+            _ => {
+                let returns = self.simulate(weights, &[1], paths, rng, observer)?.remove(0);
+                Risk::of_mixture(&[Component::alone(&returns, tail_index)], levels)
+            }
+        })
     }
+}
+
+/// The quantile at a signed tail, and the mean beyond it by quadrature of the quantile function.
+fn quantile_and_tail_mean(law: &dyn Density, tail: f64) -> (f64, f64) {
+    let (nodes, masses): (Vec<_>, Vec<f64>) = unit_rule(200).into_iter().unzip();
+    let shares = nodes.into_iter().map(|node| node.value()).chain([1.0]);
+    let mut values: Vec<f64> = shares.map(|share| tail * share).collect();
+    law.quantiles_in_place(&mut values);
+    (values[masses.len()], dot(&masses, &values))
 }

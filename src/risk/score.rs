@@ -3,7 +3,8 @@
 use std::collections::HashMap;
 
 use super::coverage::{TrafficLight, independence, kupiec};
-use super::{Risk, shortfall};
+use super::measure::Risk;
+use super::shortfall;
 use crate::math::sample::mean;
 use crate::stats::Test;
 

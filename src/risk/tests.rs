@@ -8,27 +8,36 @@ use super::*;
 use crate::math::quadrature::integrate;
 use crate::math::random::{normal, stream, uniform};
 use crate::math::sample::{mean, variance};
-use crate::model::margin::{ExtremeValueLaw, Filter};
+use crate::model::State;
+use crate::model::copula::Copula;
+use crate::model::copula_garch::CopulaGarchState;
+use crate::model::margin::{ExtremeValueLaw, Filtered, MarginState};
 
 const LEVELS: [f64; 2] = [0.01, 0.05];
 const PATHS: usize = 400_000;
 
 /// A margin after three days, the last with a return of 1.
-fn filter(margin: &str, parameters: &[f64]) -> Filter {
-    Filter::run(margin.parse().unwrap(), parameters, &[0.5, -2.0, 1.0], 1)
+fn margin(name: &str, parameters: &[f64]) -> MarginState {
+    Filtered::new(name.parse().unwrap(), parameters, &[0.5, -2.0, 1.0], 1).state
 }
 
-fn outlook(margin: &str, margins: &[&[f64]], copula: &str, parameters: &[f64]) -> Outlook {
-    let margins = margins.iter().map(|own| MarginOutlook::new(filter(margin, own), None)).collect();
-    Outlook::CopulaGarch { margins, copula: copula.parse().unwrap(), parameters: parameters.to_vec() }
+fn joined(margins: Vec<MarginState>, copula: &str, parameters: &[f64]) -> Box<dyn State> {
+    let copula = copula.parse::<Copula>().unwrap().start(parameters, margins.len());
+    Box::new(CopulaGarchState { margins, copula })
+}
+
+fn state(name: &str, margins: &[&[f64]], copula: &str, parameters: &[f64]) -> Box<dyn State> {
+    joined(margins.iter().map(|own| margin(name, own)).collect(), copula, parameters)
 }
 
 fn portfolio(weights: &[f64]) -> Portfolio {
     Portfolio { weights: weights.to_vec(), levels: LEVELS.to_vec() }
 }
 
-fn tomorrow(outlook: Outlook, weights: &[f64]) -> Vec<Risk> {
-    Predictive::of_estimate(outlook).tomorrow(&portfolio(weights), PATHS, &mut stream(1, "risk", 0))
+fn tomorrow(state: Box<dyn State>, weights: &[f64]) -> Vec<Risk> {
+    Predictive::of_estimate(state)
+        .tomorrow(&portfolio(weights), PATHS, &mut stream(1, "risk", 0), &())
+        .unwrap()
 }
 
 /// `expected` gives VaR and ES at a level. The errors must be small enough for the test to have teeth.
@@ -70,9 +79,10 @@ fn of_cdf(cdf: impl Fn(f64) -> f64) -> impl Fn(f64) -> (f64, f64) {
 
 #[test]
 fn a_gaussian_portfolio_with_a_short_position_matches_its_closed_form_over_1_and_20_days() {
-    let model = outlook("ar1-const-normal", &[&[0.1, 0.3, 1.0], &[-0.2, 0.3, 4.0]], "gaussian", &[0.6]);
-    let sums =
-        Predictive::of_estimate(model).simulate(&[1.5, -0.5], &[1, 20], 100_000, &mut stream(1, "risk", 0));
+    let model = state("ar1-const-normal", &[&[0.1, 0.3, 1.0], &[-0.2, 0.3, 4.0]], "gaussian", &[0.6]);
+    let sums = Predictive::of_estimate(model)
+        .simulate(&[1.5, -0.5], &[1, 20], 100_000, &mut stream(1, "risk", 0), &())
+        .unwrap();
     // The portfolio is itself AR(1), from a return of 1.
     let (mu, shock_variance) = (0.15 + 0.1, 2.25 + 0.25 * 4.0 - 2.0 * 0.75 * 0.6 * 2.0);
     for (returns, days) in sums.iter().zip([1, 20]) {
@@ -94,7 +104,7 @@ fn a_gaussian_portfolio_with_a_short_position_matches_its_closed_form_over_1_and
 fn a_multivariate_t_portfolio_matches_its_closed_form() {
     let margins: [&[f64]; 3] = [&[0.1, 1.0, 5.0], &[0.0, 4.0, 5.0], &[-0.3, 9.0, 5.0]];
     let found =
-        tomorrow(outlook("const-const-t", &margins, "t", &[0.5, 0.2, -0.3, 5.0]), &[1.0, 0.5, -1.0 / 3.0]);
+        tomorrow(state("const-const-t", &margins, "t", &[0.5, 0.2, -0.3, 5.0]), &[1.0, 0.5, -1.0 / 3.0]);
     // Each position has unit scale.
     assert_matches(&found, of_student(0.2, f64::sqrt(3.0 + 2.0 * (0.5 - 0.2 + 0.3)), 5.0));
 }
@@ -110,13 +120,13 @@ fn a_clayton_pair_matches_the_double_integral() {
         };
         (-900..900).map(|step| 0.01 * given(0.01 * f64::from(step))).sum()
     };
-    let model = outlook("zero-const-normal", &[&[1.0], &[4.0]], "clayton", &[theta]);
+    let model = state("zero-const-normal", &[&[1.0], &[4.0]], "clayton", &[theta]);
     assert_matches(&tomorrow(model, &[0.6, 0.4]), of_cdf(cdf));
 }
 
 #[test]
 fn a_single_position_is_exact_long_and_short() {
-    let model = || outlook("const-const-std", &[&[0.1262, 1.059 * 1.059, 4.68]], "independence", &[]);
+    let model = || state("const-const-std", &[&[0.1262, 1.059 * 1.059, 4.68]], "independence", &[]);
     let (long, scale) = (tomorrow(model(), &[1.0]), 1.059 * f64::sqrt(2.68 / 4.68));
     assert!((long[1].var + 1.513_340).abs() < 1e-6 && long[1].var_nse == 0.0);
     assert_matches(&long, of_student(0.1262, scale, 4.68));
@@ -126,12 +136,12 @@ fn a_single_position_is_exact_long_and_short() {
 #[test]
 fn paths_follow_the_garch_term_structure_of_variance() {
     let parameters: &[f64] = &[0.02, 0.05, 0.9];
-    let model = Predictive::of_estimate(outlook("zero-garch-normal", &[parameters], "independence", &[]));
-    let squares: Vec<f64> = model.simulate(&[1.0], &[20], 50_000, &mut stream(1, "risk", 0))[0]
+    let model = Predictive::of_estimate(state("zero-garch-normal", &[parameters], "independence", &[]));
+    let squares: Vec<f64> = model.simulate(&[1.0], &[20], 50_000, &mut stream(1, "risk", 0), &()).unwrap()[0]
         .iter()
         .map(|sum| sum * sum)
         .collect();
-    let first = filter("zero-garch-normal", parameters).ahead().1;
+    let first = margin("zero-garch-normal", parameters).ahead().1;
     let expected: f64 = (0..20).map(|day| 0.4 + (first - 0.4) * 0.95f64.powi(day)).sum();
     assert!((mean(&squares) - expected).abs() < 4.0 * (variance(&squares) / 50_000.0).sqrt());
 }
@@ -191,18 +201,16 @@ fn an_es_that_does_not_exist_or_has_no_finite_error_is_missing() {
             _ => normal(&mut rng).abs(),
         };
         let law = ExtremeValueLaw::fit(&(0..20_000).map(&mut draw).collect::<Vec<f64>>(), 0.1).unwrap();
-        let margins = vec![MarginOutlook::new(filter("zero-const-evt", &[1.0]), Some(law))];
-        let risk = tomorrow(
-            Outlook::CopulaGarch { margins, copula: "independence".parse().unwrap(), parameters: vec![] },
-            &[weight],
-        )[0];
+        let mut margin = margin("zero-const-evt", &[1.0]);
+        margin.law = std::sync::Arc::new(law);
+        let risk = tomorrow(joined(vec![margin], "independence", &[]), &[weight])[0];
         [risk.var, risk.es, risk.es_nse].map(f64::is_finite)
     };
     assert_eq!(with_lower_shape(1.3, 1.0), [true, false, false]);
     assert_eq!(with_lower_shape(0.7, 1.0), [true, true, false]);
     assert_eq!(with_lower_shape(1.3, -1.0), [true, true, true]);
 
-    let bilinear = outlook("bl1.1-garch-t", &[&[0.0, 0.1, 0.1, 0.1, 0.8, 6.0]], "independence", &[]);
+    let bilinear = state("bl1.1-garch-t", &[&[0.0, 0.1, 0.1, 0.1, 0.8, 6.0]], "independence", &[]);
     assert_eq!([1, 3, 6].map(|horizon| bilinear.tail_index(&[1.0], horizon)), [6.0, 2.0, 1.0]);
 }
 

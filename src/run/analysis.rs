@@ -35,7 +35,7 @@ impl Analysis {
         })?;
         let names = job.quantity_names();
         let (summaries, evidence) = rayon::join(
-            || summarise(draws, names.len(), &|point| job.quantities(point)),
+            || summarise(draws, names.len(), &|point| job.quantities(point), context.observer),
             || job.evidence(draws, context),
         );
         Ok(Self {
@@ -53,7 +53,11 @@ impl Analysis {
         let mut schedule = sampling.schedule(job.effort());
         let most = schedule.draws << Sampling::MOST_DOUBLINGS;
         loop {
-            let draws = job.run_in_memory(schedule, (sampling.seed, context.name, sampling.chains))?;
+            let draws = job.run_in_memory(
+                schedule,
+                (sampling.seed, context.name, sampling.chains),
+                context.observer,
+            )?;
             let analysis = Self::of(job, &draws, context)?;
             if schedule.draws == most || analysis.meets(sampling.precision, context.settings.estimator) {
                 return Ok((analysis, draws));

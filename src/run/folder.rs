@@ -10,9 +10,8 @@ use super::ranking::{Candidate, Candidates, Criteria};
 use super::shard::Shard;
 use super::tasks::{Outcome, Runner, Task};
 use crate::control::Control;
-use crate::model::classical::{Fitter, Likelihood};
+use crate::fit::{Fitter, TwoStep};
 use crate::model::margin::ExtremeValueLaw;
-use crate::model::spec::ModelSpec;
 use crate::store::frame::{Found, Header};
 use crate::store::identity;
 use crate::store::manifest::Manifest;
@@ -159,21 +158,22 @@ impl Run {
         let outcomes = self.runner(control).complete(&self.tasks()?, Shard::WHOLE)?;
         let vanished =
             || Error::failure(format!("draws in {} vanished while it ran. Resume it", self.folder.display()));
-        Ok(self.fields(outcomes.into_iter().collect::<Option<_>>().ok_or_else(vanished)?))
+        self.fields(outcomes.into_iter().collect::<Option<_>>().ok_or_else(vanished)?, control)
     }
 
     /// Analyses what is there.
     pub fn inspect(&self, control: Control) -> Result<Vec<Candidates>> {
-        Ok(self.fields(self.runner(control).inspect(&self.tasks()?, true)?))
+        self.fields(self.runner(control).inspect(&self.tasks()?, true)?, control)
     }
 
-    fn fields(&self, outcomes: Vec<Outcome>) -> Vec<Candidates> {
+    fn fields(&self, outcomes: Vec<Outcome>, control: Control) -> Result<Vec<Candidates>> {
         let (plan, mut outcomes) = (&self.plan, outcomes.into_iter());
         let field = |panel: &Panel| {
             let returns = self.returns.select(&panel.series);
             let fitter = Fitter::new(&returns, plan.conditioning, ExtremeValueLaw::DEFAULT_TAIL_SHARE);
-            let criteria: Vec<Option<Criteria>> =
-                panel.models.par_iter().map(|model| two_step_criteria(&fitter, &model.spec)).collect();
+            let ifm =
+                |model: &PlannedModel| Ok(fitter.two_step(&model.spec, control.observer)?.map(criteria_of));
+            let criteria: Vec<Option<Criteria>> = panel.models.par_iter().map(ifm).collect::<Result<_>>()?;
             let candidate =
                 |((model, ifm), outcome): ((&PlannedModel, Option<Criteria>), Outcome)| Candidate {
                     model: model.clone(),
@@ -183,24 +183,18 @@ impl Run {
                     outcome,
                 };
             let warnings = suitability::warnings(&returns, panel.models.iter().map(|model| &model.spec));
-            Candidates {
+            Ok(Candidates {
                 candidates: panel.models.iter().zip(criteria).zip(&mut outcomes).map(candidate).collect(),
                 warnings: [plan.data.warnings.clone(), warnings].concat(),
                 conditioning: plan.conditioning,
                 returns,
-            }
+            })
         };
         plan.panels.iter().map(field).collect()
     }
 }
 
-fn two_step_criteria(fitter: &Fitter, spec: &ModelSpec) -> Option<Criteria> {
-    match spec {
-        ModelSpec::CopulaGarch(spec) => {
-            let steps = fitter.two_step(spec, Likelihood::Conditional).ok()?;
-            let (aic, bic) = steps.criteria();
-            Some(Criteria { log_likelihood: steps.log_likelihood(), aic, bic, converged: steps.converged() })
-        }
-        ModelSpec::Covariance(_) => None,
-    }
+fn criteria_of(steps: TwoStep) -> Criteria {
+    let (aic, bic) = steps.criteria();
+    Criteria { log_likelihood: steps.log_likelihood(), aic, bic, converged: steps.converged() }
 }

@@ -1,8 +1,7 @@
 //! The risk of a portfolio after the last day of a run: by each model, and by their mixture.
 
 use super::ranking::{RankedModel, Ranking};
-use crate::control::Control;
-use crate::control::spread;
+use crate::control::{Control, Observer, spread};
 use crate::math::random::stream;
 use crate::risk::{Component, Portfolio, Predictive, Risk};
 use crate::{Error, Result};
@@ -82,29 +81,29 @@ impl Request {
         })
     }
 
-    fn simulate(&self, ranking: &Ranking, model: &RankedModel) -> Result<Vec<Paths>> {
-        let (Portfolio { weights, levels }, sample) =
-            (&self.portfolio, (&ranking.returns, ranking.conditioning));
-        let predictive = Predictive::of_posterior(
-            &model.model.spec,
-            sample,
-            &model.overrides,
-            &model.draws,
-            self.simulations,
-        )?;
+    fn simulate(
+        &self,
+        ranking: &Ranking,
+        model: &RankedModel,
+        observer: &dyn Observer,
+    ) -> Result<Vec<Paths>> {
+        let Portfolio { weights, levels } = &self.portfolio;
+        let bound = model.model.spec.bind(&ranking.returns, ranking.conditioning, &model.overrides)?;
+        let predictive = Predictive::of_posterior(bound.as_ref(), &model.draws, self.simulations, observer)?;
         // The mixture's error takes its parts as independent, so each has a stream of its own.
         let mut rng = stream(self.seed, &format!("risk {}", model.model.id), 0);
         let measure = |(returns, &horizon): (Vec<f64>, &usize)| {
+            observer.stop_if_asked()?;
             let tail_index = predictive.tail_index(weights, horizon);
-            Paths {
+            Ok(Paths {
                 tail_index,
                 overflows: returns.iter().filter(|value| value.is_infinite()).count(),
                 risks: Risk::of_mixture(&[Component::alone(&returns, tail_index)], levels),
                 returns: if is_mixed_in(ranking, model) { returns } else { Vec::new() },
-            }
+            })
         };
-        let sums = predictive.simulate(weights, &self.horizons, self.simulations, &mut rng);
-        Ok(sums.into_iter().zip(&self.horizons).map(measure).collect())
+        let sums = predictive.simulate(weights, &self.horizons, self.simulations, &mut rng, observer)?;
+        sums.into_iter().zip(&self.horizons).map(measure).collect()
     }
 
     /// What is wrong with a model's ES, from the first horizon at which it is.
@@ -156,10 +155,11 @@ pub(crate) fn forecast(ranking: &Ranking, request: Request, control: Control) ->
     check_paths(mixed * request.horizons.len() * request.simulations)?;
     control.observer.begin("paths", ranking.models.len() as u64);
     let simulated = spread(&ranking.models, control, |model, control| {
-        request.simulate(ranking, model).inspect(|_| control.observer.advance(1))
+        request.simulate(ranking, model, control.observer).inspect(|_| control.observer.advance(1))
     })?;
     let models = || ranking.models.iter().zip(&simulated);
     let mixture = |horizon: usize| {
+        control.observer.stop_if_asked()?;
         let mut components = Vec::new();
         for (model, paths) in models().filter(|(model, _)| is_mixed_in(ranking, model)) {
             components.push(Component {
@@ -169,7 +169,7 @@ pub(crate) fn forecast(ranking: &Ranking, request: Request, control: Control) ->
                 evidence_nse: if mixed == 1 { 0.0 } else { model.log_evidence.nse },
             });
         }
-        Risk::of_mixture(&components, &request.portfolio.levels)
+        Ok(Risk::of_mixture(&components, &request.portfolio.levels))
     };
     let own = |(model, paths): (&RankedModel, &Vec<Paths>)| ModelRisk {
         id: model.model.id.clone(),
@@ -180,7 +180,7 @@ pub(crate) fn forecast(ranking: &Ranking, request: Request, control: Control) ->
         series: ranking.returns.names().to_vec(),
         last_day: ranking.returns.day_label(ranking.returns.days() - 1),
         models: models().map(own).collect(),
-        mixture: (0..request.horizons.len()).map(mixture).collect(),
+        mixture: (0..request.horizons.len()).map(mixture).collect::<Result<_>>()?,
         warnings: models().flat_map(|(model, paths)| request.warnings(&model.model.id, paths)).collect(),
         request,
     })

@@ -1,36 +1,61 @@
 //! What a run needs of a model, whatever samples it.
 
-use crate::control::Control;
-use crate::evidence::{self, Context, Evidence};
-use crate::mcmc::blockwise::Blockwise;
+use crate::control::{Control, Observer};
+use crate::mcmc::Proposal;
 use crate::mcmc::chain::{Kernel, Schedule, run_in_memory};
-use crate::mcmc::draws::{Draws, MemoryDraws};
-use crate::mcmc::metropolis::Metropolis;
-use crate::mcmc::settings::Effort;
-use crate::mcmc::{Proposal, Target};
-use crate::model::copula_garch::CopulaGarch;
-use crate::model::covariance::{CovarianceModel, Hybrid};
+use crate::mcmc::draws::MemoryDraws;
 use crate::model::prior::Overrides;
 use crate::model::spec::ModelSpec;
+use crate::model::{FromSampler, Sampler};
 use crate::store::ChainFiles;
 use crate::{Result, Returns};
 
 /// The seed, the model's name, and a chain's index or the number of chains.
 pub(crate) type Origin<'a> = (u64, &'a str, usize);
 
-pub(crate) trait Job: Sync {
+/// A sampler whose kernel's type is hidden.
+pub(crate) trait Job: Sampler {
     /// The number of coordinates in a draw.
     fn dimension(&self) -> usize;
-    fn effort(&self) -> Effort;
-    /// The parameters, and then what is derived from them.
-    fn quantity_names(&self) -> Vec<String>;
-    fn quantities(&self, point: &[f64]) -> Vec<f64>;
-    /// Does what all chains need before they can begin, so that none waits for another.
-    fn prepare(&self) -> Result<()>;
     fn advance(&self, files: &ChainFiles, schedule: Schedule, origin: Origin, control: Control)
     -> Result<()>;
-    fn run_in_memory(&self, schedule: Schedule, origin: Origin) -> Result<MemoryDraws>;
-    fn evidence(&self, draws: &dyn Draws, context: Context) -> Result<Evidence>;
+    fn run_in_memory(
+        &self,
+        schedule: Schedule,
+        origin: Origin,
+        observer: &dyn Observer,
+    ) -> Result<MemoryDraws>;
+}
+
+impl<S: Sampler + Kernel> Job for S {
+    fn dimension(&self) -> usize {
+        Kernel::dimension(self)
+    }
+
+    fn advance(
+        &self,
+        files: &ChainFiles,
+        schedule: Schedule,
+        origin: Origin,
+        control: Control,
+    ) -> Result<()> {
+        files.advance(self, schedule, origin, control)
+    }
+
+    fn run_in_memory(
+        &self,
+        schedule: Schedule,
+        origin: Origin,
+        observer: &dyn Observer,
+    ) -> Result<MemoryDraws> {
+        run_in_memory(self, schedule, origin, observer)
+    }
+}
+
+impl FromSampler for Box<dyn Job> {
+    fn from_sampler(sampler: impl Sampler + Kernel + 'static) -> Self {
+        Box::new(sampler)
+    }
 }
 
 /// Cheap: the search for the mode waits until it is needed.
@@ -41,107 +66,62 @@ pub(crate) fn job_for(
     priors: &Overrides,
     proposal: Proposal,
 ) -> Result<Box<dyn Job>> {
-    spec.check_has_likelihood()?;
-    match spec {
-        ModelSpec::CopulaGarch(spec) => Ok(Box::new(Metropolis::new(
-            CopulaGarch::for_sampling(spec, returns, conditioning, priors)?,
-            proposal,
-        ))),
-        ModelSpec::Covariance(spec) => {
-            let model = CovarianceModel::new(spec, returns, conditioning, priors)?;
-            let blocks = model.blocks();
-            Ok(match (spec.latent, proposal) {
-                (true, _) => Box::new(Hybrid::new(model, proposal)),
-                (false, Proposal::Mixed) => Box::new(Blockwise::new(model, blocks)),
-                (false, Proposal::RandomWalk) => Box::new(Metropolis::new(model, proposal)),
-            })
-        }
-    }
+    spec.job(returns, conditioning, priors, proposal)
 }
 
-/// The methods of a [`Job`] that are the same for every kernel.
-macro_rules! kernel_methods {
-    () => {
-        fn dimension(&self) -> usize {
-            Kernel::dimension(self)
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::evidence::{Context, EvidenceSettings};
+    use crate::mcmc::diagnostics::summarise;
+    use crate::mcmc::draws::Draws;
+    use crate::mcmc::interruption::tests::assert_interruptible;
+    use crate::model::covariance::{CovarianceSpec, Recursion};
+    use crate::model::tests::{base_pair, spec};
+    use crate::risk::Predictive;
+
+    #[test]
+    fn every_stage_of_every_kind_of_job_can_be_interrupted_and_done_again() {
+        let (returns, priors) = (base_pair(60), Overrides::new());
+        let plain = CovarianceSpec::plain(Recursion::Sbekk).approximated();
+        let hybrid = ModelSpec::Covariance(CovarianceSpec { latent: true, ..plain.clone() });
+        let copula_garch = ModelSpec::CopulaGarch(spec("zero garch normal, zero const t", "frank"));
+        let (schedule, settings) = (
+            Schedule { warmup: 50, thin: 1, draws: 100 },
+            EvidenceSettings { fresh_draws: Some(100), ..Default::default() },
+        );
+        for spec in [copula_garch, ModelSpec::Covariance(plain), hybrid] {
+            let job = || job_for(&spec, &returns, 1, &priors, Proposal::Mixed).unwrap();
+            let sample =
+                |job: &dyn Job, observer: &dyn Observer| job.run_in_memory(schedule, (1, "job", 1), observer);
+            assert_interruptible(200, job, |job, observer| {
+                job.prepare(observer).and_then(|()| sample(job.as_ref(), &()))
+            });
+            let (job, model) = (job(), spec.bind(&returns, 1, &priors).unwrap());
+            let draws = sample(job.as_ref(), &()).unwrap();
+            let check = |looks: usize, work: &dyn Fn(&dyn Observer) -> Result<String>| {
+                assert_interruptible(looks, || (), |(), observer| work(observer))
+            };
+            check(150, &|observer| Ok(format!("{:?}", sample(job.as_ref(), observer)?)));
+            check(100, &|observer| {
+                Ok(format!("{:?}", summarise(&draws, 2, &|draw| job.quantities(draw), observer)?))
+            });
+            check(200, &|observer| {
+                let context = Context { settings: &settings, seed: 1, name: "job", observer };
+                Ok(format!("{:?}", job.evidence(&draws, context)?))
+            });
+            check(300, &|observer| {
+                let predictive = Predictive::of_posterior(model.as_ref(), &draws, 100, observer)?;
+                let mut rng = crate::math::random::stream(1, "job", 0);
+                Ok(format!("{:?}", predictive.simulate(&[0.5; 2], &[3], 100, &mut rng, observer)?))
+            });
+            check(1, &|observer| {
+                let mut total = 0.0;
+                model.path_sampler(1, observer)(&draws.spaced_points(1)?[0], &mut |_, _, value| {
+                    total += value
+                })?;
+                Ok(total.to_string())
+            });
         }
-
-        fn effort(&self) -> Effort {
-            Self::effort(self)
-        }
-
-        fn advance(
-            &self,
-            files: &ChainFiles,
-            plan: Schedule,
-            origin: Origin,
-            control: Control,
-        ) -> Result<()> {
-            files.advance(self, plan, origin, control)
-        }
-
-        fn run_in_memory(&self, schedule: Schedule, origin: Origin) -> Result<MemoryDraws> {
-            run_in_memory(self, schedule, origin)
-        }
-    };
-}
-
-impl<T: Target> Job for Metropolis<T> {
-    kernel_methods!();
-
-    fn quantity_names(&self) -> Vec<String> {
-        self.target.parameter_names()
-    }
-
-    fn quantities(&self, point: &[f64]) -> Vec<f64> {
-        self.target.parameters(point)
-    }
-
-    fn prepare(&self) -> Result<()> {
-        self.modes().map(drop)
-    }
-
-    fn evidence(&self, draws: &dyn Draws, context: Context) -> Result<Evidence> {
-        evidence::estimate(&self.target, self.modes()?, draws, context)
-    }
-}
-
-impl<T: Target> Job for Blockwise<T> {
-    kernel_methods!();
-
-    fn quantity_names(&self) -> Vec<String> {
-        self.whole.quantity_names()
-    }
-
-    fn quantities(&self, point: &[f64]) -> Vec<f64> {
-        self.whole.quantities(point)
-    }
-
-    fn prepare(&self) -> Result<()> {
-        self.whole.prepare()
-    }
-
-    fn evidence(&self, draws: &dyn Draws, context: Context) -> Result<Evidence> {
-        self.whole.evidence(draws, context)
-    }
-}
-
-impl Job for Hybrid {
-    kernel_methods!();
-
-    fn quantity_names(&self) -> Vec<String> {
-        self.parameter_names()
-    }
-
-    fn quantities(&self, point: &[f64]) -> Vec<f64> {
-        self.parameters(point)
-    }
-
-    fn prepare(&self) -> Result<()> {
-        self.find_modes()
-    }
-
-    fn evidence(&self, draws: &dyn Draws, context: Context) -> Result<Evidence> {
-        Hybrid::evidence(self, draws, context)
     }
 }

@@ -5,12 +5,9 @@
 use serde::{Deserialize, Serialize};
 
 use super::ranking::{RankedModel, Ranking};
-use crate::math::random::stream;
-use crate::mcmc::Target;
-use crate::mcmc::draws::Draws;
-use crate::model::copula_garch::CopulaGarch;
-use crate::model::covariance::{CovarianceModel, Quantity, Trajectories};
-use crate::model::spec::ModelSpec;
+use crate::control::Observer;
+use crate::mcmc::draws::{Draws, Interruptible};
+use crate::model::Quantity;
 use crate::{Error, Result};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
@@ -48,21 +45,21 @@ pub(crate) struct Paths {
 }
 
 #[derive(Clone, Copy)]
-pub(crate) struct Settings<'a> {
+pub(crate) struct PathSettings<'a> {
     pub kinds: &'a [Kind],
     /// The most draws to use, evenly spaced over the chains.
     pub draws: usize,
     pub seed: u64,
-    pub should_stop: &'a dyn Fn() -> bool,
+    pub observer: &'a dyn Observer,
 }
 
-impl Default for Settings<'_> {
+impl Default for PathSettings<'_> {
     fn default() -> Self {
         Self {
             kinds: &[Kind::Volatility, Kind::Correlation, Kind::Latent],
             draws: 400,
             seed: 1,
-            should_stop: &|| false,
+            observer: &(),
         }
     }
 }
@@ -88,41 +85,14 @@ impl Path {
     }
 }
 
-/// Called with the place of a quantity, a day, and its value then.
-type Visitor<'a> = dyn FnMut(usize, usize, f64) + 'a;
-
-pub(crate) fn posterior_paths(ranking: &Ranking, model: &RankedModel, settings: Settings) -> Result<Paths> {
-    let (returns, conditioning) = (&ranking.returns, ranking.conditioning);
-    match &model.model.spec {
-        ModelSpec::CopulaGarch(spec) => {
-            let target = CopulaGarch::new(spec, returns, conditioning, &model.overrides)?;
-            let quantities: Vec<Quantity> = (0..target.series.len()).map(Quantity::Volatility).collect();
-            summarise(ranking, model, &quantities, settings, &mut |point, visitor| {
-                let filters = target.filters(&target.prior.constrain(&point[..target.dimension()]).0);
-                for (series, filter) in filters.iter().enumerate() {
-                    filter.volatilities().enumerate().for_each(|(day, value)| visitor(series, day, value));
-                }
-            })
-        }
-        ModelSpec::Covariance(spec) => {
-            let target = CovarianceModel::new(spec, returns, conditioning, &model.overrides)?;
-            let (mut trajectories, mut rng) = (Trajectories::new(&target), stream(settings.seed, "paths", 0));
-            summarise(ranking, model, &trajectories.quantities(), settings, &mut |point, visitor| {
-                trajectories.draw(point, &mut rng, visitor)
-            })
-        }
-    }
-}
-
-fn summarise(
+pub(crate) fn posterior_paths(
     ranking: &Ranking,
     model: &RankedModel,
-    quantities: &[Quantity],
-    settings: Settings,
-    draw: &mut dyn FnMut(&[f64], &mut Visitor),
+    settings: PathSettings,
 ) -> Result<Paths> {
     const MOST_VALUES: usize = 5_000_000;
     let (returns, days) = (&ranking.returns, ranking.observations());
+    let bound = model.model.spec.bind(returns, ranking.conditioning, &model.overrides)?;
     let (prefixes, mut room) = (returns.prefixes(), MOST_VALUES / days);
     let begin = |quantity: &Quantity| {
         let (kind, name, members) = match quantity {
@@ -144,15 +114,13 @@ fn summarise(
             (members.iter().map(|&i| returns.names()[i].clone()).collect(), vec![0.0; days]);
         Ok(Some(Path { name, kind, series, mean: zeros.clone(), lower: zeros.clone(), upper: zeros }))
     };
-    let mut paths: Vec<Option<Path>> = quantities.iter().map(begin).collect::<Result<_>>()?;
-    let points = model.draws.spaced_points(settings.draws)?;
+    let mut paths: Vec<Option<Path>> = bound.path_quantities().iter().map(begin).collect::<Result<_>>()?;
+    let points = Interruptible(&model.draws, settings.observer).spaced_points(settings.draws)?;
+    let mut draw = bound.path_sampler(settings.seed, settings.observer);
     for (index, point) in points.iter().enumerate() {
-        if (settings.should_stop)() {
-            return Err(Error::interrupted());
-        }
         draw(point, &mut |place, day, value| {
             paths[place].iter_mut().for_each(|path| path.add(day, value, index as f64 + 1.0))
-        });
+        })?;
     }
     Ok(Paths {
         id: model.model.id.clone(),

@@ -30,7 +30,7 @@ pub(crate) struct Plan {
     pub conditioning: usize,
     pub pairs: bool,
     pub sampler: Sampling,
-    pub evidence: evidence::Settings,
+    pub evidence: evidence::EvidenceSettings,
     /// The user's own. Each model lists all of its priors.
     pub priors: Overrides,
     pub model_priors: ModelPriors,

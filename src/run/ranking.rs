@@ -9,7 +9,7 @@ use super::tasks::Outcome;
 use crate::evidence::probabilities::posterior_probabilities;
 use crate::evidence::{Estimate, Estimator};
 use crate::mcmc::Sampling;
-use crate::model::prior::Overrides;
+use crate::model::prior::{Kind, Overrides};
 use crate::store::SavedDraws;
 use crate::study::model_priors::ModelPriors;
 use crate::study::suitability;
@@ -144,7 +144,7 @@ impl Candidates {
             }),
         );
         let mut difficulties = suitability::difficulties(&returns);
-        difficulties.extend(vague_memories(&models));
+        difficulties.extend(vague_memories(&models, &returns)?);
         if is_complete && !difficulties.is_empty() && models.iter().any(|model| !model.warnings.is_empty()) {
             warnings
                 .push(format!("the posterior may be hard to sample because {}", difficulties.join(", and ")));
@@ -201,14 +201,21 @@ impl Candidate {
 
 /// Without clear volatility clustering, a short and a long memory fit about equally, and chains pass
 /// between them slowly.
-fn vague_memories(models: &[RankedModel]) -> Option<String> {
-    let doubted =
-        models.iter().filter(|model| !model.warnings.is_empty()).flat_map(|model| &model.analysis.quantities);
-    let vague = doubted
-        .filter(|(name, beta)| name.ends_with("_beta1") && beta.quantile(0.99) - beta.quantile(0.01) > 0.3);
-    let names = Vec::from_iter(vague.map(|(name, _)| name.as_str()).collect::<indexmap::IndexSet<&str>>());
-    (!names.is_empty())
-        .then(|| format!("the volatility clusters too weakly to pin down {}", names.join(" and ")))
+fn vague_memories(models: &[RankedModel], returns: &Returns) -> Result<Option<String>> {
+    let mut names = indexmap::IndexSet::new();
+    for model in models.iter().filter(|model| !model.warnings.is_empty()) {
+        let memories = model.model.spec.prior(&returns.prefixes(), &model.overrides)?.names_of(Kind::Memory);
+        names.extend(memories.into_iter().filter(|name| {
+            model
+                .analysis
+                .quantities
+                .get(name)
+                .is_some_and(|beta| beta.quantile(0.99) - beta.quantile(0.01) > 0.3)
+        }));
+    }
+    let names = Vec::from_iter(names);
+    Ok((!names.is_empty())
+        .then(|| format!("the volatility clusters too weakly to pin down {}", names.join(" and "))))
 }
 
 /// Fills in the probabilities and Bayes factors, and sorts.

@@ -40,7 +40,7 @@ pub(crate) struct Outcome {
 #[derive(Clone, Copy)]
 pub(crate) struct Runner<'a> {
     pub sampling: &'a Sampling,
-    pub evidence: &'a evidence::Settings,
+    pub evidence: &'a evidence::EvidenceSettings,
     pub control: Control<'a>,
 }
 
@@ -118,7 +118,10 @@ impl Runner<'_> {
         beginning.dedup_by(|a, b| std::ptr::eq(*a, *b));
         self.control.observer.begin("modes", beginning.len() as u64);
         spread(&beginning, self.control, |task, control| {
-            task.job.prepare().map(|()| control.observer.advance(1)).map_err(|error| error.within(&task.name))
+            task.job
+                .prepare(control.observer)
+                .map(|()| control.observer.advance(1))
+                .map_err(|error| error.within(&task.name))
         })?;
         self.control.observer.begin(
             "sampling",
@@ -186,7 +189,7 @@ impl Runner<'_> {
 
     /// The analysis of complete chains is kept beside them, as it can take as long as they did.
     fn analyse(&self, task: &Task, outcome: &Outcome, observer: &dyn Observer) -> Result<Analysis> {
-        let settings = evidence::Settings { estimator: Default::default(), ..self.evidence.clone() };
+        let settings = evidence::EvidenceSettings { estimator: Default::default(), ..self.evidence.clone() };
         let header =
             Header { kind: b'A', identity: identity(&(task.identity, &settings, env!("CARGO_PKG_VERSION"))) };
         let path = task.folder.join(format!("analysis_{}.bin", outcome.planned));
@@ -198,13 +201,7 @@ impl Runner<'_> {
                 Found::Missing | Found::Foreign => {}
             }
         }
-        let should_stop = || observer.should_stop();
-        let context = Context {
-            settings: &settings,
-            seed: self.sampling.seed,
-            name: &task.name,
-            should_stop: &should_stop,
-        };
+        let context = Context { settings: &settings, seed: self.sampling.seed, name: &task.name, observer };
         let analysis = Analysis::of(task.job.as_ref(), &outcome.draws, context)?;
         if outcome.unfinished.is_empty() {
             // A run that cannot be written to can still be read, at the cost of this work each time.

@@ -91,7 +91,7 @@ impl ChainFiles {
             .and_then(|at| Some((decode(&at.checkpoint.snapshot)?, at.checkpoint.draws, at.offset)));
         let (mut chain, draws, offset) = match resumed {
             Some(resumed) => resumed,
-            None => (Chain::begin(kernel, origin, &mut scratch)?, 0, HEADER_LENGTH),
+            None => (Chain::begin(kernel, origin, &mut scratch, control.observer)?, 0, HEADER_LENGTH),
         };
         let open = || {
             let mut file = File::options().create(true).truncate(false).write(true).open(&path)?;
@@ -113,7 +113,7 @@ impl ChainFiles {
                 writer.append(&chain)?;
             }
             let before = chain.steps;
-            chain.advance(kernel, schedule, STRIDE, &mut scratch, &mut writer.rows);
+            chain.advance(kernel, schedule, STRIDE, &mut scratch, &mut writer.rows, control.observer);
             control.observer.advance(chain.steps - before);
         }
         writer.checkpoint(&chain)?;

@@ -67,10 +67,10 @@ impl Observer for Watcher {
 fn a_chain_encoded_at_any_step_goes_on_the_same() {
     let kernel = Metropolis::new(Skewed, Proposal::Mixed);
     let rows_with_cut = |cut: u64| {
-        let (mut chain, mut rows) = (Chain::begin(&kernel, (1, "cut", 0), &mut ()).unwrap(), Vec::new());
-        chain.advance(&kernel, SCHEDULE, cut, &mut (), &mut rows);
+        let (mut chain, mut rows) = (Chain::begin(&kernel, (1, "cut", 0), &mut (), &()).unwrap(), Vec::new());
+        chain.advance(&kernel, SCHEDULE, cut, &mut (), &mut rows, &());
         chain = frame::decode(&frame::encode(&chain).unwrap()).unwrap();
-        chain.advance(&kernel, SCHEDULE, 1000 - cut, &mut (), &mut rows);
+        chain.advance(&kernel, SCHEDULE, 1000 - cut, &mut (), &mut rows, &());
         (rows, frame::encode(&chain).unwrap())
     };
     for cut in [1, 337, 699, 700, 704, 999] {
@@ -99,7 +99,7 @@ proptest! {
         let watcher = Watcher::default();
         advance(&watcher).unwrap();
         prop_assert_eq!(watcher.warnings.lock().unwrap().len(), 1);
-        let whole = run_in_memory(&kernel, SCHEDULE, (1, "skewed", 1)).unwrap();
+        let whole = run_in_memory(&kernel, SCHEDULE, (1, "skewed", 1), &()).unwrap();
         prop_assert!(files.survey().unwrap().damage.is_none());
         prop_assert_eq!(values(&SavedDraws { files: vec![files], length: 100 }), values(&whole));
     }

@@ -12,8 +12,8 @@ use super::model_priors::ModelPriors;
 use crate::data::Source;
 use crate::error::suggestion;
 use crate::evidence;
+use crate::fit::Method;
 use crate::mcmc::Sampling;
-use crate::model::classical::Method;
 use crate::model::prior::Overrides;
 use crate::{Error, Result};
 
@@ -31,7 +31,7 @@ pub(crate) struct Study {
     pub priors: Overrides,
     pub model_priors: ModelPriors,
     pub sampler: Sampling,
-    pub evidence: evidence::Settings,
+    pub evidence: evidence::EvidenceSettings,
     pub fit: FitSettings,
     pub backtest: BacktestSettings,
     /// The file's models, where flags have replaced them.

@@ -1,6 +1,7 @@
 //! Whether the returns can carry the models at all, and what makes them a poor match.
 
 use crate::math::sample::{quantile, sorted, variance};
+use crate::model::copula::Copula;
 use crate::model::prior::Correlation;
 use crate::model::spec::ModelSpec;
 use crate::stats::{kendall_tau, pearson};
@@ -77,7 +78,7 @@ pub(crate) fn warnings<'a>(
         }
     }
     let models: Vec<&ModelSpec> = models.into_iter().collect();
-    if models.iter().any(|model| matches!(model, ModelSpec::Covariance(spec) if spec.approximate)) {
+    if models.iter().any(|model| model.is_approximate()) {
         warnings.push(
             "an approximate model uses the data twice: its least-squares plug-ins come from the returns that it explains. \
              Its evidence is no true marginal likelihood, and pays nothing for those parameters. Compare it only with \
@@ -85,13 +86,10 @@ pub(crate) fn warnings<'a>(
                 .into(),
         );
     }
-    let copulas: Vec<String> =
-        models.into_iter().filter_map(ModelSpec::copula).map(|copula| copula.to_string()).collect();
-    let has =
-        |endings: &[&str]| copulas.iter().any(|name| endings.iter().any(|ending| name.ends_with(ending)));
+    let copulas: Vec<Copula> = models.into_iter().filter_map(ModelSpec::copula).collect();
     if let [first, second] = returns.columns()
-        && has(&["clayton", "gumbel", "180", "bb1", "bb7", "sjc"])
-        && !has(&["90", "270"])
+        && copulas.iter().any(Copula::is_always_positive)
+        && !copulas.iter().any(Copula::is_always_negative)
         && kendall_tau(first, second) < -2.0 / (first.len() as f64).sqrt()
     {
         warnings.push(format!(

@@ -109,7 +109,7 @@ fn sampler_for<'a, T: Target>(target: &'a T, sampling: &Sampling) -> Result<Metr
     sampling.check()?;
     let sampler = Metropolis::new(Borrowed(target), sampling.proposal);
     let names: std::collections::HashSet<String> = target.parameter_names().into_iter().collect();
-    let values = target.parameters(&sampler.modes()?[0].frame.centre);
+    let values = target.parameters(&sampler.modes(&())?[0].frame.centre);
     if names.len() != values.len() || values.len() != target.parameter_names().len() {
         return Err(Error::input(format!(
             "the target has {} parameters and {} distinct names. Name each once",
@@ -122,8 +122,7 @@ fn sampler_for<'a, T: Target>(target: &'a T, sampling: &Sampling) -> Result<Metr
 
 fn sample_named(target: &impl Target, name: &str, sampling: &Sampling) -> Result<Posterior> {
     let sampler = sampler_for(target, sampling)?;
-    let context =
-        Context { settings: &Default::default(), seed: sampling.seed, name, should_stop: &|| false };
+    let context = Context { settings: &Default::default(), seed: sampling.seed, name, observer: &() };
     let (analysis, draws) = Analysis::in_memory(&sampler, sampling, context)?;
     Posterior::new(&sampler, analysis, &draws, sampling)
 }

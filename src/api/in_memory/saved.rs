@@ -68,7 +68,7 @@ pub fn sample_saved(
         "dimension": target.dimension(), "parameters": target.parameter_names(),
         "chains": chains, "warmup": warmup, "thin": thin, "seed": seed, "proposal": proposal,
     });
-    let (schedule, mode) = (sampling.schedule(sampler.effort()), &sampler.modes()?[0]);
+    let (schedule, mode) = (sampling.schedule(sampler.effort()), &sampler.modes(&())?[0]);
     let own = TargetRecord {
         settings,
         warmup: schedule.warmup,

@@ -3,11 +3,12 @@
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
-use super::effective_size;
+use super::effective_size::effective_size;
 use super::rhat::{rank_normalise, rhat, split};
 use crate::Result;
+use crate::control::Observer;
 use crate::math::sample::{mean, quantile, sorted, variance};
-use crate::mcmc::draws::Draws;
+use crate::mcmc::draws::{Draws, Interruptible};
 
 /// The posterior of one quantity. Its diagnostics are NaN if it is constant.
 ///
@@ -94,6 +95,7 @@ pub(crate) fn summarise(
     draws: &dyn Draws,
     count: usize,
     quantities: &(dyn Fn(&[f64]) -> Vec<f64> + Sync),
+    observer: &dyn Observer,
 ) -> Result<Vec<Summary>> {
     const MOST_VALUES_HELD: usize = 8_000_000;
     let per_pass = (MOST_VALUES_HELD / draws.total()).max(1);
@@ -102,13 +104,14 @@ pub(crate) fn summarise(
         let width = per_pass.min(count - first);
         let mut columns: Vec<Vec<f64>> = (0..width).map(|_| Vec::with_capacity(draws.total())).collect();
         let (mut point, mut values) = (Vec::new(), Vec::new());
-        draws.visit_all(&mut |_, draw| {
+        Interruptible(draws, observer).visit_all(&mut |_, draw| {
             if draw.point != point {
                 (point, values) = (draw.point.to_vec(), quantities(draw.point));
             }
             columns.iter_mut().zip(&values[first..]).for_each(|(column, value)| column.push(*value));
         })?;
-        summaries.par_extend(columns.into_par_iter().map(|column| Summary::of(column, draws.chains())));
+        let summary = |column| observer.stop_if_asked().map(|()| Summary::of(column, draws.chains()));
+        summaries.extend(columns.into_par_iter().map(summary).collect::<Result<Vec<_>>>()?);
     }
     Ok(summaries)
 }

@@ -2,7 +2,9 @@
 //! `y = u^-θ - 1`. Its density is
 //! `(1 + A)^(-1/θ-2) A^(1-2δ) (θ(δ-1) + (θδ+1) A) Π y^(δ-1) u^(-θ-1)`.
 
-use super::{Dependence, Family, LogDensity, Rotated, frailty, rough_tau};
+use super::family::{Dependence, Family, LogDensity, rough_tau};
+use super::frailty;
+use super::uniforms::Rotated;
 use crate::Result;
 use crate::math::elementary::{LogSum, SAFE_EXPONENT};
 use crate::math::lanes::{Lanes, Simd, vectorised};
@@ -39,6 +41,10 @@ impl Family for Bb1 {
 
     fn is_multivariate(&self) -> bool {
         false
+    }
+
+    fn is_always_positive(&self) -> bool {
+        true
     }
 
     fn extend_prior(&self, scope: &Scope, _: &[String], prior: &mut Prior) -> Result<()> {

@@ -2,8 +2,10 @@
 //! `S = Σ (b^-γ - 1)` and `b = 1 - (1-u)^κ`. Its density is
 //! `g^(1/κ-2) (1 + S)^(-1/γ-2) (κ - 1 + (κγ+1) g) Π b^(-γ-1) (1-u)^(κ-1)`.
 
+use super::family::{Dependence, Family, LogDensity, rough_tau};
+use super::frailty;
 use super::lattice::Lattice;
-use super::{Dependence, Family, LogDensity, Rotated, frailty, rough_tau};
+use super::uniforms::Rotated;
 use crate::Result;
 use crate::math::elementary::{LogSum, SAFE_EXPONENT};
 use crate::math::lanes::{Lanes, Simd, vectorised};
@@ -139,6 +141,10 @@ impl Family for Bb7 {
 
     fn is_multivariate(&self) -> bool {
         false
+    }
+
+    fn is_always_positive(&self) -> bool {
+        true
     }
 
     fn extend_prior(&self, scope: &Scope, _: &[String], prior: &mut Prior) -> Result<()> {

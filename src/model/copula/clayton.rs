@@ -1,6 +1,8 @@
 //! Clayton's copula, `C = (1 + Σ (u^-θ - 1))^(-1/θ)`, with dependence in the lower tail.
 
-use super::{Dependence, Family, LogDensity, Rotated, frailty, rough_tau};
+use super::family::{Dependence, Family, LogDensity, rough_tau};
+use super::frailty;
+use super::uniforms::Rotated;
 use crate::Result;
 use crate::math::elementary::SAFE_EXPONENT;
 use crate::math::lanes::{Lanes, Simd, vectorised};
@@ -36,6 +38,10 @@ impl Family for Clayton {
     }
 
     fn is_multivariate(&self) -> bool {
+        true
+    }
+
+    fn is_always_positive(&self) -> bool {
         true
     }
 

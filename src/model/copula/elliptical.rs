@@ -2,18 +2,14 @@
 
 use nalgebra::{DMatrix, DVector};
 
-use super::{LogDensity, Rotated};
+use super::family::LogDensity;
+use super::uniforms::Rotated;
 use crate::math::lanes::{Lanes, Simd, vectorised};
 use crate::math::logs::softplus;
 use crate::math::random::{Generator, normal, student_factor};
 use crate::math::student::Student;
 use crate::math::student_lanes::{QuantileKernel, signed_tails_in_place};
 use crate::model::prior::Correlation;
-
-pub(super) fn mean_tau(correlations: &[f64]) -> f64 {
-    std::f64::consts::FRAC_2_PI * correlations.iter().map(|rho| rho.asin()).sum::<f64>()
-        / correlations.len() as f64
-}
 
 pub(super) struct Elliptical {
     law: Student,

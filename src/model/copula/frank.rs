@@ -4,8 +4,9 @@
 //! `(θ/p)^(d-1) e^(-θ Σu) A(z) / (1 - z)^d`, where `A` is an Eulerian polynomial. Under strong
 //! dependence `z` rounds to one, so `1 - z` is built from positive terms.
 
-use super::elliptical::mean_tau;
-use super::{Dependence, Family, LogDensity, Rotated, frailty, rough_tau};
+use super::family::{Dependence, Family, LogDensity, mean_tau, rough_tau};
+use super::frailty;
+use super::uniforms::Rotated;
 use crate::Result;
 use crate::math::elementary::{LogSum, SAFE_EXPONENT};
 use crate::math::lanes::{Lanes, Simd, vectorised};
@@ -63,6 +64,10 @@ impl Family for Frank {
 
     fn is_multivariate(&self) -> bool {
         true
+    }
+
+    fn is_always_positive(&self) -> bool {
+        false
     }
 
     fn extend_prior(&self, scope: &Scope, series: &[String], prior: &mut Prior) -> Result<()> {

@@ -1,7 +1,8 @@
 //! The Gaussian copula. Its parameters are the correlations.
 
-use super::elliptical::{Elliptical, mean_tau};
-use super::{Dependence, Family, LogDensity, Rotated};
+use super::elliptical::Elliptical;
+use super::family::{Dependence, Family, LogDensity, mean_tau};
+use super::uniforms::Rotated;
 use crate::Result;
 use crate::math::random::Generator;
 use crate::math::student::Student;
@@ -19,6 +20,10 @@ impl Family for Gaussian {
     }
 
     fn rotates(&self) -> bool {
+        false
+    }
+
+    fn is_always_positive(&self) -> bool {
         false
     }
 

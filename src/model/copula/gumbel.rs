@@ -2,7 +2,9 @@
 //! dependence in the upper tail. In `d` dimensions its density is
 //! `exp(-A) S^-d A P(A) Π x^(θ-1) / u`, for a polynomial `P` with positive coefficients.
 
-use super::{Dependence, Family, LogDensity, Rotated, frailty, rough_tau};
+use super::family::{Dependence, Family, LogDensity, rough_tau};
+use super::frailty;
+use super::uniforms::Rotated;
 use crate::Result;
 use crate::math::elementary::{LogSum, SAFE_EXPONENT};
 use crate::math::lanes::{Lanes, Simd, vectorised};
@@ -55,6 +57,10 @@ impl Family for Gumbel {
     }
 
     fn is_multivariate(&self) -> bool {
+        true
+    }
+
+    fn is_always_positive(&self) -> bool {
         true
     }
 

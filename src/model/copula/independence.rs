@@ -1,6 +1,7 @@
 //! The independence copula, `C = Π u`.
 
-use super::{Dependence, Family, LogDensity, Rotated};
+use super::family::{Dependence, Family, LogDensity};
+use super::uniforms::Rotated;
 use crate::Result;
 use crate::math::random::{Generator, uniform};
 use crate::model::prior::{Prior, Scope};
@@ -17,6 +18,10 @@ impl Family for Independence {
     }
 
     fn rotates(&self) -> bool {
+        false
+    }
+
+    fn is_always_positive(&self) -> bool {
         false
     }
 

@@ -1,34 +1,43 @@
-//! Copulas: a file for each family, and their rotations in one place.
+//! Copulas: a file for each family, and their list.
 
 mod bb1;
 mod bb7;
 mod clayton;
 mod elliptical;
+mod family;
 mod frailty;
 mod frank;
 mod gaussian;
 mod gumbel;
 mod independence;
 mod lattice;
+mod locality;
+mod rotation;
 mod sjc;
+mod state;
 mod student;
 #[cfg(test)]
 mod tests;
 mod uniforms;
 
+pub(crate) use family::{Dependence, LogDensity};
+pub(crate) use locality::Locality;
+pub(crate) use state::CopulaState;
 pub(crate) use uniforms::Uniforms;
 
 use std::fmt;
 use std::str::FromStr;
 
+use super::names::{alternatives, serde_as_text};
 use super::prior::{Correlation, Overrides, Prior, Scope};
 use crate::error::suggestion;
 use crate::math::logs::Probability;
-use crate::math::random::Generator;
 use crate::{Error, Result};
+use family::Family;
+use rotation::Rotation;
 use uniforms::Rotated;
 
-const FAMILIES: [&dyn Family; 9] = [
+const FAMILIES: &[&dyn Family] = &[
     &independence::Independence,
     &gaussian::Gaussian,
     &student::StudentCopula,
@@ -40,92 +49,14 @@ const FAMILIES: [&dyn Family; 9] = [
     &sjc::SymmetrisedJoeClayton,
 ];
 
-/// The log density at one day's probabilities.
-pub(crate) type LogDensity = Box<dyn Fn(&[Probability]) -> f64>;
-
-/// Kendall's tau and the tail dependences. Beyond two series they are means over the pairs.
-#[derive(Debug, Clone, Copy, Default, PartialEq)]
-pub(crate) struct Dependence {
-    pub tau: f64,
-    pub lower: f64,
-    pub upper: f64,
-}
-
-impl Dependence {
-    pub const NAMES: [&str; 3] = ["tau", "lambda_lower", "lambda_upper"];
-}
-
-/// A family of copulas, unrotated. `size` is the number of series.
-trait Family: Sync {
-    fn name(&self) -> &'static str;
-
-    /// Whether the family exists for more than two series.
-    fn is_multivariate(&self) -> bool;
-
-    /// False where a rotation would only repeat the family.
-    fn rotates(&self) -> bool {
-        true
-    }
-
-    fn extend_prior(&self, scope: &Scope, series: &[String], prior: &mut Prior) -> Result<()>;
-
-    /// Rough parameters, from the correlations of the pairs.
-    fn guess(&self, correlations: &[f64]) -> Vec<f64>;
-
-    /// The plain twin: slow, and right however far out the point or the parameters are.
-    fn log_density(&self, parameters: &[f64], size: usize) -> LogDensity;
-
-    /// The sum of the log density over every lane, on the vector path. NaN if the parameters are
-    /// outside the kernel's range; the plain twin then takes over.
-    fn fast_sum(&self, parameters: &[f64], uniforms: &Rotated) -> f64;
-
-    fn dependence(&self, parameters: &[f64]) -> Dependence;
-
-    /// Fills the columns with independent draws, as signed tails.
-    fn sample(&self, parameters: &[f64], columns: &mut [Vec<f64>], rng: &mut Generator);
-}
-
-/// Kendall's tau as the correlations suggest it, kept off the bounds of the one-sided families.
-fn rough_tau(correlations: &[f64]) -> f64 {
-    elliptical::mean_tau(correlations).clamp(0.03, 0.95)
-}
-
-/// The days to which a local fit is confined, when they are ordered by their mean innovation.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
-pub(crate) struct Locality {
-    /// An index into `PARTS`.
-    part: usize,
-    percent: usize,
-}
-
-impl Locality {
-    const PARTS: [&str; 3] = ["lower", "middle", "upper"];
-
-    fn parse(word: &str) -> Option<Self> {
-        let part = Self::PARTS.iter().position(|part| word.starts_with(part))?;
-        let percent = match &word[Self::PARTS[part].len()..] {
-            "" => 80,
-            digits => digits.parse().ok().filter(|percent| (5..=100).contains(percent))?,
-        };
-        Some(Self { part, percent })
-    }
-
-    /// The ranks of the chosen days among `days`.
-    pub fn ranks(self, days: usize) -> std::ops::Range<usize> {
-        let kept = days * self.percent / 100;
-        let first = (days - kept) * self.part / 2;
-        first..first + kept
-    }
-}
-
 /// A family and its rotation, such as `gumbel180`, or `clayton+lower80` for a local fit.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 pub(crate) struct Copula {
     family: usize,
-    degrees: u16,
+    rotation: Rotation,
     pub locality: Option<Locality>,
 }
-crate::model::serde_as_text!(Copula);
+serde_as_text!(Copula);
 
 impl FromStr for Copula {
     type Err = Error;
@@ -139,14 +70,15 @@ impl FromStr for Copula {
         };
         let locality = part.map(|part| Locality::parse(part).ok_or_else(unknown_part)).transpose()?;
         let rotations = |family: usize| {
-            let all: &[u16] = if FAMILIES[family].rotates() { &[0, 90, 180, 270] } else { &[0] };
-            all.iter().map(move |&degrees| Self { family, degrees, locality: None })
+            let all: &[Rotation] =
+                if FAMILIES[family].rotates() { &Rotation::ALL } else { &[Rotation::NONE] };
+            all.iter().map(move |&rotation| Self { family, rotation, locality: None })
         };
         match (0..FAMILIES.len()).flat_map(rotations).find(|copula| copula.to_string() == whole) {
             Some(copula) => Ok(Self { locality, ..copula }),
             None => Err(Error::input(format!(
                 "unknown copula `{name}`. {}. From frank on they take a rotation, 90, 180 or 270, as in gumbel180",
-                suggestion(whole, &FAMILIES.map(Family::name))
+                suggestion(whole, &Self::family_names())
             ))),
         }
     }
@@ -155,16 +87,16 @@ impl FromStr for Copula {
 impl fmt::Display for Copula {
     fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
         out.write_str(self.family().name())?;
-        if self.degrees != 0 {
-            write!(out, "{}", self.degrees)?;
+        if self.rotation != Rotation::NONE {
+            write!(out, "{}", self.rotation.0)?;
         }
-        self.locality.map_or(Ok(()), |local| write!(out, "+{}{}", Locality::PARTS[local.part], local.percent))
+        self.locality.map_or(Ok(()), |local| write!(out, "+{local}"))
     }
 }
 
 impl Copula {
     pub const MOST_SERIES: usize = 20;
-    pub const INDEPENDENCE: Self = Self { family: 0, degrees: 0, locality: None };
+    pub const INDEPENDENCE: Self = Self { family: 0, rotation: Rotation::NONE, locality: None };
 
     /// Mokrzycka and Pajor's eleven, or those of them that exist for `size` series.
     pub fn defaults(size: usize) -> Vec<Self> {
@@ -173,22 +105,36 @@ impl Copula {
         names.filter_map(|name| name.parse().ok()).filter(|copula: &Self| copula.exists_for(size)).collect()
     }
 
+    fn family_names() -> Vec<&'static str> {
+        FAMILIES.iter().map(|family| family.name()).collect()
+    }
+
+    /// The families, for the help of a flag.
+    pub fn help() -> String {
+        alternatives(&Self::family_names())
+    }
+
     fn family(&self) -> &'static dyn Family {
         FAMILIES[self.family]
     }
 
     pub fn exists_for(&self, size: usize) -> bool {
-        size == 2 || (size > 2 && self.family().is_multivariate() && self.degrees.is_multiple_of(180))
+        size == 2 || (size > 2 && self.family().is_multivariate() && !self.rotation.is_quarter())
+    }
+
+    /// Whether series can only move together under it, whatever its parameters.
+    pub fn is_always_positive(&self) -> bool {
+        self.family().is_always_positive() && !self.rotation.is_quarter()
+    }
+
+    /// Whether they can only move against each other.
+    pub fn is_always_negative(&self) -> bool {
+        self.family().is_always_positive() && self.rotation.is_quarter()
     }
 
     /// Whether the likelihood needs the margins' probability transforms at all.
     pub fn is_independence(&self) -> bool {
         self.family == Self::INDEPENDENCE.family
-    }
-
-    /// Whether the rotation puts `1 - u` in place of this series' `u`.
-    fn flips(&self, series: usize) -> bool {
-        matches!((self.degrees, series), (180, _) | (90, 0) | (270, 1))
     }
 
     /// `copula_theta` answers to the keys `gumbel180_theta`, `gumbel_theta` and `copula_theta`.
@@ -202,47 +148,62 @@ impl Copula {
     }
 
     pub fn guess(&self, uniforms: &Uniforms) -> Vec<f64> {
-        let sign = |(a, b): (usize, usize)| if self.flips(a) == self.flips(b) { 1.0 } else { -1.0 };
+        let sign = |(a, b): (usize, usize)| {
+            if self.rotation.flips(a) == self.rotation.flips(b) { 1.0 } else { -1.0 }
+        };
         let correlation = |pair: (usize, usize)| sign(pair) * uniforms.correlation(pair);
         self.family().guess(&Correlation::pairs(uniforms.size()).map(correlation).collect::<Vec<f64>>())
     }
 
+    /// For a copula with memory, that of the long run.
     pub fn log_density(&self, parameters: &[f64], size: usize) -> LogDensity {
-        let (copula, unrotated) = (*self, self.family().log_density(parameters, size));
-        if self.degrees == 0 {
-            return unrotated;
+        let (rotation, unrotated) = (self.rotation, self.family().log_density(parameters, size));
+        if rotation == Rotation::NONE {
+            unrotated
+        } else {
+            Box::new(move |day| unrotated(&rotation.of_day(day)))
         }
-        Box::new(move |day| {
-            let rotate =
-                |(series, u): (usize, &Probability)| if copula.flips(series) { u.flipped() } else { *u };
-            unrotated(&day.iter().enumerate().map(rotate).collect::<Vec<Probability>>())
-        })
+    }
+
+    /// The plain log density of each day, given those before it. Call it with the days in turn.
+    pub fn day_by_day(&self, parameters: &[f64], size: usize) -> impl FnMut(&[Probability]) -> f64 + use<> {
+        let (rotation, constant) = (self.rotation, self.log_density(parameters, size));
+        let mut dynamics = self.family().dynamics(parameters, size);
+        move |day| match &mut dynamics {
+            Some(dynamics) => dynamics.observe(&rotation.of_day(day)),
+            None => constant(day),
+        }
+    }
+
+    pub fn daily(&self, parameters: &[f64], uniforms: &Uniforms) -> Vec<f64> {
+        uniforms.daily(self.day_by_day(parameters, uniforms.size()))
+    }
+
+    /// `None` where the kernel cannot vouch for the result.
+    pub(super) fn fast_log_likelihood(&self, parameters: &[f64], uniforms: &Uniforms) -> Option<f64> {
+        let rotated = Rotated::new(uniforms, |series| self.rotation.flips(series));
+        if let Some(dynamics) = self.family().dynamics(parameters, uniforms.size()) {
+            // A rare day cannot be taken out and added later, as it bears on those that follow.
+            return (!uniforms.has_rare_days())
+                .then(|| dynamics.fast_sum(&rotated))
+                .filter(|sum| sum.is_finite());
+        }
+        let sum = self.family().fast_sum(parameters, &rotated);
+        sum.is_finite().then(|| sum + uniforms.correction(self.log_density(parameters, uniforms.size())))
     }
 
     /// The sum of the log density over the days.
     pub fn log_likelihood(&self, parameters: &[f64], uniforms: &Uniforms) -> f64 {
-        let density = self.log_density(parameters, uniforms.size());
-        let rotated = Rotated::new(uniforms, |series| self.flips(series));
-        match self.family().fast_sum(parameters, &rotated) {
-            sum if sum.is_finite() => sum + uniforms.correction(&density),
-            _ => uniforms.daily(&density).into_iter().sum(),
-        }
+        self.fast_log_likelihood(parameters, uniforms)
+            .unwrap_or_else(|| self.daily(parameters, uniforms).into_iter().sum())
     }
 
     pub fn dependence(&self, parameters: &[f64]) -> Dependence {
-        let Dependence { tau, lower, upper } = self.family().dependence(parameters);
-        match self.degrees {
-            0 => Dependence { tau, lower, upper },
-            180 => Dependence { tau, lower: upper, upper: lower },
-            _ => Dependence { tau: -tau, lower: 0.0, upper: 0.0 },
-        }
+        self.rotation.of_dependence(self.family().dependence(parameters))
     }
 
-    /// Fills the columns, one for each series, with independent draws as signed tails.
-    pub fn sample(&self, parameters: &[f64], columns: &mut [Vec<f64>], rng: &mut Generator) {
-        self.family().sample(parameters, columns, rng);
-        for (_, column) in columns.iter_mut().enumerate().filter(|(series, _)| self.flips(*series)) {
-            column.iter_mut().for_each(|tail| *tail = -*tail);
-        }
+    /// On the eve of the first day.
+    pub fn start(&self, parameters: &[f64], size: usize) -> CopulaState {
+        CopulaState::new(self.family(), self.rotation, parameters, size)
     }
 }

@@ -4,8 +4,9 @@
 use std::f64::consts::LN_2;
 
 use super::bb7::{Bb7, JoeClayton};
+use super::family::{Dependence, Family, LogDensity};
 use super::lattice::Lattice;
-use super::{Dependence, Family, LogDensity, Rotated};
+use super::uniforms::Rotated;
 use crate::Result;
 use crate::math::elementary::{LogSum, SAFE_EXPONENT};
 use crate::math::lanes::{Lanes, Simd, vectorised};
@@ -72,6 +73,10 @@ impl Family for SymmetrisedJoeClayton {
 
     fn is_multivariate(&self) -> bool {
         false
+    }
+
+    fn is_always_positive(&self) -> bool {
+        true
     }
 
     fn extend_prior(&self, scope: &Scope, series: &[String], prior: &mut Prior) -> Result<()> {

@@ -1,12 +1,12 @@
 //! The t copula. Its parameters are the correlations, then `nu`.
 
-use super::elliptical::{Elliptical, mean_tau};
-use super::{Dependence, Family, LogDensity, Rotated};
+use super::elliptical::Elliptical;
+use super::family::{Dependence, Family, LogDensity, mean_tau};
+use super::uniforms::Rotated;
 use crate::Result;
 use crate::math::random::Generator;
 use crate::math::student::Student;
-use crate::model::margin::Law;
-use crate::model::prior::{Correlation, Prior, Scope, above};
+use crate::model::prior::{Correlation, Distribution, Prior, Scope, above};
 
 pub(super) struct StudentCopula;
 
@@ -32,9 +32,13 @@ impl Family for StudentCopula {
         false
     }
 
+    fn is_always_positive(&self) -> bool {
+        false
+    }
+
     fn extend_prior(&self, scope: &Scope, series: &[String], prior: &mut Prior) -> Result<()> {
         prior.push(Correlation::new(scope, series)?);
-        scope.scalar("nu", above(2.0), Law::NU_PRIOR).map(|nu| prior.push(nu))
+        scope.scalar("nu", above(2.0), Distribution::DEGREES_OF_FREEDOM).map(|nu| prior.push(nu))
     }
 
     fn guess(&self, correlations: &[f64]) -> Vec<f64> {

@@ -1,7 +1,8 @@
 //! One battery of tests for every family.
 
+use super::family::Dynamics;
 use super::*;
-use crate::math::random::{normal, stream};
+use crate::math::random::{Generator, normal, stream};
 use crate::math::student::Student;
 
 fn copula(name: &str) -> Copula {
@@ -30,12 +31,17 @@ fn both_paths_match_the_high_precision_table() {
     let rows: Vec<&str> =
         include_str!("../../../tests/fixtures/copula_log_density.csv").lines().skip(1).collect();
     assert!(rows.len() > 200);
-    for row in rows {
+    let mut by_kernel = 0;
+    for row in &rows {
         let cells: Vec<&str> = row.split(',').collect();
         let point: Vec<Probability> =
             numbers(cells[2]).into_iter().map(Probability::from_signed_tail).collect();
         assert_both_paths_give(numbers(cells[3])[0], cells[0], &numbers(cells[1]), &point);
+        let uniforms = Uniforms::from_columns(&point.iter().map(|&u| [u]).collect::<Vec<_>>());
+        let fast = copula(cells[0]).fast_log_likelihood(&numbers(cells[1]), &uniforms);
+        by_kernel += usize::from(fast.is_some() && !uniforms.has_rare_days());
     }
+    assert!(2 * by_kernel > rows.len(), "the kernels gave {by_kernel} of {} rows", rows.len());
 }
 
 #[test]
@@ -49,7 +55,10 @@ fn the_faults_of_other_tools_are_absent() {
     assert!((copula("frank").dependence(&[1e-5]).tau - 1.111_111_11e-6).abs() < 1e-14);
 }
 
-const CASES: [(&str, usize, &[f64]); 22] = [
+/// The families that have no vector kernel.
+const PLAIN_ONLY: &[&str] = &[];
+
+const CASES: &[(&str, usize, &[f64])] = &[
     ("independence", 3, &[]),
     ("gaussian", 2, &[-0.6]),
     ("gaussian", 3, &[0.5, -0.2, 0.3]),
@@ -77,7 +86,7 @@ const DRAWS: usize = 100_000;
 
 fn draws(name: &str, size: usize, parameters: &[f64]) -> Vec<Vec<f64>> {
     let mut columns = vec![vec![0.0; DRAWS]; size];
-    copula(name).sample(parameters, &mut columns, &mut stream(1, name, 0));
+    copula(name).start(parameters, size).sample(DRAWS, &mut columns, &mut stream(1, name, 0));
     columns.iter_mut().flatten().for_each(|tail| *tail = Probability::from_signed_tail(*tail).value());
     columns
 }
@@ -85,7 +94,7 @@ fn draws(name: &str, size: usize, parameters: &[f64]) -> Vec<Vec<f64>> {
 /// Disjoint pairs of draws give independent signs, whose mean has an error below `1/sqrt(pairs)`.
 #[test]
 fn each_sampler_has_its_familys_tau() {
-    for (name, size, parameters) in CASES {
+    for &(name, size, parameters) in CASES {
         let (columns, pairs) = (draws(name, size, parameters), DRAWS / 2);
         let tau = |(a, b): (usize, usize)| {
             let sign = |i: usize| {
@@ -105,7 +114,7 @@ fn each_sampler_has_its_familys_tau() {
 /// The share of the draws in a box against the density's integral over it, by the midpoint rule.
 #[test]
 fn each_sampler_has_its_familys_distribution() {
-    for (name, size, parameters) in CASES {
+    for &(name, size, parameters) in CASES {
         let (columns, density) = (draws(name, size, parameters), copula(name).log_density(parameters, size));
         let steps = [200usize, 36, 16][size - 2];
         for boxes in [[(0.03, 0.4), (0.03, 0.45)], [(0.55, 0.97), (0.5, 0.97)], [(0.05, 0.5), (0.4, 0.95)]] {
@@ -146,10 +155,11 @@ fn tau_by_quadrature_matches_closed_forms() {
 #[test]
 fn the_vector_path_agrees_with_its_plain_twin_everywhere() {
     let mut rng = stream(2, "twins", 0);
-    for (name, size, _) in CASES {
+    for &(name, size, _) in CASES {
         let (copula, mut prior) = (copula(name), Prior::default());
         let series: Vec<String> = (0..size).map(|series| series.to_string()).collect();
         copula.extend_prior(&Overrides::new(), &series, &mut prior).unwrap();
+        let mut by_kernel = 0;
         for trial in 0..300 {
             let (reach, spread) = ([1.0, 2.0, 4.0][trial % 3], [1.0, 1.0, 3.0, 20.0][trial % 4]);
             let parameters = prior
@@ -158,7 +168,7 @@ fn the_vector_path_agrees_with_its_plain_twin_everywhere() {
             let mut column =
                 || (0..37).map(|_| Student::NORMAL.cdf(spread * normal(&mut rng))).collect::<Vec<_>>();
             let uniforms = Uniforms::from_columns(&(0..size).map(|_| column()).collect::<Vec<_>>());
-            let daily = uniforms.daily(&copula.log_density(&parameters, size));
+            let daily = copula.daily(&parameters, &uniforms);
             let (fast, size_of_terms) = (
                 copula.log_likelihood(&parameters, &uniforms),
                 daily.iter().map(|term| term.abs()).sum::<f64>(),
@@ -168,6 +178,61 @@ fn the_vector_path_agrees_with_its_plain_twin_everywhere() {
                 (fast - plain).abs() < 1e-9 * (10.0 + size_of_terms),
                 "{name} {parameters:?}: {fast} {plain}"
             );
+            if reach == 1.0 && spread == 1.0 {
+                by_kernel += usize::from(copula.fast_log_likelihood(&parameters, &uniforms) == Some(fast));
+            }
         }
+        assert!(
+            by_kernel >= 45 || PLAIN_ONLY.contains(&copula.family().name()),
+            "{name}: the kernel gave {by_kernel} of 50 ordinary points"
+        );
     }
+}
+
+#[test]
+fn every_family_is_in_the_battery_and_knows_the_sign_of_its_dependence() {
+    for family in Copula::family_names() {
+        assert!(CASES.iter().any(|(name, ..)| copula(name).family().name() == family), "{family}");
+    }
+    for (name, _, _) in CASES.iter().filter(|(name, ..)| !copula(name).is_independence()) {
+        let (copula, mut prior) = (copula(name), Prior::default());
+        copula.extend_prior(&Overrides::new(), &["a".into(), "b".into()], &mut prior).unwrap();
+        let taus =
+            [-2.0, 2.0].map(|x| copula.dependence(&prior.constrain(&vec![x; prior.dimension()]).0).tau);
+        assert_eq!(copula.is_always_positive(), taus.iter().all(|tau| *tau > 0.0), "{name}");
+        assert_eq!(copula.is_always_negative(), taus.iter().all(|tau| *tau < 0.0), "{name}");
+    }
+}
+
+/// Each day repeats the one before with its series swapped.
+#[derive(Clone)]
+struct Echo([f64; 2]);
+
+impl Dynamics for Echo {
+    fn observe(&mut self, day: &[Probability]) -> f64 {
+        self.0 = [day[1].signed_tail(), day[0].signed_tail()];
+        0.0
+    }
+
+    fn sample(&self, day: &mut [f64], _: &mut Generator) {
+        day.copy_from_slice(&self.0);
+    }
+
+    fn boxed_clone(&self) -> Box<dyn Dynamics> {
+        Box::new(self.clone())
+    }
+}
+
+#[test]
+fn a_copula_with_memory_carries_what_it_has_seen_along_each_path() {
+    let mut state = copula("clayton90").start(&[1.0], 2);
+    state.dynamics = Some(Box::new(Echo([0.5; 2])));
+    state.observe(|| {
+        [[0.4, 0.1], [0.3, 0.2]].map(|days| days.map(Probability::from_signed_tail).to_vec()).to_vec()
+    });
+    let mut columns = vec![vec![0.0; 4]; 2];
+    state.sample(2, &mut columns, &mut stream(1, "echo", 0));
+    // The family sees the last day as (-0.1, 0.2), and its draws are rotated back.
+    let expected = [-0.2, -0.2, 0.1, 0.1, -0.1, -0.1, 0.2, 0.2];
+    assert!(columns.concat().iter().zip(expected).all(|(a, b)| (a - b).abs() < 1e-12), "{columns:?}");
 }

@@ -2,7 +2,6 @@
 
 use std::collections::BTreeMap;
 
-use super::LogDensity;
 use crate::math::lanes::{LANES, Lanes, Simd, padded};
 use crate::math::logs::Probability;
 use crate::math::student_lanes::{SMALLEST_TAIL, is_ordinary};
@@ -34,12 +33,7 @@ impl Uniforms {
         let mut uniforms = Self::new(columns.len(), columns[0].as_ref().len());
         for (series, column) in columns.iter().enumerate() {
             for (day, &probability) in column.as_ref().iter().enumerate() {
-                let tail = probability.signed_tail();
-                uniforms.columns[series][day] = tail;
-                uniforms.note_smallest_tail(tail.abs());
-                if !is_ordinary(tail) {
-                    uniforms.set_rare(day, series, probability);
-                }
+                uniforms.set(day, series, probability);
             }
         }
         uniforms.seal();
@@ -56,6 +50,16 @@ impl Uniforms {
         self.smallest_tail = 0.5;
     }
 
+    pub fn set(&mut self, day: usize, series: usize, probability: Probability) {
+        let tail = probability.signed_tail();
+        self.columns[series][day] = tail;
+        self.note_smallest_tail(tail.abs());
+        if !is_ordinary(tail) {
+            self.set_rare(day, series, probability);
+        }
+    }
+
+    /// For a kernel, which must then do the rest of what `set` does.
     pub fn column_mut(&mut self, series: usize) -> &mut [f64] {
         &mut self.columns[series]
     }
@@ -78,6 +82,10 @@ impl Uniforms {
         }
     }
 
+    pub(super) fn has_rare_days(&self) -> bool {
+        !self.rare.is_empty()
+    }
+
     fn day(&self, day: usize) -> Vec<Probability> {
         match self.rare.get(&day) {
             Some(row) => row.iter().flatten().copied().collect(),
@@ -85,12 +93,12 @@ impl Uniforms {
         }
     }
 
-    pub fn daily(&self, density: &LogDensity) -> Vec<f64> {
+    pub(super) fn daily(&self, mut density: impl FnMut(&[Probability]) -> f64) -> Vec<f64> {
         (0..self.days).map(|day| density(&self.day(day))).collect()
     }
 
     /// What a kernel's sum lacks: the rare days, less the placeholders that it summed.
-    pub(super) fn correction(&self, density: &LogDensity) -> f64 {
+    pub(super) fn correction(&self, density: impl Fn(&[Probability]) -> f64) -> f64 {
         let placeholders = padded(self.days) - self.days + self.rare.len();
         let at_placeholder = density(&vec![Probability::from_signed_tail(PLACEHOLDER); self.size()]);
         self.rare.keys().map(|&day| density(&self.day(day))).sum::<f64>()

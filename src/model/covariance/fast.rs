@@ -26,7 +26,7 @@ fn triangle(row: usize) -> usize {
 }
 
 /// The returns, by step within a stretch and then by series.
-pub(super) struct Panel {
+pub(super) struct Stretches {
     size: usize,
     days: usize,
     current: Vec<Across>,
@@ -49,7 +49,7 @@ pub(super) struct Scratch {
     forms: Vec<Across>,
 }
 
-impl Panel {
+impl Stretches {
     /// `returns` has a column for each day, and the first is only a lag.
     pub fn new(returns: &DMatrix<f64>, groups: &[usize]) -> Self {
         let (size, days) = (returns.nrows(), returns.ncols() - 1);

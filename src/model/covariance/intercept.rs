@@ -4,7 +4,7 @@ use std::f64::consts::{LN_2, PI};
 
 use nalgebra::DMatrix;
 
-use crate::model::prior::{Block, Scalar, Simplex};
+use crate::model::prior::{Factor, Scalar, Simplex};
 
 /// The inverse of `A` is Wishart, with as many degrees of freedom as series and the identity as its
 /// mean.
@@ -67,7 +67,7 @@ fn ln_inverse_wishart(factor: &DMatrix<f64>) -> f64 {
         - 0.5 * n * inverse.norm_squared()
 }
 
-impl Block for Bekk {
+impl Factor for Bekk {
     fn dimension(&self) -> usize {
         Self::MATRIX_START + self.series.len() * (self.series.len() + 1) / 2
     }
@@ -138,13 +138,13 @@ mod tests {
         let overrides = Overrides::new();
         let scope = Scope::of("bekk", &overrides);
         let h0 = scope.scalar("h0", above(0.0), Distribution::shifted_exponential(0.0, 1.0)).unwrap();
-        let block = Bekk::new(
+        let prior = Bekk::new(
             Simplex::new(&scope, &["b".into(), "c".into()]).unwrap(),
             h0,
             &["x", "y", "z"].map(String::from),
         );
         let parameters = [0.1, 0.7, 1.5, 1.3, 0.4, -0.2, 2.0, 0.5, 0.9];
         let expected = LN_2 - 1.5 - 6.712460685811108;
-        assert!((block.ln_density(&parameters) - expected).abs() < 1e-12);
+        assert!((prior.ln_density(&parameters) - expected).abs() < 1e-12);
     }
 }

@@ -3,15 +3,22 @@
 use std::ops::Range;
 
 use nalgebra::{DMatrix, DVector};
+use serde::{Deserialize, Serialize};
 
-use super::Recursion;
 use super::intercept::Bekk;
 use super::least_squares::LeastSquares;
 use super::stationary::StationaryMatrix;
 use crate::model::prior::{
-    Correlation, Distribution, Overrides, Prior, REAL, Scope, Simplex, Volatility, above,
+    Correlation, Distribution, Kind, Overrides, Prior, REAL, Scope, Simplex, Volatility, above,
 };
 use crate::{Error, Result};
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub(crate) enum Recursion {
+    Sbekk,
+    Dcc,
+}
 
 /// The order is: the mean, the recursion, and `phi` and `tau` of each latent process.
 #[derive(Debug, Clone)]
@@ -77,8 +84,6 @@ pub(super) struct Parameters {
 }
 
 impl Layout {
-    pub const MOST_EXACT_SERIES: usize = 10;
-
     pub fn size(&self) -> usize {
         self.members.len()
     }
@@ -90,7 +95,7 @@ impl Layout {
 
     pub fn check_size(&self) -> Result<()> {
         let (most, kind, remedy) = match (self.approximate, self.recursion) {
-            (false, _) => (Self::MOST_EXACT_SERIES, "an exact model", "Add --approximate, or choose"),
+            (false, _) => (StationaryMatrix::MOST_SERIES, "an exact model", "Add --approximate, or choose"),
             (true, Recursion::Dcc) => (30, "approximate DCC", "Use scalar BEKK, or choose"),
             (true, Recursion::Sbekk) => (100, "approximate scalar BEKK", "Choose"),
         };
@@ -151,8 +156,9 @@ impl Layout {
     pub fn extend_prior(&self, prefixes: &[String], overrides: &Overrides, prior: &mut Prior) -> Result<()> {
         let names: Vec<String> = self.members.iter().map(|&member| prefixes[member].clone()).collect();
         if !self.approximate {
-            for name in &names {
-                prior.push(Scope::of(name, overrides).scalar("mu", REAL, Distribution::normal(0.0, 1.0))?);
+            for (&member, name) in self.members.iter().zip(&names) {
+                let mu = Scope::of(name, overrides).scalar("mu", REAL, Distribution::normal(0.0, 1.0));
+                prior.for_series(member, |prior| mu.map(|mu| prior.push(mu.of_kind(Kind::Intercept))))?;
             }
             prior.push(StationaryMatrix::new(&names));
         }
@@ -161,7 +167,11 @@ impl Layout {
             None => Scope { overrides, prefix: String::new(), key_prefixes: vec![String::new()] },
         };
         let weights = || Simplex::new(&scope, &["b".into(), "c".into()]);
-        let h0 = || scope.scalar("h0", above(0.0), Distribution::shifted_exponential(0.0, 1.0));
+        let h0 = || {
+            scope
+                .scalar("h0", above(0.0), Distribution::shifted_exponential(0.0, 1.0))
+                .map(|h0| h0.of_kind(Kind::Level))
+        };
         match self.recursion {
             Recursion::Sbekk if self.approximate => {
                 prior.push(weights()?);
@@ -172,13 +182,9 @@ impl Layout {
                 if self.size() > 1 {
                     prior.push(weights()?);
                 }
-                for name in &names {
-                    let own = Scope::of(name, overrides);
-                    prior.push(Volatility::new(
-                        &own,
-                        Simplex::new(&own, &["alpha1".into(), "beta1".into()])?,
-                        1,
-                    )?);
+                for (&member, name) in self.members.iter().zip(&names) {
+                    let garch = Volatility::garch(&Scope::of(name, overrides), 1, 1);
+                    prior.for_series(member, |prior| garch.map(|garch| prior.push(garch)))?;
                 }
                 if self.size() > 1 && !self.approximate {
                     let prefix = format!("{}dcc_", scope.prefix);

@@ -51,10 +51,10 @@ impl LeastSquares {
     }
 }
 
-type Factor = nalgebra::Cholesky<f64, nalgebra::Dyn>;
+type Cholesky = nalgebra::Cholesky<f64, nalgebra::Dyn>;
 
 /// The Cholesky factor, or the first series of whose `total` squares the others leave nothing.
-fn independent_factor(squares: &DMatrix<f64>, total: &DMatrix<f64>) -> std::result::Result<Factor, usize> {
+fn independent_factor(squares: &DMatrix<f64>, total: &DMatrix<f64>) -> std::result::Result<Cholesky, usize> {
     const LEAST_SHARE: f64 = 1e-10;
     let leading = |size: usize| {
         let factor = squares.view((0, 0), (size, size)).into_owned().cholesky()?;

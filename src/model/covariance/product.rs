@@ -3,9 +3,10 @@
 use std::ops::Range;
 
 use super::fast::Scratch;
-use super::layout::{Memory, Process};
+use super::layout::{Memory, Process, Recursion};
+use super::spec::CovarianceSpec;
+use super::state::CovarianceState;
 use super::system::System;
-use super::{CovarianceSpec, Forecast, Recursion};
 use crate::mcmc::Target;
 use crate::model::prior::{Overrides, Prior};
 use crate::{Result, Returns};
@@ -57,25 +58,26 @@ impl CovarianceModel {
         self.spans().flat_map(shifted).collect()
     }
 
-    /// The model at the end of the sample. `point` is a posterior draw or a classical estimate.
-    pub fn forecast(&self, point: &[f64]) -> Forecast {
-        let (coordinates, mut last_latent) = point.split_at(self.prior.dimension());
+    /// A draw of a latent model ends with the last day's `ln g` of each process, so that forecasts start
+    /// from their joint posterior with the parameters.
+    pub(super) fn last_state(&self, draw: &[f64]) -> CovarianceState {
+        let (coordinates, mut last_latent) = draw.split_at(self.prior.dimension());
         let parameters = self.prior.constrain(coordinates).0;
         let at_end = |(system, span): (&System, Range<usize>)| {
-            let mut filter = system.run(&parameters[span], |_, _, _| {});
+            let mut state = system.run(&parameters[span], |_, _, _| {});
             let own;
             (own, last_latent) = last_latent.split_at(system.layout.processes);
-            filter.latent = own.to_vec();
-            (system.layout.clone(), filter)
+            state.latent = own.to_vec();
+            (system.layout.clone(), state)
         };
-        Forecast { systems: self.spans().map(at_end).collect() }
+        CovarianceState { systems: self.spans().map(at_end).collect() }
     }
 
     /// Each day's log likelihood without latent processes, by the plain twin of the vector path.
     pub fn daily(&self, parameters: &[f64]) -> Vec<f64> {
         let mut daily = vec![0.0; self.days()];
         for (system, span) in self.spans() {
-            system.run(&parameters[span], |day, filter, returns| daily[day] += filter.ln_density(returns));
+            system.run(&parameters[span], |day, state, returns| daily[day] += state.ln_density(returns));
         }
         daily
     }
@@ -84,7 +86,7 @@ impl CovarianceModel {
     pub(super) fn log_likelihood_at(&self, parameters: &[f64], scratch: &mut [Scratch]) -> f64 {
         debug_assert!(!self.spec.latent, "a latent model has no closed likelihood");
         let term = |((system, span), scratch): ((&System, Range<usize>), &mut Scratch)| {
-            system.panel.log_likelihood(&system.unpack(&parameters[span]), scratch)
+            system.stretches.log_likelihood(&system.unpack(&parameters[span]), scratch)
         };
         let total: f64 = self.spans().zip(scratch).map(term).sum();
         if total.is_finite() { total } else { f64::NEG_INFINITY }
@@ -102,7 +104,7 @@ impl Target for CovarianceModel {
     }
 
     fn scratch(&self) -> Workspace {
-        Workspace(self.systems.iter().map(|system| system.panel.scratch()).collect())
+        Workspace(self.systems.iter().map(|system| system.stretches.scratch()).collect())
     }
 
     fn log_likelihood(&self, point: &[f64], scratch: &mut Workspace) -> f64 {

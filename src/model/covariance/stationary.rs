@@ -5,11 +5,10 @@ use std::sync::OnceLock;
 
 use nalgebra::DMatrix;
 
-use super::layout::Layout;
 use crate::math::logs::LN_2PI;
 use crate::math::quadrature::integrate;
 use crate::math::sample::dot;
-use crate::model::prior::{Block, Scalar};
+use crate::model::prior::{Factor, Scalar};
 
 /// The coordinates are the entries themselves, equation by equation.
 pub(super) struct StationaryMatrix {
@@ -18,8 +17,10 @@ pub(super) struct StationaryMatrix {
 }
 
 impl StationaryMatrix {
+    pub const MOST_SERIES: usize = 10;
+
     pub fn new(series: &[String]) -> Self {
-        static LN_MASSES: [OnceLock<f64>; Layout::MOST_EXACT_SERIES + 1] = [const { OnceLock::new() }; _];
+        static LN_MASSES: [OnceLock<f64>; StationaryMatrix::MOST_SERIES + 1] = [const { OnceLock::new() }; _];
         let size = series.len();
         Self { series: series.to_vec(), ln_mass: *LN_MASSES[size].get_or_init(|| ln_stationary_mass(size)) }
     }
@@ -76,7 +77,7 @@ pub(super) fn ln_stationary_mass(size: usize) -> f64 {
         - ln_gammas
 }
 
-impl Block for StationaryMatrix {
+impl Factor for StationaryMatrix {
     fn dimension(&self) -> usize {
         self.series.len().pow(2)
     }

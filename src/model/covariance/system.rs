@@ -4,17 +4,17 @@ use std::sync::Arc;
 
 use nalgebra::DMatrix;
 
-use super::fast::Panel;
-use super::filter::Filter;
+use super::fast::Stretches;
 use super::layout::{Layout, Memory, Parameters, Process};
 use super::least_squares::LeastSquares;
+use super::system_state::SystemState;
 use crate::model::prior::{Overrides, Prior};
 use crate::{Result, Returns};
 
 pub(super) struct System {
     pub layout: Arc<Layout>,
     pub prior: Prior,
-    pub panel: Panel,
+    pub stretches: Stretches,
     /// A column for each day, after one that is only a lag.
     returns: DMatrix<f64>,
     least_squares: LeastSquares,
@@ -30,8 +30,8 @@ impl System {
         let least_squares = LeastSquares::new(&returns, &names)?;
         let mut prior = Prior::default();
         layout.extend_prior(&all.prefixes(), overrides, &mut prior)?;
-        let panel = Panel::new(&returns, &layout.groups);
-        Ok(Self { layout: Arc::new(layout), prior, panel, returns, least_squares })
+        let stretches = Stretches::new(&returns, &layout.groups);
+        Ok(Self { layout: Arc::new(layout), prior, stretches, returns, least_squares })
     }
 
     pub fn days(&self) -> usize {
@@ -47,12 +47,12 @@ impl System {
     }
 
     /// Shows `visitor` the eve of each day with that day's returns, and ends on the eve of the next.
-    pub fn run(&self, values: &[f64], mut visitor: impl FnMut(usize, &Filter, &[f64])) -> Filter {
-        let mut filter = Filter::before(self.unpack(values), &self.returns);
+    pub fn run(&self, values: &[f64], mut visitor: impl FnMut(usize, &SystemState, &[f64])) -> SystemState {
+        let mut state = SystemState::before(self.unpack(values), &self.returns);
         for (day, returns) in self.returns.as_slice().chunks(self.layout.size()).skip(1).enumerate() {
-            visitor(day, &filter, returns);
-            filter.observe(returns);
+            visitor(day, &state, returns);
+            state.observe(returns);
         }
-        filter
+        state
     }
 }

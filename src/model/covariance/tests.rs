@@ -6,24 +6,25 @@ use crate::Returns;
 use crate::math::random::{normal, stream};
 use crate::math::sample::{mean, variance};
 use crate::mcmc::Target;
+use crate::model::State;
 use crate::model::prior::Overrides;
 use crate::model::tests::PriorAlone;
 
 /// `mu`, the lags, `b`, `c`, `h0` and `A`.
-pub(super) const BEKK_PAIR: [f64; 12] = [0.1, -0.05, 0.2, 0.1, -0.15, 0.05, 0.06, 0.88, 1.3, 1.0, 0.6, 2.0];
+pub(crate) const BEKK_PAIR: [f64; 12] = [0.1, -0.05, 0.2, 0.1, -0.15, 0.05, 0.06, 0.88, 1.3, 1.0, 0.6, 2.0];
 /// `mu`, the lags, `b`, `c`, two GARCHes and `rho`.
-pub(super) const DCC_PAIR: [f64; 15] =
+pub(crate) const DCC_PAIR: [f64; 15] =
     [0.1, -0.05, 0.2, 0.1, -0.15, 0.05, 0.06, 0.88, 0.1, 0.1, 0.8, 0.3, 0.15, 0.7, 0.5];
 
 pub(super) fn named(columns: Vec<Vec<f64>>) -> Returns {
     Returns::new(columns.into_iter().enumerate().map(|(i, column)| (format!("s{i}"), column))).unwrap()
 }
 
-pub(super) fn simulated(spec: &CovarianceSpec, parameters: &[f64], days: usize, seed: u64) -> Returns {
-    named(spec.simulate(2, parameters, days + 1, &mut stream(seed, "covariance tests", 0)).unwrap())
+pub(crate) fn simulated(spec: &CovarianceSpec, parameters: &[f64], days: usize, seed: u64) -> Returns {
+    named(spec.simulate(2, parameters, days + 1, &mut stream(seed, "covariance tests", 0), &()).unwrap())
 }
 
-pub(super) fn bind(spec: &CovarianceSpec, returns: &Returns) -> CovarianceModel {
+pub(crate) fn bind(spec: &CovarianceSpec, returns: &Returns) -> CovarianceModel {
     CovarianceModel::new(spec, returns, 1, &Overrides::new()).unwrap()
 }
 
@@ -61,7 +62,7 @@ fn absurd_points_never_look_likely() {
     let mut rng = stream(3, "absurd", 0);
     for recursion in [Recursion::Sbekk, Recursion::Dcc] {
         let model = bind(&CovarianceSpec::plain(recursion), &noise(3, 100));
-        let best = CovarianceFit::new(&model, None).unwrap().log_likelihood();
+        let best = crate::fit::JointFit::new(&model, None, &()).unwrap().peak.value;
         for trial in 0..3000 {
             let mut point = model.starts().remove(0);
             let spread = [5.0, 30.0, 400.0][trial % 3];
@@ -101,24 +102,6 @@ fn coordinates_carry_the_jacobian_of_the_parameters() {
 }
 
 #[test]
-fn maximum_likelihood_recovers_the_parameters_and_a_warm_start_finds_the_same_peak() {
-    for (recursion, truth) in [(Recursion::Sbekk, &BEKK_PAIR[..]), (Recursion::Dcc, &DCC_PAIR)] {
-        let spec = CovarianceSpec::plain(recursion);
-        let returns = simulated(&spec, truth, 3000, 5);
-        let model = bind(&spec, &returns);
-        let fit = CovarianceFit::new(&model, None).unwrap();
-        assert!(fit.converged());
-        for ((name, found), truth) in fit.report(&model).parameters.iter().zip(truth) {
-            assert!(name == "h0" || (found.estimate - truth).abs() < 4.0 * found.se, "{name}: {found:?}");
-        }
-        let later = bind(&spec.approximated(), &returns.window(20..520));
-        let earlier = CovarianceFit::new(&bind(&later.spec, &returns.window(0..500)), None).unwrap();
-        let [warm, cold] = [Some(&earlier), None].map(|start| CovarianceFit::new(&later, start).unwrap());
-        assert!((warm.log_likelihood() - cold.log_likelihood()).abs() < 1e-3);
-    }
-}
-
-#[test]
 fn a_repeated_series_is_refused_by_name() {
     let columns = noise(2, 100).columns().to_vec();
     let returns = named(vec![columns[0].clone(), columns[1].clone(), columns[0].clone()]);
@@ -144,10 +127,10 @@ fn a_forecast_carries_on_from_the_last_latent_state() {
     let spec = CovarianceSpec { latent: true, groups: vec![1, 0], ..CovarianceSpec::plain(Recursion::Sbekk) };
     let parameters = [&BEKK_PAIR[..], &[0.9, 12.0, 0.3, 2.0]].concat();
     let model = bind(&spec, &simulated(&spec, &parameters, 50, 6));
-    let end = model.forecast(&[model.prior.unconstrain(&parameters), vec![1.0, -2.0]].concat());
+    let end = model.last_state(&[model.prior.unconstrain(&parameters), vec![1.0, -2.0]].concat());
     let (mut rng, mut returns, mut squares) = (stream(7, "forecast", 0), [0.0; 2], [Vec::new(), Vec::new()]);
     for _ in 0..50_000 {
-        end.clone().step(&mut rng, &mut returns);
+        end.clone().simulate_day(&mut rng, &mut returns);
         (0..2).for_each(|i| squares[i].push((returns[i] - end.mean()[i]).powi(2)));
     }
     for (i, ln_mean_g) in [0.3 * -2.0 + 0.5 / 2.0, 0.9 + 0.5 / 12.0].into_iter().enumerate() {

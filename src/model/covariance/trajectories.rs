@@ -1,21 +1,14 @@
 //! The daily volatilities, correlations and latent processes that go with draws of the parameters.
 
-use super::CovarianceModel;
 use super::latent::Smoother;
+use super::product::CovarianceModel;
+use crate::Result;
+use crate::control::Observer;
 use crate::math::random::Generator;
+use crate::model::interface::{PathVisitor, Quantity};
 use crate::model::prior::Correlation;
 
-/// What a daily series measures. The numbers are places among the series of returns.
-#[derive(Debug, Clone, PartialEq)]
-pub(crate) enum Quantity {
-    /// The standard deviation, given the past and the day's `g`.
-    Volatility(usize),
-    Correlation(usize, usize),
-    /// `g` of the process with this name, which scales these series.
-    Latent(String, Vec<usize>),
-}
-
-pub(crate) struct Trajectories<'a> {
+pub(super) struct Trajectories<'a> {
     model: &'a CovarianceModel,
     smoothers: Vec<Smoother>,
 }
@@ -42,14 +35,20 @@ impl<'a> Trajectories<'a> {
         all
     }
 
-    /// Calls `visitor` with the place of each quantity, each day, and the value then.
-    pub fn draw(&mut self, point: &[f64], rng: &mut Generator, mut visitor: impl FnMut(usize, usize, f64)) {
+    pub fn draw(
+        &mut self,
+        point: &[f64],
+        rng: &mut Generator,
+        observer: &dyn Observer,
+        visitor: &mut PathVisitor,
+    ) -> Result<()> {
         let (values, mut first) = (self.model.prior.constrain(&point[..self.model.prior.dimension()]).0, 0);
         for ((system, span), smoother) in self.model.spans().zip(&mut self.smoothers) {
             let (values, size, count) = (&values[span], system.layout.size(), system.layout.processes);
-            let path = if count > 0 { smoother.draw(system, values, rng) } else { Vec::new() };
-            system.run(values, |day, filter, _| {
-                let (covariance, ln_g) = (filter.covariance(), &path[day * count..][..count]);
+            let path = if count > 0 { smoother.draw(system, values, rng, observer)? } else { Vec::new() };
+            observer.stop_if_asked()?;
+            system.run(values, |day, state, _| {
+                let (covariance, ln_g) = (state.covariance(), &path[day * count..][..count]);
                 let spreads = covariance.diagonal().map(f64::sqrt);
                 let scale = |i: usize| ln_g.get(system.layout.groups[i]).map_or(1.0, |x| (0.5 * x).exp());
                 let volatilities = (0..size).map(|i| spreads[i] * scale(i));
@@ -60,5 +59,6 @@ impl<'a> Trajectories<'a> {
             });
             first += size * (size + 1) / 2 + count;
         }
+        Ok(())
     }
 }

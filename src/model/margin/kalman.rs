@@ -6,20 +6,24 @@
 //! prediction, and a centred noise term, which joins its variance. The residuals before the sample
 //! are unknown and not zero, which is where this differs from the conditional likelihood.
 
-use super::{Filter, LONGEST_LAG, Margin};
+use super::filtered::Filtered;
+use super::spec::Margin;
+use crate::model::names::LONGEST_LAG;
+use crate::model::variance::mean_square;
 
 const LARGEST_STATE: usize = LONGEST_LAG + 1;
 
-impl Filter {
-    /// A filter whose residuals and variances are the one-day prediction errors and theirs.
+impl Filtered {
+    /// Its residuals and variances are the one-day prediction errors and theirs. Its state is that of
+    /// the conditional likelihood.
     pub fn kalman(margin: Margin, parameters: &[f64], returns: &[f64], conditioning: usize) -> Self {
-        let mut filter = Self::run(margin, parameters, returns, conditioning);
+        let mut filter = Self::new(margin, parameters, returns, conditioning);
         let (mean, variance, _) = margin.split(parameters);
-        let (coefficients, size) = (margin.variance.coefficients(variance), margin.mean.residual_lags() + 1);
+        let mut recursion = margin.variance.start(variance, filter.state.law.as_ref(), &filter.residuals);
+        let (presample, size) =
+            (mean_square(&filter.residuals).unwrap_or(f64::NAN), margin.mean.residual_lags() + 1);
         let (mut state, mut covariance) = ([0.0; LARGEST_STATE], [[0.0; LARGEST_STATE]; LARGEST_STATE]);
-        (0..size).for_each(|lag| covariance[lag][lag] = filter.presample);
-        // What the variance recursion sees: the root of E(z² | past), with the sign of E(z | past).
-        let (mut shocks, mut variances) = (Vec::new(), Vec::new());
+        (0..size).for_each(|lag| covariance[lag][lag] = presample);
         for (index, day) in (conditioning..returns.len()).enumerate() {
             let past = &returns[..day];
             let mut weights = [1.0; LARGEST_STATE];
@@ -30,9 +34,8 @@ impl Filter {
                 covariance[lag].copy_within(..size - 1, 1);
                 covariance[lag][0] = 0.0;
             }
-            variances.push(coefficients.conditional(&shocks, &variances, filter.presample));
             (state[0], covariance[0]) = (0.0, [0.0; LARGEST_STATE]);
-            covariance[0][0] = variances[index];
+            covariance[0][0] = recursion.variance();
 
             let weigh =
                 |row: &[f64; LARGEST_STATE]| (0..size).map(|lag| weights[lag] * row[lag]).sum::<f64>();
@@ -43,7 +46,8 @@ impl Filter {
                 state[i] += gains[i] * error / error_variance;
                 (0..size).for_each(|j| covariance[i][j] -= gains[i] * gains[j] / error_variance);
             }
-            shocks.push((state[0] * state[0] + covariance[0][0]).abs().sqrt().copysign(state[0]));
+            // The variance sees the root of E(z² | past), with the sign of E(z | past).
+            recursion.observe((state[0] * state[0] + covariance[0][0]).abs().sqrt().copysign(state[0]));
             (filter.residuals[index], filter.variances[index]) = (error, error_variance);
         }
         filter
@@ -60,18 +64,15 @@ mod tests {
     /// With a constant variance the errors are jointly normal, with a banded covariance.
     #[test]
     fn matches_the_dense_gaussian_density() {
-        let parse = |mean: &str| Margin {
-            mean: mean.parse().unwrap(),
-            variance: "const".parse().unwrap(),
-            law: "normal".parse().unwrap(),
-        };
-        let [mu, ar, bl11, bl12, omega] = [0.1, 0.3, 0.25, -0.15, 1.4];
+        let margin: Margin = "ar1+bl1.2-const-normal".parse().unwrap();
+        let parameters @ [mu, ar, bl11, bl12, omega] = [0.1, 0.3, 0.25, -0.15, 1.4];
         let y: Vec<f64> = (0..12).map(|t| 1.5 * f64::from(t * t).sin()).collect();
-        let filter = Filter::kalman(parse("ar1+bl1.2"), &[mu, ar, bl11, bl12, omega], &y, 1);
+        let filter = Filtered::kalman(margin, &parameters, &y, 1);
+        let presample = mean_square(&Filtered::new(margin, &parameters, &y, 1).residuals).unwrap();
         let days = y.len() - 1;
         let loadings = DMatrix::from_fn(days, days + 2, |t, shock| match (t + 2).checked_sub(shock) {
             Some(lag @ 0..=2) => {
-                [1.0, bl11 * y[t], bl12 * y[t]][lag] * if shock < 2 { filter.presample } else { omega }.sqrt()
+                [1.0, bl11 * y[t], bl12 * y[t]][lag] * if shock < 2 { presample } else { omega }.sqrt()
             }
             _ => 0.0,
         });

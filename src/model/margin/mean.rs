@@ -3,8 +3,8 @@
 use std::fmt;
 use std::str::FromStr;
 
-use super::{LONGEST_LAG, orders};
-use crate::model::prior::{Distribution, LagPolynomial, Prior, REAL, Scope};
+use crate::model::names::{LONGEST_LAG, orders, serde_as_text};
+use crate::model::prior::{Distribution, Kind, LagPolynomial, Prior, REAL, Scope};
 use crate::{Error, Result};
 
 /// The parameters are `mu`, the `ar`, the `ma`, and `bl{k}_{l}` for `y[t-k] z[t-l]`, `l` fastest.
@@ -16,7 +16,7 @@ pub(crate) struct Mean {
     /// The lags of the return and of the residual.
     pub bilinear: (usize, usize),
 }
-crate::model::serde_as_text!(Mean);
+serde_as_text!(Mean);
 
 impl FromStr for Mean {
     type Err = Error;
@@ -83,9 +83,9 @@ impl Mean {
         self.ma.max(self.bilinear.1)
     }
 
-    pub(super) fn extend_prior(&self, scope: &Scope, prior: &mut Prior) -> Result<()> {
+    pub fn extend_prior(&self, scope: &Scope, prior: &mut Prior) -> Result<()> {
         if self.intercept {
-            prior.push(scope.scalar("mu", REAL, Distribution::normal(0.0, 1.0))?);
+            prior.push(scope.scalar("mu", REAL, Distribution::normal(0.0, 1.0))?.of_kind(Kind::Intercept));
         }
         prior.push(LagPolynomial::new(scope, "ar", self.ar)?);
         prior.push(LagPolynomial::new(scope, "ma", self.ma)?);

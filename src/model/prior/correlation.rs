@@ -1,9 +1,10 @@
 //! A correlation matrix through its canonical partial correlations, under which the LKJ prior is a
 //! product of betas (Lewandowski, Kurowicka and Joe, 2009).
 
-use super::distribution::Shape;
-use super::scalar::{locate_all, place_all};
-use super::{Block, Distribution, Scalar, Scope};
+use super::distribution::{Distribution, Shape};
+use super::factor::{Factor, locate_all, place_all};
+use super::role::Kind;
+use super::scalar::{Scalar, Scope};
 use crate::{Error, Result};
 
 /// The parameters are the upper triangle, row by row.
@@ -48,6 +49,7 @@ impl Correlation {
                 }
             };
             Scalar::new(format!("{}rho{suffix}", scope.prefix), scope.keys("rho"), (-1.0, 1.0), distribution)
+                .map(|scalar| scalar.of_kind(Kind::Correlation(row, column)))
         };
         Ok(Self { partials: Self::pairs(size).map(partial).collect::<Result<_>>()?, size, chosen })
     }
@@ -69,7 +71,7 @@ impl Correlation {
     }
 }
 
-impl Block for Correlation {
+impl Factor for Correlation {
     fn scalars(&self) -> Vec<&Scalar> {
         self.partials.iter().collect()
     }

@@ -114,6 +114,8 @@ impl fmt::Display for Distribution {
 
 impl Distribution {
     pub const UNIFORM: Self = Self::plain(Shape::Uniform {});
+    /// The default for the `nu` of any t law or t copula.
+    pub const DEGREES_OF_FREEDOM: Self = Self::shifted_exponential(2.0, 0.1);
 
     pub const fn plain(shape: Shape) -> Self {
         Self { shape, shift: 0.0, lower: None, upper: None }

@@ -1,7 +1,8 @@
 //! Stationary AR and invertible MA coefficients, through their partial autocorrelations.
 
-use super::scalar::{locate_all, place_all};
-use super::{Block, Distribution, Scalar, Scope};
+use super::distribution::Distribution;
+use super::factor::{Factor, locate_all, place_all};
+use super::scalar::{Scalar, Scope};
 use crate::Result;
 
 pub(crate) struct LagPolynomial {
@@ -43,7 +44,7 @@ impl LagPolynomial {
     }
 }
 
-impl Block for LagPolynomial {
+impl Factor for LagPolynomial {
     fn scalars(&self) -> Vec<&Scalar> {
         self.partials.iter().collect()
     }

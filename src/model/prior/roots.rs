@@ -10,7 +10,7 @@ const POWER: f64 = 3.0;
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(crate) enum Root {
-    /// The block's own coordinate.
+    /// The factor's own coordinate.
     None,
     /// In place of a log.
     OneSided,
@@ -19,7 +19,7 @@ pub(crate) enum Root {
 }
 
 impl Root {
-    /// The block's coordinate at a chain's, and the log of the Jacobian: not finite past a bound.
+    /// The factor's coordinate at a chain's, and the log of the Jacobian: not finite past a bound.
     pub(super) fn unfold(self, x: f64) -> (f64, f64) {
         if self == Self::None {
             return (x, 0.0);

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use super::distribution::{Distribution, Uncut};
-use super::{Block, Root};
+use super::role::Kind;
 use crate::math::logs::softplus;
 use crate::{Error, Result};
 
@@ -51,6 +51,7 @@ pub(crate) struct Scalar {
     pub name: String,
     /// The keys of `[priors]` that can set this prior.
     pub keys: Vec<String>,
+    pub(super) kind: Kind,
     pub(super) distribution: Distribution,
     law: Uncut,
     pub(super) range: (f64, f64),
@@ -81,7 +82,11 @@ impl Scalar {
                 range.0, range.1
             )));
         }
-        Ok(Self { name, keys, distribution, law, range: (low, high), ln_mass: mass.ln() })
+        Ok(Self { name, keys, kind: Kind::Other, distribution, law, range: (low, high), ln_mass: mass.ln() })
+    }
+
+    pub fn of_kind(self, kind: Kind) -> Self {
+        Self { kind, ..self }
     }
 
     pub fn is_bounded(&self) -> bool {
@@ -140,44 +145,4 @@ impl Scalar {
             (true, true) => (value - low).ln() - (high - value).ln(),
         }
     }
-}
-
-impl Block for Scalar {
-    fn scalars(&self) -> Vec<&Scalar> {
-        vec![self]
-    }
-
-    fn dimension(&self) -> usize {
-        1
-    }
-
-    fn constrain(&self, point: &[f64], parameters: &mut [f64]) -> f64 {
-        let ln_density;
-        (parameters[0], ln_density) = self.place(point[0], self.range);
-        ln_density
-    }
-
-    fn unconstrain(&self, parameters: &[f64], point: &mut [f64]) {
-        point[0] = Self::locate(parameters[0], self.range);
-    }
-
-    fn roots(&self) -> Vec<Root> {
-        vec![
-            [Root::None, Root::OneSided, Root::TwoSided]
-                [usize::from(self.range.0.is_finite()) + usize::from(self.range.1.is_finite())],
-        ]
-    }
-
-    fn ln_density(&self, parameters: &[f64]) -> f64 {
-        self.ln_prior(parameters[0])
-    }
-}
-
-/// Places independent scalars, each in its own range.
-pub(super) fn place_all(scalars: &[Scalar], point: &[f64], values: &mut [f64]) -> f64 {
-    (0..scalars.len()).map(|i| scalars[i].constrain(&point[i..], &mut values[i..])).sum()
-}
-
-pub(super) fn locate_all(scalars: &[Scalar], values: &[f64], point: &mut [f64]) {
-    (0..scalars.len()).for_each(|i| scalars[i].unconstrain(&values[i..], &mut point[i..]));
 }

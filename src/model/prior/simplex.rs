@@ -1,9 +1,22 @@
 //! Coefficients of a variance recursion, whose persistence must stay below one.
 
-use super::scalar::above;
-use super::{Block, Distribution, Root, Scalar, Scope};
+use super::distribution::Distribution;
+use super::factor::Factor;
+use super::role::Kind;
+use super::roots::Root;
+use super::scalar::{Scalar, Scope, above};
 use crate::math::quadrature::unit_rule;
 use crate::{Error, Result};
+
+/// Where coefficients may lie, told one coefficient at a time.
+pub(crate) struct Region {
+    /// The coefficients' places, in the order in which they are chosen.
+    pub order: Vec<usize>,
+    /// The range that those chosen before leave for the coefficient in this place.
+    pub room: fn(usize, &[f64]) -> (f64, f64),
+    /// The log of its share of the box of the coefficients' own ranges.
+    pub ln_share: f64,
+}
 
 /// Independent priors, cut to the region where the recursion is positive and stationary, and
 /// renormalised. The coordinates break a stick from the last parameter to the first: the decay
@@ -11,8 +24,7 @@ use crate::{Error, Result};
 /// posteriori, which `alpha` and `beta` are not.
 pub(crate) struct Simplex {
     scalars: Vec<Scalar>,
-    /// The parameters are GJR's `alpha1, gamma1, beta1`.
-    asymmetric: bool,
+    region: Region,
     ln_mass: f64,
 }
 
@@ -20,19 +32,16 @@ impl Simplex {
     /// Non-negative coefficients that sum to less than one.
     pub fn new(scope: &Scope, names: &[String]) -> Result<Self> {
         let scalars = names.iter().map(|name| scope.scalar(name, (0.0, 1.0), Distribution::UNIFORM));
-        Self::normalised(scalars.collect::<Result<_>>()?, false, -libm::lgamma(names.len() as f64 + 1.0))
+        let region = Region {
+            order: (0..names.len()).rev().collect(),
+            room: |slot, values| (0.0, 1.0 - values[slot + 1..].iter().sum::<f64>()),
+            ln_share: -libm::lgamma(names.len() as f64 + 1.0),
+        };
+        Self::cut(scalars.collect::<Result<_>>()?, region)
     }
 
-    pub fn gjr(scope: &Scope) -> Result<Self> {
-        let ranges = [("alpha1", (0.0, 2.0)), ("gamma1", (-2.0, 2.0)), ("beta1", (0.0, 1.0))];
-        let scalars =
-            ranges.into_iter().map(|(name, range)| scope.scalar(name, range, Distribution::UNIFORM));
-        // The region's volume is 2/3, in a box of volume 8.
-        Self::normalised(scalars.collect::<Result<_>>()?, true, -12f64.ln())
-    }
-
-    fn normalised(scalars: Vec<Scalar>, asymmetric: bool, ln_uniform_mass: f64) -> Result<Self> {
-        let mut simplex = Self { scalars, asymmetric, ln_mass: ln_uniform_mass };
+    pub fn cut(scalars: Vec<Scalar>, region: Region) -> Result<Self> {
+        let mut simplex = Self { scalars, ln_mass: region.ln_share, region };
         if simplex.scalars.iter().all(|scalar| scalar.distribution == Distribution::UNIFORM) {
             return Ok(simplex);
         }
@@ -64,17 +73,13 @@ impl Simplex {
 
     /// The parameter that is placed at this turn.
     fn slot(&self, turn: usize) -> usize {
-        if self.asymmetric { [2, 0, 1][turn] } else { self.scalars.len() - 1 - turn }
+        self.region.order[turn]
     }
 
     /// What the parameters of the earlier turns leave for this one.
     fn room(&self, turn: usize, values: &[f64]) -> (f64, f64) {
         let slot = self.slot(turn);
-        let (low, high) = match (self.asymmetric, turn) {
-            (true, 1) => (0.0, 2.0 * (1.0 - values[2])),
-            (true, 2) => (-values[0], 2.0 * (1.0 - values[2] - values[0])),
-            _ => (0.0, 1.0 - values[slot + 1..].iter().sum::<f64>()),
-        };
+        let (low, high) = (self.region.room)(slot, values);
         (low.max(self.scalars[slot].range.0), high.min(self.scalars[slot].range.1))
     }
 
@@ -98,7 +103,7 @@ impl Simplex {
     }
 }
 
-impl Block for Simplex {
+impl Factor for Simplex {
     fn scalars(&self) -> Vec<&Scalar> {
         self.scalars.iter().collect()
     }
@@ -155,10 +160,25 @@ pub(crate) struct Volatility {
 }
 
 impl Volatility {
-    pub const OMEGA_PRIOR: Distribution = Distribution::shifted_exponential(0.0, 1.0);
+    pub fn omega(scope: &Scope) -> Result<Scalar> {
+        Ok(scope
+            .scalar("omega", above(0.0), Distribution::shifted_exponential(0.0, 1.0))?
+            .of_kind(Kind::Level))
+    }
 
+    /// The last `betas` coefficients weigh past variances.
     pub fn new(scope: &Scope, coefficients: Simplex, betas: usize) -> Result<Self> {
-        Ok(Self { omega: scope.scalar("omega", above(0.0), Self::OMEGA_PRIOR)?, coefficients, betas })
+        Ok(Self { omega: Self::omega(scope)?, coefficients, betas })
+    }
+
+    pub fn garch(scope: &Scope, alphas: usize, betas: usize) -> Result<Self> {
+        let numbered = |stem: &'static str, count: usize| (1..=count).map(move |lag| format!("{stem}{lag}"));
+        let names: Vec<String> = numbered("alpha", alphas).chain(numbered("beta", betas)).collect();
+        let mut coefficients = Simplex::new(scope, &names)?;
+        if let Some(beta1) = coefficients.scalars.get_mut(alphas) {
+            beta1.kind = Kind::Memory;
+        }
+        Self::new(scope, coefficients, betas)
     }
 
     fn omega_shift(&self, parameters: &[f64]) -> f64 {
@@ -166,7 +186,7 @@ impl Volatility {
     }
 }
 
-impl Block for Volatility {
+impl Factor for Volatility {
     fn scalars(&self) -> Vec<&Scalar> {
         [&self.omega].into_iter().chain(&self.coefficients.scalars).collect()
     }

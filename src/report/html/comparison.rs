@@ -6,7 +6,6 @@ use rayon::prelude::*;
 use super::{Extent, Item, Page, ROOM, provenance, render};
 use crate::Result;
 use crate::control::Control;
-use crate::model::spec::ModelSpec;
 use crate::report::figures::{self, ranking::Leaders};
 use crate::report::plots::chains::ChainPlot;
 use crate::report::plots::prior::MarginalPriors;
@@ -15,7 +14,7 @@ use crate::report::ranking_tables::{self, label};
 use crate::report::table::{Cell, Table};
 use crate::report::verdict::verdict;
 use crate::run::folder::Run;
-use crate::run::paths::{Kind, Settings, posterior_paths};
+use crate::run::paths::{Kind, PathSettings, posterior_paths};
 use crate::run::ranking::{RankedModel, Ranking};
 
 /// Bytes of a compact page after which no further pair is begun.
@@ -120,10 +119,7 @@ fn overview(run: &Run, ranking: &Ranking, extent: Extent) -> Result<Vec<Item>> {
 fn models_with_paths(ranking: &Ranking) -> impl Iterator<Item = &RankedModel> {
     let mut kinds_shown = 0;
     ranking.models.iter().filter(move |model| {
-        let kinds = match &model.model.spec {
-            ModelSpec::CopulaGarch(_) => 1,
-            ModelSpec::Covariance(spec) => 2 + usize::from(spec.latent),
-        };
+        let kinds = model.model.spec.path_kinds();
         let is_new = kinds > kinds_shown;
         kinds_shown = kinds_shown.max(kinds);
         is_new
@@ -140,7 +136,8 @@ fn paths(model: &RankedModel, ranking: &Ranking, seed: u64, extent: Extent) -> R
         kinds.retain(|kind| *kind != Kind::Correlation);
         items.push(Item::Paragraph("There are too many pairs of series to draw their correlations.".into()));
     }
-    let paths = posterior_paths(ranking, model, Settings { kinds: &kinds, seed, ..Settings::default() })?;
+    let paths =
+        posterior_paths(ranking, model, PathSettings { kinds: &kinds, seed, ..PathSettings::default() })?;
     let figures =
         kinds.iter().filter_map(|&kind| figures::paths::figure(&paths, kind, extent.limit(MOST_PANELS)));
     Ok(figures.map(Item::Figure).chain(items).collect())

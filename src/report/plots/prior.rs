@@ -1,7 +1,7 @@
 //! The marginal prior of each parameter.
 //!
 //! A parameter that shares a constraint does not have the prior that was written for it: a uniform
-//! `beta1`, cut to `alpha1 + beta1 < 1`, has the density `2 (1 - beta1)`. So the marginals of a block
+//! `beta1`, cut to `alpha1 + beta1 < 1`, has the density `2 (1 - beta1)`. So the marginals of a factor
 //! come from sampling the very density that the chains used, whatever priors the user chose.
 
 use std::collections::HashMap;
@@ -9,7 +9,7 @@ use std::collections::HashMap;
 use super::Point;
 use super::histogram::Histogram;
 use crate::math::random::{Generator, exponential, stream, uniform};
-use crate::model::prior::{Block, Prior};
+use crate::model::prior::{Factor, Prior};
 
 /// A marginal prior on a window.
 pub(crate) struct PriorCurve {
@@ -19,7 +19,7 @@ pub(crate) struct PriorCurve {
     pub mass: f64,
 }
 
-/// Samples of the blocks met so far, by their description: most models of a run share them.
+/// Samples of the factors met so far, by their description: most models of a run share them.
 #[derive(Default)]
 pub(crate) struct MarginalPriors(HashMap<Vec<(String, String)>, Vec<Vec<f64>>>);
 
@@ -32,22 +32,22 @@ impl MarginalPriors {
         index: usize,
         window: [f64; 2],
     ) -> Option<PriorCurve> {
-        let (block, span) =
+        let (factor, span) =
             prior.spans().find(|(_, span)| span.contains(&index)).filter(|_| window[0] < window[1])?;
         if span.len() == 1 {
-            return Some(exact(block, window));
+            return Some(exact(factor, window));
         }
 
         let columns =
-            self.0.entry(block.descriptions()).or_insert_with(|| sample(block, &inside[span.clone()]));
+            self.0.entry(factor.descriptions()).or_insert_with(|| sample(factor, &inside[span.clone()]));
         let histogram = Histogram::of(columns.get(index - span.start)?, window, 16);
         let curve = histogram.bars().map(|([low, high], density)| [0.5 * (low + high), density]).collect();
         Some(PriorCurve { curve, mass: histogram.mass() })
     }
 }
 
-fn exact(block: &dyn Block, [low, high]: [f64; 2]) -> PriorCurve {
-    let density = |value: f64| block.ln_density(&[value]).exp();
+fn exact(factor: &dyn Factor, [low, high]: [f64; 2]) -> PriorCurve {
+    let density = |value: f64| factor.ln_density(&[value]).exp();
     let values = (0..=32).map(|step| low + (high - low) * f64::from(step) / 32.0);
     PriorCurve {
         curve: values.map(|value| [value, density(value)]).collect(),
@@ -56,14 +56,14 @@ fn exact(block: &dyn Block, [low, high]: [f64; 2]) -> PriorCurve {
 }
 
 /// A column of draws for each parameter, or none if the start has no prior mass.
-fn sample(block: &dyn Block, start: &[f64]) -> Vec<Vec<f64>> {
+fn sample(factor: &dyn Factor, start: &[f64]) -> Vec<Vec<f64>> {
     const WARM_UP: usize = 200;
     let mut point = vec![0.0; start.len()];
-    block.unconstrain(start, &mut point);
-    // The data narrow a large block's parameters so much that their priors are drawn almost flat.
+    factor.unconstrain(start, &mut point);
+    // The data narrow a large factor's parameters so much that their priors are drawn almost flat.
     let sweeps = (600_000 / point.len().pow(2)).clamp(1500, 40_000);
     let (mut rng, mut parameters) = (stream(0, "marginal prior", 0), point.clone());
-    let mut height = block.constrain(&point, &mut parameters);
+    let mut height = factor.constrain(&point, &mut parameters);
     if !height.is_finite() {
         return Vec::new();
     }
@@ -73,7 +73,7 @@ fn sample(block: &dyn Block, start: &[f64]) -> Vec<Vec<f64>> {
             let from = point[coordinate];
             let ln_density = |x: f64| {
                 point[coordinate] = x;
-                block.constrain(&point, &mut parameters)
+                factor.constrain(&point, &mut parameters)
             };
             height = slice_step(ln_density, from, height, &mut rng);
         }

@@ -6,8 +6,7 @@ use crate::math::logs::Probability;
 use crate::math::student::Student;
 use crate::model::copula::LogDensity;
 use crate::model::copula_garch::CopulaGarch;
-use crate::model::prior::Correlation;
-use crate::model::spec::ModelSpec;
+use crate::model::prior::{Correlation, Kind, Role};
 use crate::run::ranking::{RankedModel, Ranking};
 
 /// The probability inside each contour.
@@ -26,22 +25,25 @@ pub(crate) struct ResidualPlot {
 impl ResidualPlot {
     /// One for each of the first `most` pairs of series, or none for a model without a copula.
     pub fn of(model: &RankedModel, ranking: &Ranking, most: usize) -> Result<Vec<Self>> {
-        let ModelSpec::CopulaGarch(spec) = &model.model.spec else { return Ok(Vec::new()) };
+        let Some(spec) = model.model.spec.as_copula_garch() else { return Ok(Vec::new()) };
         let Some(copula) = spec.copula else { return Ok(Vec::new()) };
         let fitted = CopulaGarch::new(spec, &ranking.returns, ranking.conditioning, &model.overrides)?;
         let (names, size, stride) =
             (fitted.prior.names(), spec.margins.len(), fitted.days().div_ceil(MOST_DAYS));
         let means = posterior_means(model, &names);
         let score = |u: Probability| Student::NORMAL.quantile(u);
-        let scores: Vec<Vec<f64>> = (fitted.filters(&means).iter())
-            .map(|filter| filter.transforms().into_iter().step_by(stride).map(score).collect())
+        let scores: Vec<Vec<f64>> = (fitted.filtered(&means).iter())
+            .map(|margin| margin.transforms().into_iter().step_by(stride).map(score).collect())
             .collect();
         // Any two of the series have the same copula, with their own correlation if it has one.
-        let correlations =
-            names[spec.copula_start()..].iter().filter(|name| name.starts_with("copula_rho")).count();
-        let (matrix, shared) = means[spec.copula_start()..].split_at(correlations);
-        let plot = |(index, pair): (usize, (usize, usize))| {
-            let parameters: Vec<f64> = matrix.get(index).into_iter().chain(shared).copied().collect();
+        let plot = |pair: (usize, usize)| {
+            let is_of_pair = |role: &Role| match role.kind {
+                Kind::Correlation(first, second) => (first, second) == pair,
+                _ => role.series.is_none(),
+            };
+            let all = fitted.prior.roles().iter().zip(&means);
+            let parameters: Vec<f64> =
+                all.filter(|(role, _)| is_of_pair(role)).map(|(_, mean)| *mean).collect();
             Self {
                 model: model.model.id.clone(),
                 pair,
@@ -50,7 +52,7 @@ impl ResidualPlot {
                 contours: Surface::of(&copula.log_density(&parameters, 2)).contours(),
             }
         };
-        Ok(Correlation::pairs(size).enumerate().take(most).map(plot).collect())
+        Ok(Correlation::pairs(size).take(most).map(plot).collect())
     }
 }
 

@@ -9,7 +9,8 @@ use crate::Proposal;
 use crate::math::random::{Generator, exponential, normal, stream, uniform};
 use crate::mcmc::chain::{Schedule, run_in_memory};
 use crate::mcmc::draws::Draws;
-use crate::model::covariance::filter::Filter;
+use crate::model::Sampler;
+use crate::model::covariance::system_state::SystemState;
 use crate::model::covariance::tests::named;
 use crate::model::covariance::{CovarianceModel, CovarianceSpec, Recursion};
 use crate::model::prior::{Distribution, Overrides};
@@ -47,14 +48,14 @@ fn ranks(run: u64) -> Vec<usize> {
     let (layout, mut rng) = (spec.layouts(2).unwrap().remove(0), stream(run, "calibration", 0));
     let simulate = || {
         let values = draw_from_prior(&mut rng);
-        let (mut filter, mut columns) = (Filter::empty(layout.unpack(&values, None)), vec![vec![0.0]; 2]);
+        let (mut state, mut columns) = (SystemState::empty(layout.unpack(&values, None)), vec![vec![0.0]; 2]);
         for _ in 0..DAYS {
             columns
                 .iter_mut()
-                .zip(&filter.step(&layout.groups, &mut rng))
+                .zip(&state.simulate_day(&layout.groups, &mut rng))
                 .for_each(|(column, value)| column.push(*value));
         }
-        ([values, filter.latent].concat(), columns)
+        ([values, state.latent].concat(), columns)
     };
     // A rule that sees only the returns leaves the posterior, and so the ranks, as they are.
     let (truth, columns) =
@@ -64,10 +65,12 @@ fn ranks(run: u64) -> Vec<usize> {
     let kernel =
         Hybrid::new(CovarianceModel::new(&spec, &named(columns), 1, &overrides).unwrap(), Proposal::Mixed);
     let (mut ranks, count) = (vec![0; truth.len()], layout.dimension());
-    for point in
-        run_in_memory(&kernel, SCHEDULE, (run, "calibration", 1)).unwrap().spaced_points(usize::MAX).unwrap()
+    for point in run_in_memory(&kernel, SCHEDULE, (run, "calibration", 1), &())
+        .unwrap()
+        .spaced_points(usize::MAX)
+        .unwrap()
     {
-        let values = [&kernel.parameters(&point)[..count], &point[count..]].concat();
+        let values = [&kernel.quantities(&point)[..count], &point[count..]].concat();
         ranks
             .iter_mut()
             .zip(values.iter().zip(&truth))

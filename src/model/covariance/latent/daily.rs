@@ -7,9 +7,12 @@ use serde::{Deserialize, Serialize};
 
 use super::position::Position;
 use super::state_space::{StateSpace, exponentials};
+use crate::Result;
+use crate::control::Observer;
 use crate::math::random::{Generator, accepts, ln_gamma_variate, normal};
 use crate::mcmc::chain::Step;
 use crate::mcmc::draws::Tally;
+use crate::mcmc::interruption::interruptible;
 use crate::mcmc::metropolis::Proposals;
 use crate::mcmc::mode::curvature_frame;
 use crate::model::covariance::fast::Scratch;
@@ -28,12 +31,21 @@ fn ln_kernel(position: Option<&Position>, path: &[f64]) -> f64 {
 
 impl Daily {
     /// The random walk takes its shape from the curvature at `mode`, given a path that is typical there.
-    pub fn new(system: &System, mode: &[f64], path: &[f64], scratch: &mut Scratch) -> Self {
+    pub fn new(
+        system: &System,
+        mode: &[f64],
+        path: &[f64],
+        scratch: &mut Scratch,
+        observer: &dyn Observer,
+    ) -> Result<Self> {
         let (walking, latent) = mode.split_at(system.layout.latent_start());
         let mut given_path = |own: &[f64]| {
             ln_kernel(Position::new(system, &[own, latent].concat(), None, scratch).as_ref(), path)
         };
-        Self { proposals: Proposals::new(&curvature_frame(&mut given_path, walking)) }
+        let frame = interruptible(observer, |stop| {
+            Ok(curvature_frame(&mut |own| stop.or(|| given_path(own)), walking))
+        })?;
+        Ok(Self { proposals: Proposals::new(&frame) })
     }
 
     pub fn transition(

@@ -10,7 +10,7 @@ use serde::{Deserialize, Serialize};
 
 use super::state_space::{StateSpace, exponentials, sum_of_forms};
 use super::tridiagonal::Tridiagonal;
-use super::{known, sized};
+use super::unrolled::{known, sized};
 use crate::math::random::{Generator, accepts, normal, uniform};
 use crate::math::sample::dot;
 

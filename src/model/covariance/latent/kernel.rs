@@ -1,7 +1,5 @@
 //! The Markov kernel of a model with latent processes: one sampler for each of its systems.
 
-use std::sync::OnceLock;
-
 use serde::{Deserialize, Serialize};
 
 use super::blocked::{Blocked, ONE_STEP_REACH};
@@ -9,14 +7,14 @@ use super::daily::Daily;
 use super::gaussian::Gaussian;
 use super::modes::{Basin, find_basins};
 use super::position::Position;
+use crate::control::Observer;
 use crate::math::random::{Generator, uniform};
 use crate::mcmc::chain::{Kernel, Step};
 use crate::mcmc::draws::{Tally, push_draw};
-use crate::mcmc::settings::Effort;
+use crate::mcmc::interruption::Memo;
 use crate::mcmc::{Density, Proposal, Target};
-use crate::model::covariance::CovarianceModel;
 use crate::model::covariance::fast::Scratch;
-use crate::model::covariance::product::Workspace;
+use crate::model::covariance::product::{CovarianceModel, Workspace};
 use crate::model::covariance::system::System;
 use crate::{Error, Result};
 
@@ -24,19 +22,19 @@ use crate::{Error, Result};
 /// likelihood is the joint density of the returns and the paths.
 pub(crate) struct Hybrid {
     pub model: CovarianceModel,
-    proposal: Proposal,
+    pub(super) proposal: Proposal,
     /// By system. Found when first needed: a resumed chain and a saved result do without.
-    basins: OnceLock<Result<Vec<Vec<Basin>>>>,
+    basins: Memo<Vec<Vec<Basin>>>,
 }
 
 #[derive(Debug, Clone, Serialize, Deserialize)]
 pub(crate) struct State {
-    systems: Vec<SystemState>,
+    systems: Vec<SystemChain>,
     tally: Tally,
 }
 
 #[derive(Debug, Clone, Serialize, Deserialize)]
-struct SystemState {
+struct SystemChain {
     point: Vec<f64>,
     path: Vec<f64>,
     sampler: Sampler,
@@ -53,42 +51,12 @@ enum Sampler {
 
 impl Hybrid {
     pub fn new(model: CovarianceModel, proposal: Proposal) -> Self {
-        Self { model, proposal, basins: OnceLock::new() }
+        Self { model, proposal, basins: Memo::default() }
     }
 
-    pub(super) fn basins(&self) -> Result<&[Vec<Basin>]> {
-        let find = || self.model.systems.iter().map(find_basins).collect();
-        self.basins.get_or_init(find).as_deref().map_err(Clone::clone)
-    }
-
-    pub fn find_modes(&self) -> Result<()> {
-        self.basins().map(drop)
-    }
-
-    pub fn effort(&self) -> Effort {
-        let largest =
-            self.model.systems.iter().map(|system| system.layout.dimension()).max().unwrap_or(0) as u64;
-        let multiple = largest.div_ceil(20);
-        match self.proposal {
-            Proposal::Mixed => Effort { warmup: 500 * multiple.max(4), draws: 1000 * multiple.max(3) },
-            Proposal::RandomWalk => Effort { warmup: 10_000 * multiple, draws: 50_000 * multiple },
-        }
-    }
-
-    /// The model's parameters at a draw, and then each process's stationary variance of `ln g`.
-    pub fn parameter_names(&self) -> Vec<String> {
-        let processes = self.model.systems.iter().flat_map(|system| system.layout.process_names());
-        self.model.prior.names().into_iter().chain(processes.map(|name| format!("{name}_variance"))).collect()
-    }
-
-    pub fn parameters(&self, point: &[f64]) -> Vec<f64> {
-        let values = self.model.prior.constrain(&point[..self.model.prior.dimension()]).0;
-        let processes = self
-            .model
-            .spans()
-            .flat_map(|(system, span)| values[span][system.layout.latent_start()..].chunks(2));
-        let variances: Vec<f64> = processes.map(|own| 1.0 / (own[1] * (1.0 - own[0] * own[0]))).collect();
-        [values, variances].concat()
+    pub(super) fn basins(&self, observer: &dyn Observer) -> Result<&[Vec<Basin>]> {
+        let find = || self.model.systems.iter().map(|system| find_basins(system, observer)).collect();
+        self.basins.get_or_find(find).map(Vec::as_slice)
     }
 
     /// Starts wider than the posterior, and at any of its modes, so that R-hat can see a failure.
@@ -97,7 +65,8 @@ impl Hybrid {
         (system, basins): (&System, &[Basin]),
         rng: &mut Generator,
         scratch: &mut Scratch,
-    ) -> Result<SystemState> {
+        observer: &dyn Observer,
+    ) -> Result<SystemChain> {
         let first = (uniform(rng) * basins.len() as f64) as usize;
         let basin = &basins[first];
         let (frame, lowest) =
@@ -117,10 +86,10 @@ impl Hybrid {
             Proposal::Mixed => Sampler::Blocked(Box::new(Blocked::new(system, basins, first))),
             Proposal::RandomWalk => {
                 let (_, typical) = disperse(0.0).ok_or_else(no_start)?;
-                Sampler::Daily(Box::new(Daily::new(system, &frame.centre, &typical, scratch)))
+                Sampler::Daily(Box::new(Daily::new(system, &frame.centre, &typical, scratch, observer)?))
             }
         };
-        Ok(SystemState { point: position.point, path, sampler, position: None })
+        Ok(SystemChain { point: position.point, path, sampler, position: None })
     }
 }
 
@@ -136,10 +105,10 @@ impl Kernel for Hybrid {
         self.model.scratch()
     }
 
-    fn begin(&self, rng: &mut Generator, scratch: &mut Workspace) -> Result<State> {
-        let systems = self.model.systems.iter().zip(self.basins()?).zip(&mut scratch.0);
-        let systems =
-            systems.map(|((system, basins), scratch)| self.begin_system((system, basins), rng, scratch));
+    fn begin(&self, rng: &mut Generator, scratch: &mut Workspace, observer: &dyn Observer) -> Result<State> {
+        let systems = self.model.systems.iter().zip(self.basins(observer)?).zip(&mut scratch.0);
+        let systems = systems
+            .map(|((system, basins), scratch)| self.begin_system((system, basins), rng, scratch, observer));
         Ok(State { systems: systems.collect::<Result<_>>()?, tally: Tally::default() })
     }
 

@@ -2,11 +2,12 @@
 
 use super::gaussian::{Anchor, Gaussian};
 use super::position::Position;
+use crate::control::Observer;
 use crate::math::optimise::maximise;
+use crate::mcmc::interruption::{Stop, interruptible};
 use crate::mcmc::mode::{Mode, curvature_frame};
-use crate::model::covariance::Recursion;
 use crate::model::covariance::fast::Scratch;
-use crate::model::covariance::layout::{Memory, Process};
+use crate::model::covariance::layout::{Memory, Process, Recursion};
 use crate::model::covariance::system::System;
 use crate::{Error, Result};
 
@@ -22,6 +23,7 @@ pub(super) struct Basin {
 
 struct Search<'a> {
     system: &'a System,
+    stop: &'a Stop<'a>,
     scratch: Scratch,
     position: Position,
     anchor: Anchor,
@@ -30,12 +32,15 @@ struct Search<'a> {
 }
 
 impl<'a> Search<'a> {
-    fn begin(system: &'a System, point: &[f64]) -> Option<Self> {
-        let mut scratch = system.panel.scratch();
+    fn begin(system: &'a System, point: &[f64], stop: &'a Stop) -> Option<Self> {
+        if stop.is_asked() {
+            return None;
+        }
+        let mut scratch = system.stretches.scratch();
         let position = Position::new(system, point, None, &mut scratch)?;
         let anchor = Anchor::flat(&position.model);
         let mut search =
-            Self { system, scratch, position: position.clone(), anchor, value: f64::NEG_INFINITY };
+            Self { system, stop, scratch, position: position.clone(), anchor, value: f64::NEG_INFINITY };
         search.move_to(position, Anchor::SETTLED);
         search.value.is_finite().then_some(search)
     }
@@ -53,7 +58,11 @@ impl<'a> Search<'a> {
         if value.is_finite() { value } else { f64::NEG_INFINITY }
     }
 
+    /// Once a stop is asked for the posterior seems zero everywhere, which ends every search.
     fn locate(&mut self, point: &[f64]) -> Option<Position> {
+        if self.stop.is_asked() {
+            return None;
+        }
         Position::new(self.system, point, Some(&self.position), &mut self.scratch)
     }
 
@@ -87,7 +96,7 @@ impl<'a> Search<'a> {
         let other = if self.position.model.processes[index].phi > 0.85 { FLEETING } else { LASTING };
         let (mut point, at) = (self.position.point.clone(), self.system.layout.latent_start() + 2 * index);
         point[at..at + 2].copy_from_slice(&self.system.start(Memory::LONG, other)[at..at + 2]);
-        Some(Self::begin(self.system, &point)?.climb(self.system.layout.latent_start()))
+        Some(Self::begin(self.system, &point, self.stop)?.climb(self.system.layout.latent_start()))
     }
 
     /// Judged by the coordinates that tell modes apart: those of `b`, `c`, `phi` and `tau`.
@@ -107,7 +116,11 @@ impl<'a> Search<'a> {
 }
 
 /// The heaviest first, and never empty. Those of negligible mass are left out.
-pub(super) fn find_basins(system: &System) -> Result<Vec<Basin>> {
+pub(super) fn find_basins(system: &System, observer: &dyn Observer) -> Result<Vec<Basin>> {
+    interruptible(observer, |stop| search_all(system, stop))
+}
+
+fn search_all(system: &System, stop: &Stop) -> Result<Vec<Basin>> {
     const NEGLIGIBLE_HEIGHT: f64 = 12.0;
     const NEGLIGIBLE_LN_MASS: f64 = 6.0;
     const MOST_MODES: usize = 3;
@@ -120,7 +133,7 @@ pub(super) fn find_basins(system: &System) -> Result<Vec<Basin>> {
                 (system.layout.recursion == Recursion::Dcc)
                     .then_some((Memory::STEADY_CORRELATIONS, FLEETING)),
             )
-            .filter_map(|(memory, process)| Search::begin(system, &system.start(memory, process)))
+            .filter_map(|(memory, process)| Search::begin(system, &system.start(memory, process), stop))
             .map(|search| search.climb(volatility))
             .collect();
     if found.is_empty() {

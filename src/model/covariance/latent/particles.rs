@@ -5,6 +5,8 @@
 
 use super::gaussian::Gaussian;
 use super::state_space::{StateSpace, exponentials};
+use crate::Result;
+use crate::control::Observer;
 use crate::math::elementary::SAFE_EXPONENT;
 use crate::math::lanes::{LANES, Lanes, Simd, vectorised};
 use crate::math::random::{Generator, normal, uniform};
@@ -29,7 +31,8 @@ pub(super) fn ln_likelihood(
     gaussian: &Gaussian,
     particles: usize,
     rng: &mut Generator,
-) -> f64 {
+    observer: &dyn Observer,
+) -> Result<f64> {
     const DAYS_BETWEEN_CHECKS: usize = 4;
     let count = model.count();
     let mut cloud = Cloud {
@@ -42,15 +45,16 @@ pub(super) fn ln_likelihood(
     let mut total = gaussian.ln_mass(model);
     for day in (0..model.days()).rev() {
         if !total.is_finite() {
-            return f64::NEG_INFINITY;
+            return Ok(f64::NEG_INFINITY);
         }
         cloud.noise.fill_with(|| normal(rng));
         vectorised!(simd => cloud.advance(simd, model, gaussian, day));
         if day % DAYS_BETWEEN_CHECKS == 0 {
+            observer.stop_if_asked()?;
             total += cloud.resample(count, day == 0, rng);
         }
     }
-    if total.is_finite() { total } else { f64::NEG_INFINITY }
+    Ok(if total.is_finite() { total } else { f64::NEG_INFINITY })
 }
 
 impl Cloud {
@@ -99,8 +103,12 @@ impl Cloud {
         let particles = self.ln_weights.len();
         let largest = self.ln_weights.iter().copied().fold(f64::NEG_INFINITY, f64::max);
         // A NaN comes from an overflow, where the density is zero.
-        let relative: Vec<f64> =
-            self.ln_weights.iter().map(|log| (log - largest).max(f64::NEG_INFINITY)).collect();
+        let relative: Vec<f64> = self
+            .ln_weights
+            .iter()
+            .map(|log| log - largest)
+            .map(|log| if log.is_nan() { f64::NEG_INFINITY } else { log })
+            .collect();
         let weights = exponentials(&relative, 1.0);
         let mean = weights.iter().sum::<f64>() / particles as f64;
         if !is_forced && particles as f64 * mean * mean > LEAST_EFFECTIVE_SHARE * dot(&weights, &weights) {

@@ -7,6 +7,7 @@
 use std::ops::Range;
 use std::sync::Arc;
 
+use super::unrolled::{known, sized};
 use crate::math::elementary::SAFE_EXPONENT;
 use crate::math::lanes::{LANES, Lanes, padded, vectorised};
 use crate::math::logs::LN_2PI;
@@ -39,21 +40,21 @@ pub(super) fn exponentials(values: &[f64], factor: f64) -> Vec<f64> {
 /// `Σ v M v'` over days.
 pub(super) fn sum_of_forms(count: usize, matrices: &[f64], vectors: &[f64]) -> f64 {
     fn sum<const K: usize>(count: usize, matrices: &[f64], vectors: &[f64]) -> f64 {
-        let k = super::known::<K>(count);
+        let k = known::<K>(count);
         let form = |(matrix, v): (&[f64], &[f64])| {
             (0..k).map(|i| v[i] * (0..k).map(|j| matrix[i * k + j] * v[j]).sum::<f64>()).sum::<f64>()
         };
         matrices.chunks_exact(k * k).zip(vectors.chunks_exact(k)).map(form).sum()
     }
-    super::sized!(count, sum(count, matrices, vectors))
+    sized!(count, sum(count, matrices, vectors))
 }
 
 impl StateSpace {
     pub fn new(system: &System, values: &[f64], scratch: &mut Scratch) -> Self {
         let (parameters, count) = (system.unpack(values), system.layout.processes);
-        let ln_normaliser = system.panel.ln_normaliser(&parameters, scratch);
+        let ln_normaliser = system.stretches.ln_normaliser(&parameters, scratch);
         let mut forms = vec![0.0; system.days() * count * count];
-        system.panel.copy_forms(scratch, &mut forms);
+        system.stretches.copy_forms(scratch, &mut forms);
         let mut group_sizes = vec![0.0; count];
         system.layout.groups.iter().for_each(|&group| group_sizes[group] += 1.0);
         Self { processes: parameters.processes, group_sizes, ln_normaliser, forms: Arc::new(forms) }

@@ -7,6 +7,7 @@ use crate::evidence::weights::Weights;
 use crate::math::logs::LN_2PI;
 use crate::math::random::{normal, stream};
 use crate::mcmc::chain::{Chain, Kernel, Schedule};
+use crate::model::Model;
 use crate::model::covariance::layout::Process;
 use crate::model::covariance::tests::{BEKK_PAIR, DCC_PAIR, bind, simulated};
 use crate::model::covariance::{CovarianceSpec, Recursion};
@@ -65,8 +66,8 @@ fn the_particle_filter_agrees_with_averaging_over_the_prior_of_the_paths() {
         let (spec, parameters) = (two_processes(recursion), [pair, &TWO_PROCESSES].concat());
         let model = bind(&spec, &simulated(&spec, &parameters, 14, 2));
         let mut days = Vec::new();
-        model.systems[0].run(&parameters, |_, filter, returns| {
-            days.push((filter.covariance(), DVector::from_column_slice(returns) - &filter.mean));
+        model.systems[0].run(&parameters, |_, state, returns| {
+            days.push((state.covariance(), DVector::from_column_slice(returns) - &state.mean));
         });
         let (mut rng, processes) = (stream(3, "prior paths", 0), Process::all(&TWO_PROCESSES));
         let given_path = |_| {
@@ -84,7 +85,7 @@ fn the_particle_filter_agrees_with_averaging_over_the_prior_of_the_paths() {
             days.iter().map(on_day).sum()
         };
         let expected = Weights::independent((0..400_000).map(given_path).collect()).ln_mean();
-        let gap = model.estimate_log_likelihood(&parameters, 1).unwrap().minus(expected);
+        let gap = model.estimate_log_likelihood(&parameters, 1, &()).unwrap().minus(expected);
         assert!(gap.value.abs() < 4.0 * gap.nse && gap.nse < 0.03, "{gap:?}");
     }
 }
@@ -100,9 +101,9 @@ fn a_saved_chain_continues_exactly() {
         let kernel = Hybrid::new(bind(&CovarianceSpec { separate, ..joint.clone() }, &returns), proposal);
         let run = |stride: u64| {
             let (mut chain, mut rows) =
-                (Chain::begin(&kernel, (1, "resume", 0), &mut kernel.scratch()).unwrap(), Vec::new());
+                (Chain::begin(&kernel, (1, "resume", 0), &mut kernel.scratch(), &()).unwrap(), Vec::new());
             while chain.steps < schedule.steps() {
-                chain.advance(&kernel, schedule, stride, &mut kernel.scratch(), &mut rows);
+                chain.advance(&kernel, schedule, stride, &mut kernel.scratch(), &mut rows, &());
                 chain = serde_json::from_str(&serde_json::to_string(&chain).unwrap()).unwrap();
             }
             rows

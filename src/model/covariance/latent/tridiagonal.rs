@@ -3,7 +3,7 @@
 //! Eliminating forwards leaves a Markov chain that runs backwards: given tomorrow's deviation `d`
 //! from the mean, today's is normal with mean `V (coupling ∘ d)` and covariance `V`.
 
-use super::{known, sized};
+use super::unrolled::{known, sized};
 use crate::model::covariance::layout::Process;
 
 #[derive(Debug, Clone)]

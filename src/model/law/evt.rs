@@ -1,11 +1,36 @@
 //! Innovations with generalised Pareto tails and a normal centre, fitted to standardised residuals.
 
+use std::sync::Arc;
+
+use super::family::{Density, Family, Parameter};
+use super::student::StudentLaw;
 use crate::math::logs::Probability;
 use crate::math::optimise::maximise;
 use crate::math::sample::{mean, sorted};
 use crate::math::student::Student;
 use crate::math::student_lanes::quantiles_in_place;
 use crate::{Error, Result};
+
+/// The first step, which filters as if the innovations were normal.
+pub(super) struct Evt;
+
+impl Family for Evt {
+    fn name(&self) -> &'static str {
+        "evt"
+    }
+
+    fn parameters(&self) -> &'static [Parameter] {
+        &[]
+    }
+
+    fn has_fitted_tails(&self) -> bool {
+        true
+    }
+
+    fn at(&self, _: &[f64]) -> Arc<dyn Density> {
+        Arc::new(StudentLaw::NORMAL)
+    }
+}
 
 /// The law of the excesses over a threshold. The lower tail is held as the upper tail of `-e`.
 #[derive(Debug, Clone)]
@@ -98,8 +123,10 @@ impl ExtremeValueLaw {
         ];
         sides.into_iter().find(|(_, excess)| *excess > 0.0)
     }
+}
 
-    pub fn ln_density(&self, innovation: f64) -> f64 {
+impl Density for ExtremeValueLaw {
+    fn ln_density(&self, innovation: f64) -> f64 {
         match self.beyond(innovation) {
             Some((tail, excess)) => {
                 self.tail_mass.ln() + ParetoTail::ln_densities(&tail.point, &[excess]).sum::<f64>()
@@ -108,7 +135,7 @@ impl ExtremeValueLaw {
         }
     }
 
-    pub fn cdf(&self, innovation: f64) -> Probability {
+    fn cdf(&self, innovation: f64) -> Probability {
         let Some((tail, excess)) = self.beyond(innovation) else {
             let centre = Student::NORMAL.cdf(innovation).value() - self.centre_start;
             return Probability::from_signed_tail(self.tail_mass + self.centre_weight * centre);
@@ -119,8 +146,12 @@ impl ExtremeValueLaw {
         if innovation > self.upper.threshold { beyond.flipped() } else { beyond }
     }
 
-    /// Turns signed tails into innovations.
-    pub fn quantiles_in_place(&self, values: &mut [f64]) {
+    fn tail_indices(&self) -> [f64; 2] {
+        [&self.lower, &self.upper]
+            .map(|tail| 1.0 / ParetoTail::parameters(&tail.point)[1].max(f64::MIN_POSITIVE))
+    }
+
+    fn quantiles_in_place(&self, values: &mut [f64]) {
         let sides = |tail: f64| if tail < 0.0 { (1.0 + tail, -tail) } else { (tail, 1.0 - tail) };
         let central = |tail: f64| sides(tail).0.clamp(self.tail_mass, 1.0 - self.tail_mass) - self.tail_mass;
         let mut centre: Vec<f64> =

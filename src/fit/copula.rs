@@ -1,9 +1,11 @@
 //! The second step: the copula, given the fitted margins.
 
-use super::margin_fit::{MarginFit, continued};
-use crate::fit::best_peak;
+use super::margin::MarginFit;
+use super::search::{best_peak, continued};
+use crate::control::Observer;
 use crate::math::logs::Probability;
 use crate::math::optimise::Peak;
+use crate::mcmc::interruption::interruptible;
 use crate::model::copula::{Copula, Locality, Uniforms};
 use crate::model::prior::{Overrides, Prior};
 use crate::stats::ranks;
@@ -19,16 +21,27 @@ pub(crate) struct CopulaFit {
 
 impl CopulaFit {
     /// `nearby` is the peak of a fit to similar data, from which the search is much shorter.
-    pub fn new(copula: Copula, margins: &[&MarginFit], nearby: Option<&Peak>) -> Result<Self> {
+    pub fn new(
+        copula: Copula,
+        margins: &[&MarginFit],
+        nearby: Option<&Peak>,
+        observer: &dyn Observer,
+    ) -> Result<Self> {
         let uniforms = match copula.locality {
             Some(locality) => local_uniforms(locality, margins)?,
-            None => Uniforms::from_columns(&margins.iter().map(|fit| fit.transforms()).collect::<Vec<_>>()),
+            None => {
+                let columns = margins.iter().map(|fit| observer.stop_if_asked().map(|()| fit.transforms()));
+                Uniforms::from_columns(&columns.collect::<Result<Vec<_>>>()?)
+            }
         };
         let mut prior = Prior::default();
         copula.extend_prior(&Overrides::new(), &vec![String::new(); margins.len()], &mut prior)?;
-        let mut total = |point: &[f64]| copula.log_likelihood(&prior.constrain(point).0, &uniforms);
-        let peak = continued(&mut total, nearby, &prior)
-            .unwrap_or_else(|| best_peak(&mut total, &[prior.start_near(&copula.guess(&uniforms))]));
+        let peak = interruptible(observer, |stop| {
+            let mut total =
+                |point: &[f64]| stop.or(|| copula.log_likelihood(&prior.constrain(point).0, &uniforms));
+            let warm = continued(&mut total, nearby, &prior);
+            Ok(warm.unwrap_or_else(|| best_peak(&mut total, &[prior.start_near(&copula.guess(&uniforms))])))
+        })?;
         if !peak.value.is_finite() {
             return Err(Error::failure(format!(
                 "the likelihood of the {copula} copula is zero where the search began. Check the data"
@@ -41,7 +54,7 @@ impl CopulaFit {
 /// Xu et al.'s local analysis: a share of the days, by their mean innovation, ranked afresh.
 fn local_uniforms(locality: Locality, margins: &[&MarginFit]) -> Result<Uniforms> {
     const FEWEST_DAYS: usize = 20;
-    let innovations: Vec<Vec<f64>> = margins.iter().map(|fit| fit.filter.innovations()).collect();
+    let innovations: Vec<Vec<f64>> = margins.iter().map(|fit| fit.filtered.innovations()).collect();
     let sums: Vec<f64> =
         (0..innovations[0].len()).map(|day| innovations.iter().map(|column| column[day]).sum()).collect();
     let mut days: Vec<usize> = (0..sums.len()).collect();

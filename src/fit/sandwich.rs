@@ -5,6 +5,7 @@ use std::ops::Range;
 use nalgebra::DMatrix;
 
 use crate::math::differences::{hessian_rows, jacobian, scales};
+use crate::mcmc::interruption::Stop;
 
 type AtPoint<'a, T> = Box<dyn FnMut(&[f64]) -> T + 'a>;
 
@@ -25,12 +26,13 @@ pub(crate) struct Covariances {
 }
 
 /// Coordinates marked `fixed`, such as those on a bound, count as known, as do those of no stage.
-/// `None` where the point is no strict maximum.
+/// `None` where the point is no strict maximum, or once a stop is asked for.
 pub(crate) fn covariances(
     stages: &mut [Stage],
     point: &[f64],
     fixed: &[bool],
     parameters: &dyn Fn(&[f64]) -> Vec<f64>,
+    stop: &Stop,
 ) -> Option<Covariances> {
     let free: Vec<usize> = stages
         .iter()
@@ -52,11 +54,15 @@ pub(crate) fn covariances(
         if first == end {
             continue;
         }
-        steps.extend(scales(&mut |own| (stage.total)(&whole(first, own)), &centre[first..end]));
-        let rows =
-            -hessian_rows(&mut |so_far| (stage.total)(&whole(0, so_far)), &centre[..end], &steps, first..end);
-        let own =
-            jacobian(&mut |own| (stage.daily)(&whole(first, own)), &centre[first..end], &steps[first..]);
+        let mut total = |point: &[f64]| stop.or(|| (stage.total)(point));
+        let mut daily =
+            |point: &[f64]| if stop.is_asked() { vec![f64::NAN; days] } else { (stage.daily)(point) };
+        steps.extend(scales(&mut |own| total(&whole(first, own)), &centre[first..end]));
+        let rows = -hessian_rows(&mut |so_far| total(&whole(0, so_far)), &centre[..end], &steps, first..end);
+        let own = jacobian(&mut |own| daily(&whole(first, own)), &centre[first..end], &steps[first..]);
+        if stop.is_asked() {
+            return None;
+        }
         // The scores as they would be if their covariance equalled the information, as it does
         // under the model. Their correlations with the other steps' scores are kept.
         let information = rows.columns(first, end - first).into_owned().cholesky()?.l();
@@ -77,6 +83,7 @@ pub(crate) fn covariances(
 mod tests {
     use super::*;
     use crate::math::sample::{mean, variance};
+    use crate::mcmc::interruption::interruptible;
 
     /// The second step estimates the mean of `y - x̄`, so its variance is that of `ȳ - x̄`.
     #[test]
@@ -93,8 +100,12 @@ mod tests {
                 daily: Box::new(second),
             },
         ];
-        let found = covariances(&mut stages, &[mean(&x), mean(&y) - mean(&x)], &[false; 2], &<[f64]>::to_vec)
-            .unwrap();
+        let point = [mean(&x), mean(&y) - mean(&x)];
+        let found = interruptible(&(), |stop| {
+            Ok(covariances(&mut stages, &point, &[false; 2], &<[f64]>::to_vec, stop))
+        })
+        .unwrap()
+        .unwrap();
         let differences: Vec<f64> = y.iter().zip(&x).map(|(y, x)| y - x).collect();
         assert!(
             (found.sandwich[(1, 1)] / (variance(&differences) * 199.0 / 200.0 / 200.0) - 1.0).abs() < 1e-6

@@ -10,7 +10,7 @@ use crate::math::random::{Generator, normal};
 
 /// What is known on the eve of a day.
 #[derive(Debug, Clone)]
-pub(super) struct Filter {
+pub(super) struct SystemState {
     parameters: Arc<Parameters>,
     pub mean: DVector<f64>,
     matrix: DMatrix<f64>,
@@ -20,18 +20,18 @@ pub(super) struct Filter {
     pub latent: Vec<f64>,
 }
 
-impl Filter {
+impl SystemState {
     /// Before the first day of `returns`, which has a column for each day after one that is only a lag.
     pub fn before(parameters: Parameters, returns: &DMatrix<f64>) -> Self {
-        let mut filter = Self::empty(parameters);
-        let (Parameters { mu, lags, variances, .. }, days) = (&*filter.parameters, returns.ncols() - 1);
-        filter.mean = mu + lags * returns.column(0);
+        let mut state = Self::empty(parameters);
+        let (Parameters { mu, lags, variances, .. }, days) = (&*state.parameters, returns.ncols() - 1);
+        state.mean = mu + lags * returns.column(0);
         for (i, garch) in variances.iter().enumerate() {
             let residuals = returns.row(i).columns(1, days) - lags.row(i) * returns.columns(0, days);
             let mean_square = residuals.add_scalar(-mu[i]).norm_squared() / days as f64;
-            filter.variances[i] = garch.next(mean_square, mean_square);
+            state.variances[i] = garch.next(mean_square, mean_square);
         }
-        filter
+        state
     }
 
     /// After a day of zero returns, with any GARCH variances at their long-run level.
@@ -84,14 +84,14 @@ impl Filter {
     }
 
     /// Draws the coming day and moves past it. Once the covariance has overflowed the returns are NaN.
-    pub fn step(&mut self, groups: &[usize], rng: &mut Generator) -> DVector<f64> {
+    pub fn simulate_day(&mut self, groups: &[usize], rng: &mut Generator) -> DVector<f64> {
         for (latent, process) in self.latent.iter_mut().zip(&self.parameters.processes) {
             *latent = process.phi * *latent + normal(rng) / process.tau.sqrt();
         }
         let noise = DVector::from_fn(groups.len(), |_, _| normal(rng));
         let mut returns = match self.covariance().cholesky() {
             Some(factor) => factor.unpack() * noise,
-            None => noise * f64::NAN,
+            None => DVector::from_element(groups.len(), f64::NAN),
         };
         for ((value, mean), &group) in returns.iter_mut().zip(&self.mean).zip(groups) {
             *value = mean + *value * self.latent.get(group).map_or(1.0, |latent| (0.5 * latent).exp());

@@ -4,18 +4,20 @@ use std::sync::Arc;
 
 use nalgebra::{DMatrix, DVector};
 
-use super::CovarianceSpec;
-use super::filter::Filter;
 use super::layout::Layout;
+use super::spec::CovarianceSpec;
+use super::system_state::SystemState;
+use crate::control::Observer;
 use crate::math::random::Generator;
+use crate::model::state::{PortfolioLaw, State};
 use crate::{Error, Result};
 
 #[derive(Debug, Clone)]
-pub(crate) struct Forecast {
-    pub(super) systems: Vec<(Arc<Layout>, Filter)>,
+pub(crate) struct CovarianceState {
+    pub(super) systems: Vec<(Arc<Layout>, SystemState)>,
 }
 
-impl Forecast {
+impl CovarianceState {
     fn size(&self) -> usize {
         self.systems.iter().map(|(layout, _)| layout.size()).sum()
     }
@@ -23,8 +25,8 @@ impl Forecast {
     /// The mean of the coming day's returns.
     pub fn mean(&self) -> DVector<f64> {
         let mut mean = DVector::zeros(self.size());
-        for (layout, filter) in &self.systems {
-            layout.members.iter().zip(&filter.mean).for_each(|(&member, value)| mean[member] = *value);
+        for (layout, state) in &self.systems {
+            layout.members.iter().zip(&state.mean).for_each(|(&member, value)| mean[member] = *value);
         }
         mean
     }
@@ -32,28 +34,46 @@ impl Forecast {
     /// `H_t` of the coming day: the covariance of its returns, in a model without latent processes.
     pub fn covariance(&self) -> DMatrix<f64> {
         let mut whole = DMatrix::zeros(self.size(), self.size());
-        for (layout, filter) in &self.systems {
-            let own = filter.covariance();
+        for (layout, state) in &self.systems {
+            let own = state.covariance();
             for (i, &row) in layout.members.iter().enumerate() {
                 layout.members.iter().enumerate().for_each(|(j, &column)| whole[(row, column)] = own[(i, j)]);
             }
         }
         whole
     }
+}
 
-    /// Moves past a day with these returns. It does not update latent processes.
-    pub fn observe(&mut self, returns: &[f64]) {
-        for (layout, filter) in &mut self.systems {
-            filter.observe(&layout.members.iter().map(|&member| returns[member]).collect::<Vec<f64>>());
+impl State for CovarianceState {
+    /// It does not update latent processes.
+    fn observe(&mut self, returns: &[f64]) {
+        for (layout, state) in &mut self.systems {
+            state.observe(&layout.members.iter().map(|&member| returns[member]).collect::<Vec<f64>>());
         }
     }
 
-    /// Draws the coming day's returns and moves past it.
-    pub fn step(&mut self, rng: &mut Generator, returns: &mut [f64]) {
-        for (layout, filter) in &mut self.systems {
-            let own = filter.step(&layout.groups, rng);
+    fn simulate_day(&mut self, rng: &mut Generator, returns: &mut [f64]) {
+        for (layout, state) in &mut self.systems {
+            let own = state.simulate_day(&layout.groups, rng);
             layout.members.iter().zip(&own).for_each(|(&member, value)| returns[member] = *value);
         }
+    }
+
+    fn boxed_clone(&self) -> Box<dyn State> {
+        Box::new(self.clone())
+    }
+
+    fn tail_index(&self, _: &[f64], _: usize) -> f64 {
+        f64::INFINITY
+    }
+
+    /// Given the past it is normal, unless there are latent processes.
+    fn portfolio_law(&self, weights: &[f64]) -> Option<PortfolioLaw<'_>> {
+        self.systems.iter().all(|(layout, _)| layout.processes == 0).then(|| {
+            let weights = DVector::from_column_slice(weights);
+            let variance = weights.dot(&(self.covariance() * &weights));
+            PortfolioLaw::Normal { mean: weights.dot(&self.mean()), sd: variance.sqrt() }
+        })
     }
 }
 
@@ -66,6 +86,7 @@ impl CovarianceSpec {
         mut parameters: &[f64],
         days: usize,
         rng: &mut Generator,
+        observer: &dyn Observer,
     ) -> Result<Vec<Vec<f64>>> {
         if self.approximate {
             return Err(Error::input(
@@ -73,14 +94,15 @@ impl CovarianceSpec {
             ));
         }
         let begin = |layout: Layout| {
-            let filter = Filter::empty(layout.unpack(parameters, None));
+            let state = SystemState::empty(layout.unpack(parameters, None));
             parameters = &parameters[layout.dimension()..];
-            (Arc::new(layout), filter)
+            (Arc::new(layout), state)
         };
-        let mut forecast = Forecast { systems: self.layouts(series)?.into_iter().map(begin).collect() };
+        let mut state = CovarianceState { systems: self.layouts(series)?.into_iter().map(begin).collect() };
         let (mut columns, mut returns) = (vec![vec![0.0; days]; series], vec![0.0; series]);
         for day in 1..days {
-            forecast.step(rng, &mut returns);
+            observer.stop_if_asked()?;
+            state.simulate_day(rng, &mut returns);
             if returns.iter().any(|value| !value.is_finite()) {
                 return Err(Error::input(format!(
                     "the simulated covariance explodes by day {day}. Lower `b` or `phi`, or raise `tau`"

@@ -1,11 +1,15 @@
 //! The first step: one margin by maximum likelihood.
 
-use std::sync::OnceLock;
+use std::sync::{Arc, OnceLock};
 
-use crate::fit::{TOLERANCE, best_peak};
+use super::search::{TOLERANCE, best_peak, continued};
+use crate::control::Observer;
 use crate::math::logs::Probability;
 use crate::math::optimise::{Peak, maximise};
-use crate::model::margin::{ExtremeValueLaw, Filter, Law, Margin, Scratch, Series};
+use crate::mcmc::interruption::interruptible;
+use crate::model::Buffers;
+use crate::model::law::ExtremeValueLaw;
+use crate::model::margin::{Filtered, Margin, MarginState, Series};
 use crate::model::prior::{Overrides, Prior, Scope};
 use crate::{Error, Result};
 
@@ -17,8 +21,8 @@ pub(crate) enum Likelihood {
 }
 
 impl Likelihood {
-    pub(super) fn filter(self, margin: Margin, parameters: &[f64], series: &Series) -> Filter {
-        let run = if self == Self::Kalman { Filter::kalman } else { Filter::run };
+    pub(super) fn filter(self, margin: Margin, parameters: &[f64], series: &Series) -> Filtered {
+        let run = if self == Self::Kalman { Filtered::kalman } else { Filtered::new };
         run(margin, parameters, series.returns(), series.conditioning)
     }
 
@@ -27,10 +31,10 @@ impl Likelihood {
         margin: Margin,
         parameters: &[f64],
         series: &Series,
-        scratch: &mut Scratch,
+        buffers: &mut Buffers,
     ) -> f64 {
         let fast = (self == Self::Conditional)
-            .then(|| margin.fast_log_likelihood(parameters, series, scratch, None));
+            .then(|| margin.fast_log_likelihood(parameters, series, buffers, None));
         fast.flatten().unwrap_or_else(|| self.filter(margin, parameters, series).daily().iter().sum())
     }
 }
@@ -42,9 +46,10 @@ pub(crate) struct MarginFit {
     pub peak: Peak,
     /// A search from a nearby peak has met a second one that is about as high, or higher.
     pub has_rival: bool,
-    pub filter: Filter,
+    /// An EVT margin's has the fitted law.
+    pub filtered: Filtered,
     /// The second step of an EVT margin.
-    pub extreme: Option<ExtremeValueLaw>,
+    pub extreme: Option<Arc<ExtremeValueLaw>>,
     /// For an EVT margin, under that law and not under the normal that filtered it.
     pub log_likelihood: f64,
     transforms: OnceLock<Vec<Probability>>,
@@ -58,43 +63,42 @@ impl MarginFit {
         likelihood: Likelihood,
         tail_share: f64,
         nearby: Option<&Peak>,
+        observer: &dyn Observer,
     ) -> Result<Self> {
         margin.check_days(series.days())?;
         // The prior is here for its map from coordinates to parameters only.
-        let (mut prior, mut scratch) = (Prior::default(), Scratch::new(series.days()));
+        let (mut prior, mut buffers) = (Prior::default(), Buffers::new(series.days()));
         margin.extend_prior(&Scope::of("", &Overrides::new()), &mut prior)?;
-        let mut total =
-            |point: &[f64]| likelihood.total(margin, &prior.constrain(point).0, &series, &mut scratch);
         let starts: Vec<Vec<f64>> =
             margin.guesses(series.returns()).iter().map(|guess| prior.start_near(guess)).collect();
-        let (peak, has_rival) = match continued(&mut total, nearby, &prior) {
-            Some(peak) => challenged(&mut total, peak, margin, &starts),
-            None => (best_peak(&mut total, &starts).polished(&mut total), false),
-        };
+        let (peak, has_rival) = interruptible(observer, |stop| {
+            let mut total = |point: &[f64]| {
+                stop.or(|| likelihood.total(margin, &prior.constrain(point).0, &series, &mut buffers))
+            };
+            Ok(match continued(&mut total, nearby, &prior) {
+                Some(peak) => challenged(&mut total, peak, margin, &starts),
+                None => (best_peak(&mut total, &starts).polished(&mut total), false),
+            })
+        })?;
         if !peak.value.is_finite() {
             return Err(Error::failure(format!(
                 "the likelihood of {margin} is zero wherever the search began. Check the data"
             )));
         }
-        let filter = likelihood.filter(margin, &prior.constrain(&peak.point).0, &series);
-        let extreme = (margin.law == Law::Evt)
-            .then(|| ExtremeValueLaw::fit(&filter.innovations(), tail_share))
-            .transpose()?;
-        let log_likelihood = extreme.as_ref().map_or(peak.value, |law| {
-            filter
-                .innovations()
-                .iter()
-                .zip(&filter.variances)
-                .map(|(&e, h)| law.ln_density(e) - 0.5 * h.ln())
-                .sum()
-        });
+        let mut filtered = likelihood.filter(margin, &prior.constrain(&peak.point).0, &series);
+        let (mut extreme, mut log_likelihood) = (None, peak.value);
+        if margin.law.has_fitted_tails() {
+            let law = Arc::new(ExtremeValueLaw::fit(&filtered.innovations(), tail_share)?);
+            filtered.state.law = law.clone();
+            (extreme, log_likelihood) = (Some(law), filtered.daily().iter().sum());
+        }
         Ok(Self {
             margin,
             series,
             likelihood,
             peak,
             has_rival,
-            filter,
+            filtered,
             extreme,
             log_likelihood,
             transforms: OnceLock::new(),
@@ -112,29 +116,13 @@ impl MarginFit {
 
     /// Each day's probability transform.
     pub fn transforms(&self) -> &[Probability] {
-        self.transforms.get_or_init(|| match &self.extreme {
-            Some(law) => {
-                self.filter.innovations().into_iter().map(|innovation| law.cdf(innovation)).collect()
-            }
-            None => self.filter.transforms(),
-        })
+        self.transforms.get_or_init(|| self.filtered.transforms())
     }
-}
 
-/// The search from a nearby peak, if there is one and it converges.
-pub(super) fn continued(
-    function: &mut dyn FnMut(&[f64]) -> f64,
-    nearby: Option<&Peak>,
-    prior: &Prior,
-) -> Option<Peak> {
-    let nearby = nearby?;
-    let inside = prior.pulled_inside(&nearby.point);
-    let peak = if inside == nearby.point {
-        nearby.clone().climb(function, 1e3 * TOLERANCE)
-    } else {
-        best_peak(function, &[inside])
-    };
-    peak.converged.then_some(peak)
+    /// After the last day.
+    pub fn state(&self) -> MarginState {
+        self.filtered.state.clone()
+    }
 }
 
 /// A search that follows its peak from window to window does not see another one overtake it, as

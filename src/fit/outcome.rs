@@ -3,7 +3,12 @@
 use indexmap::IndexMap;
 use serde::Serialize;
 
-use crate::fit::{Stage, covariances, is_on_bound};
+use super::sandwich::{Stage, covariances};
+use super::search::is_on_bound;
+use crate::Result;
+use crate::control::Observer;
+use crate::mcmc::interruption::interruptible;
+use crate::model::prior::Prior;
 use crate::stats::{Test, arch_lm, ljung_box, uniformity};
 
 #[derive(Debug, Clone, Default, Serialize)]
@@ -32,21 +37,35 @@ pub(crate) struct FittedParameter {
 }
 
 impl FittedParameter {
+    /// The estimates of a model's parameters at `point`, by name.
+    pub(super) fn named(
+        prior: &Prior,
+        stages: &mut [Stage],
+        point: &[f64],
+        observer: &dyn Observer,
+    ) -> Result<impl Iterator<Item = (String, Self)> + use<>> {
+        let all = Self::all(stages, point, &prior.bounded(), &|point| prior.constrain(point).0, observer)?;
+        Ok(prior.names().into_iter().zip(all))
+    }
+
     /// The estimates at `point` with their errors. `bounded` says which coordinates can reach a bound.
-    pub fn all(
+    pub(super) fn all(
         stages: &mut [Stage],
         point: &[f64],
         bounded: &[bool],
         parameters: &dyn Fn(&[f64]) -> Vec<f64>,
-    ) -> Vec<Self> {
+        observer: &dyn Observer,
+    ) -> Result<Vec<Self>> {
         let mut on_bound = vec![false; point.len()];
-        for stage in stages.iter_mut() {
-            for coordinate in stage.coordinates.clone() {
-                on_bound[coordinate] =
-                    bounded[coordinate] && is_on_bound(&mut stage.total, point, coordinate);
+        let covariances = interruptible(observer, |stop| {
+            for stage in stages.iter_mut() {
+                let mut total = |point: &[f64]| stop.or(|| (stage.total)(point));
+                for coordinate in stage.coordinates.clone() {
+                    on_bound[coordinate] = bounded[coordinate] && is_on_bound(&mut total, point, coordinate);
+                }
             }
-        }
-        let covariances = covariances(stages, point, &on_bound, parameters);
+            Ok(covariances(stages, point, &on_bound, parameters, stop))
+        })?;
         let with_errors = |(i, estimate): (usize, f64)| {
             let known = covariances.as_ref().filter(|_| !on_bound[i]);
             let (se, robust_se) = known.map_or((f64::NAN, f64::NAN), |all| {
@@ -54,7 +73,7 @@ impl FittedParameter {
             });
             Self { estimate, se, robust_se, on_bound: on_bound[i] }
         };
-        parameters(point).into_iter().enumerate().map(with_errors).collect()
+        Ok(parameters(point).into_iter().enumerate().map(with_errors).collect())
     }
 }
 
@@ -81,4 +100,10 @@ impl ResidualTests {
             uniformity: uniformity(transforms),
         }
     }
+}
+
+/// `-2 ln L + 2k` and `-2 ln L + k ln T`.
+pub(crate) fn information_criteria(log_likelihood: f64, parameters: usize, days: usize) -> (f64, f64) {
+    let penalised = |cost: f64| cost * parameters as f64 - 2.0 * log_likelihood;
+    (penalised(2.0), penalised((days as f64).ln()))
 }

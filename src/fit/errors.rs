@@ -1,0 +1,143 @@
+//! The score equations of a fit in steps, and its estimates with their errors.
+
+use indexmap::IndexMap;
+
+use super::copula::CopulaFit;
+use super::margin::{Likelihood, MarginFit};
+use super::outcome::{Fit, FittedParameter, ResidualTests};
+use super::sandwich::Stage;
+use super::two_step::TwoStep;
+use crate::control::Observer;
+use crate::mcmc::Target;
+use crate::model::Buffers;
+use crate::model::copula::Uniforms;
+use crate::model::copula_garch::{CopulaGarch, CopulaSpec};
+use crate::model::law::ParetoTail;
+use crate::model::margin::Filtered;
+use crate::{Result, Returns};
+
+pub(super) fn residual_tests<'a>(
+    spec: &CopulaSpec,
+    margins: impl IntoIterator<Item = &'a Filtered>,
+    returns: &Returns,
+    observer: &dyn Observer,
+) -> Result<IndexMap<String, ResidualTests>> {
+    let mut tests = IndexMap::new();
+    for ((name, margin), filtered) in returns.names().iter().zip(&spec.margins).zip(margins) {
+        observer.stop_if_asked()?;
+        let transforms: Vec<f64> = filtered.transforms().iter().map(|u| u.value()).collect();
+        let arma_terms = margin.mean.ar + margin.mean.ma;
+        tests.insert(name.clone(), ResidualTests::new(&filtered.innovations(), &transforms, arma_terms));
+    }
+    Ok(tests)
+}
+
+pub(super) fn of_steps(
+    model: &CopulaGarch,
+    steps: &TwoStep,
+    returns: &Returns,
+    observer: &dyn Observer,
+) -> Result<Fit> {
+    let (aic, bic) = steps.criteria();
+    let margins = steps.margins.iter().map(|fit| &fit.filtered);
+    let mut fit = Fit {
+        id: model.spec.id(),
+        log_likelihood: steps.log_likelihood(),
+        aic,
+        bic,
+        converged: steps.converged(),
+        residual_tests: residual_tests(&model.spec, margins, returns, observer)?,
+        ..Fit::default()
+    };
+    let spans = model.spec.margin_spans().zip(&steps.margins);
+    let mut stages: Vec<Stage> = spans.map(|((_, span), margin)| margin_stage(model, span, margin)).collect();
+    let (point, has_tails) = (steps.point(), steps.margins.iter().any(|margin| margin.extreme.is_some()));
+    let estimates = |stages: &mut [Stage]| FittedParameter::named(&model.prior, stages, &point, observer);
+    match &steps.copula {
+        // Ranks and fitted tails do not move smoothly with the margins' parameters.
+        Some(copula) if has_tails || copula.copula.locality.is_some() => {
+            let first = model.spec.copula_start();
+            let own = |point: &[f64]| model.prior.constrain(point).0.split_off(first);
+            let mut alone = [Stage {
+                coordinates: first..point.len(),
+                total: Box::new(|point| copula.copula.log_likelihood(&own(point), &copula.uniforms)),
+                daily: Box::new(|point| copula.copula.daily(&own(point), &copula.uniforms)),
+            }];
+            fit.parameters.extend(estimates(&mut stages)?.take(first));
+            fit.parameters.extend(estimates(&mut alone)?.skip(first));
+            fit.caveats.push("the copula's standard errors take the margins as known".into());
+        }
+        copula => {
+            stages.extend(copula.as_ref().map(|copula| copula_stage(model, steps, copula)));
+            fit.parameters.extend(estimates(&mut stages)?);
+        }
+    }
+    for (prefix, law) in returns
+        .prefixes()
+        .iter()
+        .zip(&steps.margins)
+        .filter_map(|(prefix, margin)| Some((prefix, margin.extreme.as_ref()?)))
+    {
+        fit.parameters.extend(tail_estimates(&format!("{prefix}_lower"), &law.lower, -1.0, observer)?);
+        fit.parameters.extend(tail_estimates(&format!("{prefix}_upper"), &law.upper, 1.0, observer)?);
+    }
+    fit.caveats.extend(
+        has_tails.then(|| "the tails' standard errors take the residuals and thresholds as known".into()),
+    );
+    Ok(fit)
+}
+
+fn margin_stage<'a>(model: &'a CopulaGarch, span: std::ops::Range<usize>, fit: &'a MarginFit) -> Stage<'a> {
+    let (first, end, mut scratch) = (span.start, span.end, Buffers::new(model.days()));
+    let own = move |point: &[f64]| model.prior.constrain(point).0[first..end].to_vec();
+    Stage {
+        coordinates: span,
+        total: Box::new(move |point| {
+            fit.likelihood.total(fit.margin, &own(point), &fit.series, &mut scratch)
+        }),
+        daily: Box::new(move |point| fit.likelihood.filter(fit.margin, &own(point), &fit.series).daily()),
+    }
+}
+
+/// The copula's likelihood moves with the margins' parameters, which is how their error enters.
+fn copula_stage<'a>(model: &'a CopulaGarch, steps: &'a TwoStep, fit: &'a CopulaFit) -> Stage<'a> {
+    let (first, mut scratch) = (model.spec.copula_start(), model.scratch());
+    let total = move |point: &[f64]| {
+        if steps.margins[0].likelihood == Likelihood::Conditional {
+            return model.log_likelihood(point, &mut scratch);
+        }
+        let parameters = model.prior.constrain(point).0;
+        let margins = model.spec.margin_spans().zip(&steps.margins);
+        let columns = margins.map(|((margin, span), fit)| {
+            fit.likelihood.filter(margin, &parameters[span], &fit.series).transforms()
+        });
+        fit.copula.log_likelihood(&parameters[first..], &Uniforms::from_columns(&columns.collect::<Vec<_>>()))
+    };
+    let daily =
+        move |point: &[f64]| fit.copula.daily(&model.prior.constrain(point).0[first..], &fit.uniforms);
+    Stage { coordinates: first..model.dimension(), total: Box::new(total), daily: Box::new(daily) }
+}
+
+fn tail_estimates(
+    stem: &str,
+    tail: &ParetoTail,
+    sign: f64,
+    observer: &dyn Observer,
+) -> Result<Vec<(String, FittedParameter)>> {
+    let daily = |point: &[f64]| ParetoTail::ln_densities(point, &tail.excesses);
+    let mut stages = [Stage {
+        coordinates: 0..2,
+        total: Box::new(|point| daily(point).sum()),
+        daily: Box::new(|point| daily(point).collect()),
+    }];
+    let threshold = FittedParameter {
+        estimate: sign * tail.threshold,
+        se: f64::NAN,
+        robust_se: f64::NAN,
+        on_bound: false,
+    };
+    let parameters = |point: &[f64]| ParetoTail::parameters(point).to_vec();
+    let fitted = FittedParameter::all(&mut stages, &tail.point, &[false, true], &parameters, observer)?;
+    let names = ["threshold", "scale", "shape"].map(|name| format!("{stem}_{name}"));
+    Ok(names.into_iter().zip([threshold].into_iter().chain(fitted)).collect())
+}

@@ -1,0 +1,130 @@
+//! Fits any model to one set of returns, by the method that is asked for.
+
+use std::collections::HashMap;
+use std::sync::{Arc, Mutex, PoisonError};
+
+use serde::{Deserialize, Serialize};
+
+use super::copula::CopulaFit;
+use super::errors;
+use super::joint::JointFit;
+use super::margin::{Likelihood, MarginFit};
+use super::outcome::Fit;
+use super::search::best_peak;
+use super::two_step::TwoStep;
+use crate::control::Observer;
+use crate::mcmc::interruption::{Memo, interruptible, unless_interrupted};
+use crate::model::Model;
+use crate::model::copula_garch::{CopulaGarch, CopulaSpec};
+use crate::model::margin::{Margin, Series};
+use crate::model::prior::Overrides;
+use crate::model::spec::ModelSpec;
+use crate::{Error, Result, Returns};
+
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub(crate) enum Method {
+    /// Each margin alone, and then the copula given the margins.
+    #[default]
+    Ifm,
+    /// All parameters at once.
+    Mle,
+    /// As `Ifm`, with the margins' Gaussian quasi-likelihood from the Kalman filter.
+    Kalman,
+}
+
+type SharedFit = Arc<Memo<Arc<MarginFit>>>;
+
+/// Each margin is fitted once, however many models have it.
+pub(crate) struct Fitter {
+    returns: Returns,
+    conditioning: usize,
+    tail_share: f64,
+    margins: Mutex<HashMap<(usize, Margin, Likelihood), SharedFit>>,
+}
+
+impl Fitter {
+    pub fn new(returns: &Returns, conditioning: usize, tail_share: f64) -> Self {
+        Self { returns: returns.clone(), conditioning, tail_share, margins: Mutex::default() }
+    }
+
+    fn margin(
+        &self,
+        series: usize,
+        margin: Margin,
+        likelihood: Likelihood,
+        observer: &dyn Observer,
+    ) -> Result<Arc<MarginFit>> {
+        let key = (series, margin, likelihood);
+        let shared =
+            self.margins.lock().unwrap_or_else(PoisonError::into_inner).entry(key).or_default().clone();
+        let fit = || {
+            let data = Series::new(self.returns.series(series), self.conditioning);
+            let fit = MarginFit::new(margin, data, likelihood, self.tail_share, None, observer);
+            fit.map(Arc::new)
+                .map_err(|error| error.within(format_args!("`{}`", self.returns.names()[series])))
+        };
+        shared.get_or_find(fit).cloned()
+    }
+
+    fn in_steps(
+        &self,
+        spec: &CopulaSpec,
+        likelihood: Likelihood,
+        observer: &dyn Observer,
+    ) -> Result<TwoStep> {
+        let fit_margin =
+            |(series, margin): (usize, &Margin)| self.margin(series, *margin, likelihood, observer);
+        let margins: Vec<Arc<MarginFit>> =
+            spec.margins.iter().enumerate().map(fit_margin).collect::<Result<_>>()?;
+        let borrowed: Vec<&MarginFit> = margins.iter().map(Arc::as_ref).collect();
+        let copula =
+            spec.copula.map(|copula| CopulaFit::new(copula, &borrowed, None, observer)).transpose()?;
+        Ok(TwoStep { margins, copula })
+    }
+
+    /// `None` if the model has no margins, or if its fit fails. The only error is an interruption.
+    pub fn two_step(&self, spec: &ModelSpec, observer: &dyn Observer) -> Result<Option<TwoStep>> {
+        let Some(spec) = spec.as_copula_garch() else { return Ok(None) };
+        unless_interrupted(self.in_steps(spec, Likelihood::Conditional, observer)).map(Result::ok)
+    }
+
+    /// Estimates with their standard errors. A model without margins is always fitted jointly.
+    pub fn fit(&self, spec: &ModelSpec, method: Method, observer: &dyn Observer) -> Result<Fit> {
+        match spec.as_copula_garch() {
+            Some(spec) => self.fit_from_margins(spec, method, observer),
+            None if method == Method::Kalman => {
+                Err(Error::input("--method kalman is for bilinear margins. Drop it, or drop --covariance"))
+            }
+            None => {
+                let model = spec.bind(&self.returns, self.conditioning, &Overrides::new())?;
+                JointFit::new(model.as_ref(), None, observer)?.report(spec.id(), model.as_ref(), observer)
+            }
+        }
+    }
+
+    fn fit_from_margins(&self, spec: &CopulaSpec, method: Method, observer: &dyn Observer) -> Result<Fit> {
+        let model = CopulaGarch::for_fitting(spec, &self.returns, self.conditioning)?;
+        let likelihood = if method == Method::Kalman { Likelihood::Kalman } else { Likelihood::Conditional };
+        if method == Method::Mle && spec.is_fitted_in_steps() {
+            return Err(Error::input(
+                "EVT margins and local copulas are fitted in steps, without a joint likelihood. Use --method ifm",
+            ));
+        }
+        let steps = self.in_steps(spec, likelihood, observer)?;
+        if method != Method::Mle {
+            return errors::of_steps(&model, &steps, &self.returns, observer);
+        }
+        // An estimate on a bound has no slope there, so a second start pulls it back inside.
+        let mut starts = vec![steps.point(), model.prior.pulled_inside(&steps.point())];
+        starts.dedup();
+        let mut likelihood = model.likelihood()?;
+        let peak = interruptible(observer, |stop| {
+            let mut total = |point: &[f64]| stop.or(|| likelihood(point));
+            Ok(best_peak(&mut total, &starts).polished(&mut total))
+        })?;
+        let margins = model.filtered(&model.prior.constrain(&peak.point).0);
+        let fit = JointFit { peak }.report(spec.id(), &model, observer)?;
+        Ok(Fit { residual_tests: errors::residual_tests(spec, &margins, &self.returns, observer)?, ..fit })
+    }
+}

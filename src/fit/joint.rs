@@ -1,0 +1,67 @@
+//! Maximum likelihood in all of a model's parameters at once.
+
+use super::outcome::{Fit, FittedParameter, information_criteria};
+use super::sandwich::Stage;
+use super::search::best_peak;
+use crate::control::Observer;
+use crate::math::optimise::{Peak, maximise};
+use crate::mcmc::interruption::interruptible;
+use crate::model::Model;
+use crate::{Error, Result};
+
+#[derive(Debug, Clone)]
+pub(crate) struct JointFit {
+    pub peak: Peak,
+}
+
+impl JointFit {
+    /// `previous` is a fit of the same model to similar returns, such as yesterday's window.
+    pub fn new(model: &dyn Model, previous: Option<&Self>, observer: &dyn Observer) -> Result<Self> {
+        const WARM_TOLERANCE: f64 = 1e-6;
+        let mut likelihood = model.likelihood()?;
+        interruptible(observer, |stop| {
+            let mut total = |point: &[f64]| stop.or(|| likelihood(point));
+            let mut peak = match previous.map(|fit| fit.peak.clone().climb(&mut total, WARM_TOLERANCE)) {
+                Some(warm) if warm.converged => warm,
+                _ => best_peak(&mut total, &model.first_guesses(observer)?),
+            };
+            // An estimate on a bound has no slope there, so a second start pulls it back inside.
+            let inside = model.prior().pulled_inside(&peak.point);
+            if inside != peak.point {
+                let other = maximise(&mut total, &inside, WARM_TOLERANCE);
+                if other.value > peak.value {
+                    peak = other;
+                }
+            }
+            if !peak.value.is_finite() {
+                return Err(Error::failure(
+                    "the likelihood is zero at every starting point. Check the returns' units",
+                ));
+            }
+            Ok(Self { peak })
+        })
+    }
+
+    /// The estimates with their standard errors.
+    pub(super) fn report(&self, id: String, model: &dyn Model, observer: &dyn Observer) -> Result<Fit> {
+        let (prior, Peak { point, value, converged, .. }) = (model.prior(), &self.peak);
+        let stage = Stage {
+            coordinates: 0..point.len(),
+            total: model.likelihood()?,
+            daily: Box::new(|point| model.daily_log_densities(&prior.constrain(point).0)),
+        };
+        // Plug-ins are estimated from the same returns, so they count.
+        let (aic, bic) = information_criteria(*value, point.len() + model.plug_ins(), model.days());
+        let caveat = "the standard errors take the least-squares plug-ins as known";
+        Ok(Fit {
+            id,
+            log_likelihood: *value,
+            aic,
+            bic,
+            converged: *converged,
+            parameters: FittedParameter::named(prior, &mut [stage], point, observer)?.collect(),
+            caveats: (model.plug_ins() > 0).then(|| caveat.to_owned()).into_iter().collect(),
+            ..Fit::default()
+        })
+    }
+}

@@ -1,0 +1,30 @@
+//! The working memory of a margin on the vector path.
+
+use std::ops::Range;
+
+use crate::math::lanes::{LANES, padded};
+
+/// Variances and squared residuals within this factor of one keep every kernel in range.
+pub(super) const WIDEST: f64 = 1e100;
+
+/// Day `t` lies at `LANES + t`, so that lags can be loaded from before the first day. The end is
+/// padded to a whole vector.
+pub(crate) struct Buffers {
+    pub(super) days: usize,
+    pub(super) residuals: Vec<f64>,
+    pub(super) variances: Vec<f64>,
+    /// Any kernel may overwrite it from the first day on. Before that it is zero.
+    pub(super) work: Vec<f64>,
+}
+
+impl Buffers {
+    pub fn new(days: usize) -> Self {
+        let zeros = vec![0.0; LANES + padded(days)];
+        Self { days, residuals: zeros.clone(), variances: zeros.clone(), work: zeros }
+    }
+
+    /// Where the days lie.
+    pub(super) fn sample(&self) -> Range<usize> {
+        LANES..LANES + self.days
+    }
+}

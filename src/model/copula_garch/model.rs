@@ -1,0 +1,71 @@
+//! A copula-GARCH model as a [`Model`].
+
+use super::posterior::CopulaGarch;
+use super::state::CopulaGarchState;
+use crate::control::Observer;
+use crate::evidence::Estimate;
+use crate::mcmc::metropolis::Metropolis;
+use crate::mcmc::{Proposal, Target};
+use crate::model::interface::{LogLikelihood, Model, PathSampler, Quantity};
+use crate::model::margin::Filtered;
+use crate::model::prior::Prior;
+use crate::model::sampler::FromSampler;
+use crate::model::state::State;
+use crate::{Error, Result};
+
+impl Model for CopulaGarch {
+    fn prior(&self) -> &Prior {
+        &self.prior
+    }
+
+    fn days(&self) -> usize {
+        CopulaGarch::days(self)
+    }
+
+    fn likelihood(&self) -> Result<LogLikelihood<'_>> {
+        let mut scratch = self.scratch();
+        Ok(Box::new(move |point| self.log_likelihood(point, &mut scratch)))
+    }
+
+    fn daily_log_densities(&self, parameters: &[f64]) -> Vec<f64> {
+        self.daily(parameters)
+    }
+
+    fn estimate_log_likelihood(&self, parameters: &[f64], _: u64, _: &dyn Observer) -> Result<Estimate> {
+        Ok(Estimate { value: self.log_likelihood_at(parameters, &mut self.scratch()), nse: f64::NAN })
+    }
+
+    fn first_guesses(&self, observer: &dyn Observer) -> Result<Vec<Vec<f64>>> {
+        Some(self.find_starts(observer)?).filter(|starts| !starts.is_empty()).ok_or_else(|| {
+            Error::failure("a margin's posterior is zero at every starting point. Check the returns' units")
+        })
+    }
+
+    fn state(&self, draw: &[f64]) -> Box<dyn State> {
+        let parameters = self.prior.constrain(draw).0;
+        let (margins, mut copula) = (self.filtered(&parameters), self.spec.copula_state(&parameters));
+        copula.observe(|| margins.iter().map(Filtered::transforms).collect());
+        Box::new(CopulaGarchState {
+            margins: margins.into_iter().map(|margin| margin.state).collect(),
+            copula,
+        })
+    }
+
+    fn path_quantities(&self) -> Vec<Quantity> {
+        (0..self.series.len()).map(Quantity::Volatility).collect()
+    }
+
+    fn path_sampler<'a>(&'a self, _: u64, observer: &'a dyn Observer) -> PathSampler<'a> {
+        Box::new(move |draw, visitor| {
+            for (series, margin) in self.filtered(&self.prior.constrain(draw).0).iter().enumerate() {
+                observer.stop_if_asked()?;
+                margin.volatilities().enumerate().for_each(|(day, value)| visitor(series, day, value));
+            }
+            Ok(())
+        })
+    }
+
+    fn into_job<J: FromSampler>(self, proposal: Proposal) -> J {
+        J::from_sampler(Metropolis::new(self, proposal).finding_starts_by(Self::find_starts))
+    }
+}

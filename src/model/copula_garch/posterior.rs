@@ -1,0 +1,226 @@
+//! The joint posterior of some margins and the copula that joins them.
+
+use std::ops::Range;
+
+use super::spec::CopulaSpec;
+use crate::control::Observer;
+use crate::math::logs::Probability;
+use crate::math::optimise::maximise;
+use crate::mcmc::Target;
+use crate::mcmc::interruption::{interruptible, unless_interrupted};
+use crate::mcmc::mode::find_modes;
+use crate::model::buffers::Buffers;
+use crate::model::copula::{Copula, Dependence, Uniforms};
+use crate::model::margin::{Filtered, Margin, Series};
+use crate::model::prior::{Overrides, Prior};
+use crate::{Result, Returns};
+
+pub(crate) struct CopulaGarch {
+    pub spec: CopulaSpec,
+    pub series: Vec<Series>,
+    pub prior: Prior,
+    prefixes: Vec<String>,
+    overrides: Overrides,
+}
+
+pub(crate) struct Scratch {
+    margin: Buffers,
+    pub(in crate::model) uniforms: Uniforms,
+}
+
+impl CopulaGarch {
+    /// The first `conditioning` returns only serve as lags.
+    pub fn new(
+        spec: &CopulaSpec,
+        returns: &Returns,
+        conditioning: usize,
+        overrides: &Overrides,
+    ) -> Result<Self> {
+        let prefixes = returns.prefixes();
+        Ok(Self {
+            spec: spec.clone(),
+            series: returns.columns().iter().map(|column| Series::new(column, conditioning)).collect(),
+            prior: spec.prior(&prefixes, overrides)?.with_roots(),
+            prefixes,
+            overrides: overrides.clone(),
+        })
+    }
+
+    /// As `new`, for a model that is to be sampled.
+    pub fn for_sampling(
+        spec: &CopulaSpec,
+        returns: &Returns,
+        conditioning: usize,
+        overrides: &Overrides,
+    ) -> Result<Self> {
+        spec.margins.iter().try_for_each(|margin| margin.check_days(returns.days() - conditioning))?;
+        Self::new(spec, returns, conditioning, overrides)
+    }
+
+    /// In the coordinates of classical fits, which reach all the way to the bounds.
+    pub fn for_fitting(spec: &CopulaSpec, returns: &Returns, conditioning: usize) -> Result<Self> {
+        let model = Self::new(spec, returns, conditioning, &Overrides::new())?;
+        Ok(Self { prior: spec.prior(&model.prefixes, &model.overrides)?, ..model })
+    }
+
+    pub fn days(&self) -> usize {
+        self.series[0].days()
+    }
+
+    /// Each series run through its margin.
+    pub fn filtered(&self, parameters: &[f64]) -> Vec<Filtered> {
+        let run = |((margin, span), series): ((Margin, Range<usize>), &Series)| {
+            Filtered::new(margin, &parameters[span], series.returns(), series.conditioning)
+        };
+        self.spec.margin_spans().zip(&self.series).map(run).collect()
+    }
+
+    /// Each day's log likelihood, by the plain twin of the vector path.
+    pub fn daily(&self, parameters: &[f64]) -> Vec<f64> {
+        let filters = self.filtered(parameters);
+        let mut terms: Vec<Vec<f64>> = filters.iter().map(Filtered::daily).collect();
+        if let Some(copula) = self.dependent_copula() {
+            let transforms: Vec<Vec<Probability>> = filters.iter().map(Filtered::transforms).collect();
+            let mut density = copula.day_by_day(&parameters[self.spec.copula_start()..], filters.len());
+            let on_day =
+                |day: usize| density(&transforms.iter().map(|column| column[day]).collect::<Vec<_>>());
+            terms.push((0..self.days()).map(on_day).collect());
+        }
+        (0..self.days()).map(|day| terms.iter().map(|term| term[day]).sum()).collect()
+    }
+
+    fn dependent_copula(&self) -> Option<Copula> {
+        self.spec.copula.filter(|copula| !copula.is_independence())
+    }
+
+    /// The margins' log likelihood. It leaves their transforms in the scratch space if the copula
+    /// needs them.
+    pub(in crate::model) fn fast_margins(&self, parameters: &[f64], scratch: &mut Scratch) -> Option<f64> {
+        let (mut total, needs_transforms) = (0.0, self.dependent_copula().is_some());
+        scratch.uniforms.reset();
+        for (index, (margin, span)) in self.spec.margin_spans().enumerate() {
+            let transforms = needs_transforms.then_some((&mut scratch.uniforms, index));
+            total += margin.fast_log_likelihood(
+                &parameters[span],
+                &self.series[index],
+                &mut scratch.margin,
+                transforms,
+            )?;
+        }
+        scratch.uniforms.seal();
+        Some(total)
+    }
+
+    /// At the parameters themselves, where `log_likelihood` takes their coordinates.
+    pub fn log_likelihood_at(&self, parameters: &[f64], scratch: &mut Scratch) -> f64 {
+        let total = match (self.fast_margins(parameters, scratch), self.dependent_copula()) {
+            (None, _) => self.daily(parameters).iter().sum(),
+            (Some(margins), None) => margins,
+            (Some(margins), Some(copula)) => {
+                margins + copula.log_likelihood(&parameters[self.spec.copula_start()..], &scratch.uniforms)
+            }
+        };
+        // Residuals that overflow, as a bilinear model's can, mean a likelihood of zero.
+        if total.is_finite() { total } else { f64::NEG_INFINITY }
+    }
+
+    /// The modes of one margin's own posterior, the heaviest first.
+    fn margin_modes(&self, index: usize, observer: &dyn Observer) -> Result<Vec<Vec<f64>>> {
+        let (spec, prefixes) = (
+            CopulaSpec { margins: vec![self.spec.margins[index]], copula: None },
+            vec![self.prefixes[index].clone()],
+        );
+        let prior = spec.prior(&prefixes, &self.overrides)?.with_roots();
+        let alone = Self {
+            spec,
+            series: vec![self.series[index].clone()],
+            prior,
+            prefixes,
+            overrides: Overrides::new(),
+        };
+        Ok(find_modes(&alone, &alone.starts(), observer)?.into_iter().map(|mode| mode.frame.centre).collect())
+    }
+
+    /// Completes the margins' coordinates with the copula's best, given them.
+    fn with_copula_start(&self, mut point: Vec<f64>, observer: &dyn Observer) -> Result<Vec<f64>> {
+        let (first, mut scratch) = (point.len(), self.scratch());
+        point.resize(self.dimension(), 0.0);
+        let mut parameters = self.prior.constrain(&point).0;
+        let (Some(copula), Some(_)) = (self.dependent_copula(), self.fast_margins(&parameters, &mut scratch))
+        else {
+            return Ok(point);
+        };
+        parameters.splice(first.., copula.guess(&scratch.uniforms));
+        let kernel = |own: &[f64]| match self.prior.constrain(&[&point[..first], own].concat()) {
+            (parameters, ln_prior) if ln_prior.is_finite() => {
+                ln_prior + copula.log_likelihood(&parameters[first..], &scratch.uniforms)
+            }
+            _ => f64::NEG_INFINITY,
+        };
+        let start = &self.prior.start_near(&parameters)[first..];
+        let peak =
+            interruptible(observer, |stop| Ok(maximise(&mut |own| stop.or(|| kernel(own)), start, 1e-2)))?;
+        Ok([&point[..first], &peak.point].concat())
+    }
+
+    /// Every margin at its best mode, and then each other mode of one margin in turn. There are none if
+    /// a margin has no mode.
+    pub(super) fn find_starts(&self, observer: &dyn Observer) -> Result<Vec<Vec<f64>>> {
+        if let ([margin], [series]) = (&self.spec.margins[..], &self.series[..]) {
+            return Ok(margin
+                .guesses(series.returns())
+                .iter()
+                .map(|guess| self.prior.start_near(guess))
+                .collect());
+        }
+        let modes = (0..self.series.len()).map(|index| self.margin_modes(index, observer));
+        let Ok(modes) = unless_interrupted(modes.collect::<Result<Vec<_>>>())? else { return Ok(Vec::new()) };
+        let best: Vec<f64> = modes.iter().flat_map(|modes| modes[0].clone()).collect();
+        let mut starts = vec![best.clone()];
+        for ((_, span), modes) in self.spec.margin_spans().zip(&modes) {
+            starts.extend(
+                modes[1..].iter().map(|mode| [&best[..span.start], mode, &best[span.end..]].concat()),
+            );
+        }
+        starts.into_iter().map(|start| self.with_copula_start(start, observer)).collect()
+    }
+}
+
+impl Target for CopulaGarch {
+    type Scratch = Scratch;
+
+    fn dimension(&self) -> usize {
+        self.prior.dimension()
+    }
+
+    fn scratch(&self) -> Scratch {
+        Scratch { margin: Buffers::new(self.days()), uniforms: Uniforms::new(self.series.len(), self.days()) }
+    }
+
+    fn log_likelihood(&self, point: &[f64], scratch: &mut Scratch) -> f64 {
+        self.log_likelihood_at(&self.prior.constrain(point).0, scratch)
+    }
+
+    fn log_prior(&self, point: &[f64]) -> f64 {
+        self.prior.constrain(point).1
+    }
+
+    fn starts(&self) -> Vec<Vec<f64>> {
+        self.find_starts(&()).unwrap_or_default()
+    }
+
+    /// The parameters, and then the copula's measures of dependence.
+    fn parameter_names(&self) -> Vec<String> {
+        let measures = self.spec.copula.iter().flat_map(|_| Dependence::NAMES.map(String::from));
+        self.prior.names().into_iter().chain(measures).collect()
+    }
+
+    fn parameters(&self, point: &[f64]) -> Vec<f64> {
+        let mut parameters = self.prior.constrain(point).0;
+        if let Some(copula) = self.spec.copula {
+            let Dependence { tau, lower, upper } = copula.dependence(&parameters[self.spec.copula_start()..]);
+            parameters.extend([tau, lower, upper]);
+        }
+        parameters
+    }
+}

@@ -1,0 +1,119 @@
+//! A copula-GARCH model on the eve of a day.
+//!
+//! The copula's future does not depend on the margins. So many days' innovations are drawn at once, on
+//! the vector path, and only then stepped through each margin.
+
+use crate::Result;
+use crate::control::Observer;
+use crate::math::logs::Probability;
+use crate::math::random::Generator;
+use crate::model::copula::CopulaState;
+use crate::model::margin::MarginState;
+use crate::model::state::{PortfolioLaw, State};
+
+#[derive(Clone)]
+pub(crate) struct CopulaGarchState {
+    pub margins: Vec<MarginState>,
+    pub copula: CopulaState,
+}
+
+impl CopulaGarchState {
+    /// A column of signed tails for each series: all paths' first day, then their second, and so on.
+    fn sample_tails(&self, paths: usize, days: usize, rng: &mut Generator) -> Vec<Vec<f64>> {
+        let mut columns = vec![vec![0.0; paths * days]; self.margins.len()];
+        self.copula.sample(paths, &mut columns, rng);
+        columns
+    }
+
+    /// One path, as a column of returns for each series.
+    pub(super) fn simulate_days(
+        self,
+        days: usize,
+        rng: &mut Generator,
+        observer: &dyn Observer,
+    ) -> Result<Vec<Vec<f64>>> {
+        const DAYS_BETWEEN_CHECKS: usize = 1 << 16;
+        let mut columns = self.sample_tails(1, days, rng);
+        for (mut margin, column) in self.margins.into_iter().zip(&mut columns) {
+            margin.law.quantiles_in_place(column);
+            for stretch in column.chunks_mut(DAYS_BETWEEN_CHECKS) {
+                observer.stop_if_asked()?;
+                stretch.iter_mut().for_each(|value| *value = margin.simulate(*value));
+            }
+        }
+        Ok(columns)
+    }
+
+    fn held<'a>(&'a self, weights: &[f64]) -> impl Iterator<Item = (&'a MarginState, f64)> {
+        self.margins.iter().zip(weights.iter().copied()).filter(|(_, weight)| *weight != 0.0)
+    }
+}
+
+impl State for CopulaGarchState {
+    fn observe(&mut self, returns: &[f64]) {
+        let innovations: Vec<f64> =
+            self.margins.iter_mut().zip(returns).map(|(margin, &value)| margin.observe(value)).collect();
+        self.copula.observe(|| {
+            self.margins.iter().zip(innovations).map(|(margin, e)| vec![margin.law.cdf(e)]).collect()
+        });
+    }
+
+    fn simulate_day(&mut self, rng: &mut Generator, returns: &mut [f64]) {
+        let mut tails = self.sample_tails(1, 1, rng);
+        self.copula.observe(|| tails.iter().map(|own| vec![Probability::from_signed_tail(own[0])]).collect());
+        for ((margin, own), value) in self.margins.iter_mut().zip(&mut tails).zip(returns) {
+            margin.law.quantiles_in_place(own);
+            *value = margin.simulate(own[0]);
+        }
+    }
+
+    fn boxed_clone(&self) -> Box<dyn State> {
+        Box::new(self.clone())
+    }
+
+    fn tail_index(&self, weights: &[f64], horizon: usize) -> f64 {
+        self.held(weights)
+            .map(|(margin, weight)| margin.tail_index(weight, horizon))
+            .fold(f64::INFINITY, f64::min)
+    }
+
+    fn portfolio_law(&self, weights: &[f64]) -> Option<PortfolioLaw<'_>> {
+        let [(margin, weight)] = self.held(weights).collect::<Vec<_>>()[..] else { return None };
+        let (mean, variance) = margin.ahead();
+        Some(PortfolioLaw::Position { weight, mean, scale: variance.sqrt(), law: margin.law.as_ref() })
+    }
+
+    fn add_paths(&self, weights: &[f64], horizons: &[usize], sums: &mut [&mut [f64]], rng: &mut Generator) {
+        let mut columns = self.sample_tails(sums[0].len(), horizons[horizons.len() - 1], rng);
+        for ((margin, column), &weight) in self.margins.iter().zip(&mut columns).zip(weights) {
+            if weight != 0.0 {
+                margin.law.quantiles_in_place(column);
+                add_position(margin, weight, column, horizons, sums);
+            }
+        }
+    }
+}
+
+fn add_position(
+    start: &MarginState,
+    weight: f64,
+    innovations: &[f64],
+    horizons: &[usize],
+    sums: &mut [&mut [f64]],
+) {
+    if let ([1], [sums]) = (horizons, &mut *sums) {
+        let (mean, variance) = start.ahead();
+        let (centre, scale) = (weight * mean, weight * variance.sqrt());
+        sums.iter_mut().zip(innovations).for_each(|(sum, innovation)| *sum += centre + scale * innovation);
+        return;
+    }
+    let paths = sums[0].len();
+    for path in 0..paths {
+        let (mut margin, mut total, mut day) = (start.clone(), 0.0, 0);
+        for (&horizon, sums) in horizons.iter().zip(sums.iter_mut()) {
+            total += (day..horizon).map(|day| margin.simulate(innovations[day * paths + path])).sum::<f64>();
+            day = horizon;
+            sums[path] += weight * total;
+        }
+    }
+}

@@ -1,0 +1,82 @@
+//! A covariance model as a [`Model`].
+
+use super::latent::{Hybrid, integrated_log_likelihood};
+use super::product::CovarianceModel;
+use super::trajectories::Trajectories;
+use crate::control::Observer;
+use crate::evidence::Estimate;
+use crate::math::random::stream;
+use crate::mcmc::blockwise::Blockwise;
+use crate::mcmc::metropolis::Metropolis;
+use crate::mcmc::{Proposal, Target};
+use crate::model::interface::{LogLikelihood, Model, PathSampler, Quantity};
+use crate::model::prior::Prior;
+use crate::model::sampler::FromSampler;
+use crate::model::state::State;
+use crate::{Error, Result};
+
+impl Model for CovarianceModel {
+    fn prior(&self) -> &Prior {
+        &self.prior
+    }
+
+    fn days(&self) -> usize {
+        CovarianceModel::days(self)
+    }
+
+    fn plug_ins(&self) -> usize {
+        self.systems.iter().map(|system| system.layout.exact().dimension() - system.layout.dimension()).sum()
+    }
+
+    fn likelihood(&self) -> Result<LogLikelihood<'_>> {
+        if self.spec.latent {
+            return Err(Error::input(
+                "a model with latent processes has no classical fit. Use `sample`, or --covariance sbekk or dcc",
+            ));
+        }
+        let mut scratch = self.scratch();
+        Ok(Box::new(move |point| self.log_likelihood(point, &mut scratch)))
+    }
+
+    fn daily_log_densities(&self, parameters: &[f64]) -> Vec<f64> {
+        self.daily(parameters)
+    }
+
+    fn estimate_log_likelihood(
+        &self,
+        parameters: &[f64],
+        seed: u64,
+        observer: &dyn Observer,
+    ) -> Result<Estimate> {
+        if self.spec.latent {
+            return integrated_log_likelihood(self, parameters, seed, observer);
+        }
+        Ok(Estimate { value: self.log_likelihood_at(parameters, &mut self.scratch().0), nse: f64::NAN })
+    }
+
+    fn first_guesses(&self, _: &dyn Observer) -> Result<Vec<Vec<f64>>> {
+        Ok(self.starts())
+    }
+
+    fn state(&self, draw: &[f64]) -> Box<dyn State> {
+        Box::new(self.last_state(draw))
+    }
+
+    fn path_quantities(&self) -> Vec<Quantity> {
+        Trajectories::new(self).quantities()
+    }
+
+    fn path_sampler<'a>(&'a self, seed: u64, observer: &'a dyn Observer) -> PathSampler<'a> {
+        let (mut trajectories, mut rng) = (Trajectories::new(self), stream(seed, "paths", 0));
+        Box::new(move |draw, visitor| trajectories.draw(draw, &mut rng, observer, visitor))
+    }
+
+    fn into_job<J: FromSampler>(self, proposal: Proposal) -> J {
+        let blocks = self.blocks();
+        match (self.spec.latent, proposal) {
+            (true, _) => J::from_sampler(Hybrid::new(self, proposal)),
+            (false, Proposal::Mixed) => J::from_sampler(Blockwise::new(self, blocks)),
+            (false, Proposal::RandomWalk) => J::from_sampler(Metropolis::new(self, proposal)),
+        }
+    }
+}

@@ -1,0 +1,72 @@
+//! A model bound to returns, whatever its kind.
+
+use super::prior::Prior;
+use super::sampler::FromSampler;
+use super::state::State;
+use crate::Result;
+use crate::control::Observer;
+use crate::evidence::Estimate;
+use crate::mcmc::Proposal;
+
+/// What a daily series measures. The numbers are places among the series of returns.
+#[derive(Debug, Clone, PartialEq)]
+pub(crate) enum Quantity {
+    /// The standard deviation, given the past and the day's `g`.
+    Volatility(usize),
+    Correlation(usize, usize),
+    /// `g` of the process with this name, which scales these series.
+    Latent(String, Vec<usize>),
+}
+
+/// Called with the place of a quantity, a day, and its value then.
+pub(crate) type PathVisitor<'a> = dyn FnMut(usize, usize, f64) + 'a;
+
+/// Shows a visitor the paths that go with one draw. Call it with the draws in turn.
+pub(crate) type PathSampler<'a> = Box<dyn FnMut(&[f64], &mut PathVisitor) -> Result<()> + 'a>;
+
+/// The log likelihood at a point, with working memory of its own.
+pub(crate) type LogLikelihood<'a> = Box<dyn FnMut(&[f64]) -> f64 + 'a>;
+
+/// A *point* holds coordinates, which the prior maps to *parameters*. A *draw* is a point, and then
+/// anything else that the sampler keeps.
+pub(crate) trait Model: Sync {
+    fn prior(&self) -> &Prior;
+
+    /// The number of days that it explains.
+    fn days(&self) -> usize;
+
+    /// How many more parameters it has estimated from the returns, and then takes as known.
+    fn plug_ins(&self) -> usize {
+        0
+    }
+
+    /// What a classical fit maximises. It fails if the likelihood can only be simulated.
+    fn likelihood(&self) -> Result<LogLikelihood<'_>>;
+
+    /// The terms of that likelihood, by the plain twin of the vector path.
+    fn daily_log_densities(&self, parameters: &[f64]) -> Vec<f64>;
+
+    /// The error is NaN where the value is exact, and the value is not finite where the model is not defined.
+    fn estimate_log_likelihood(
+        &self,
+        parameters: &[f64],
+        seed: u64,
+        observer: &dyn Observer,
+    ) -> Result<Estimate>;
+
+    /// Points from which to search for a peak, at least one.
+    fn first_guesses(&self, observer: &dyn Observer) -> Result<Vec<Vec<f64>>>;
+
+    /// After the last day.
+    fn state(&self, draw: &[f64]) -> Box<dyn State>;
+
+    /// What has a value on each day.
+    fn path_quantities(&self) -> Vec<Quantity>;
+
+    fn path_sampler<'a>(&'a self, seed: u64, observer: &'a dyn Observer) -> PathSampler<'a>;
+
+    /// With the kernel that suits it. That is cheap: the search for the mode waits until it is needed.
+    fn into_job<J: FromSampler>(self, proposal: Proposal) -> J
+    where
+        Self: Sized;
+}

@@ -1,0 +1,81 @@
+//! What a law of the innovations must supply.
+
+use std::sync::Arc;
+
+use crate::math::logs::Probability;
+use crate::math::quadrature::unit_rule;
+use crate::math::sample::dot;
+use crate::model::buffers::Buffers;
+use crate::model::copula::Uniforms;
+use crate::model::prior::Distribution;
+
+pub(super) struct Parameter {
+    pub name: &'static str,
+    pub range: (f64, f64),
+    pub prior: Distribution,
+    /// Where a search begins.
+    pub guess: f64,
+}
+
+pub(super) trait Family: Sync {
+    fn name(&self) -> &'static str;
+
+    /// Its entry in the help of `--law`.
+    fn help(&self) -> &'static str {
+        self.name()
+    }
+
+    fn parameters(&self) -> &'static [Parameter];
+
+    /// Whether a second step fits Pareto tails to the innovations, so that there is no joint likelihood.
+    fn has_fitted_tails(&self) -> bool {
+        false
+    }
+
+    /// The law with these parameters. It is called for every likelihood, so it should be cheap.
+    fn at(&self, parameters: &[f64]) -> Arc<dyn Density>;
+}
+
+/// The uniforms that a copula will read, and a margin's column among them.
+pub(crate) type Transforms<'a> = (&'a mut Uniforms, usize);
+
+/// A law with given parameters. Its mean is zero.
+pub(crate) trait Density: Send + Sync {
+    fn ln_density(&self, innovation: f64) -> f64;
+
+    fn cdf(&self, innovation: f64) -> Probability;
+
+    /// Turns signed tails into innovations. Applied to a copula's draws, it is the law's sampler.
+    fn quantiles_in_place(&self, values: &mut [f64]);
+
+    /// For the lower tail and the upper, the order from which moments do not exist.
+    fn tail_indices(&self) -> [f64; 2];
+
+    fn variance(&self) -> f64 {
+        1.0
+    }
+
+    /// `E|e|`, which is `-2 E min(e, 0)`. A closed form is faster than this quadrature.
+    fn mean_absolute(&self) -> f64 {
+        let below_zero = self.cdf(0.0).value();
+        let (mut values, weights): (Vec<f64>, Vec<f64>) =
+            unit_rule(200).into_iter().map(|(node, weight)| (below_zero * node.value(), weight)).unzip();
+        self.quantiles_in_place(&mut values);
+        -2.0 * below_zero * dot(&weights, &values)
+    }
+
+    /// The log likelihood of the residuals given their variances, on the vector path. It fills the
+    /// transforms if they are wanted, and may overwrite the buffers. `None` hands over to the plain twin.
+    /// A law without a kernel takes a day at a time here, and the variance and the copula keep theirs.
+    fn fast_log_likelihood(&self, buffers: &mut Buffers, mut transforms: Option<Transforms>) -> Option<f64> {
+        let mut total = 0.0;
+        for (day, at) in buffers.sample().enumerate() {
+            let innovation = buffers.residuals[at] / buffers.variances[at].sqrt();
+            total += self.ln_density(innovation) - 0.5 * buffers.variances[at].ln();
+            if let Some((uniforms, column)) = &mut transforms {
+                uniforms.set(day, *column, self.cdf(innovation));
+            }
+        }
+        Some(total)
+    }
+}

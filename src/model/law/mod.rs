@@ -1,0 +1,85 @@
+//! The laws of the innovations: a file for each family, and their list.
+
+mod evt;
+mod family;
+mod normal;
+mod skew_t;
+mod standard_t;
+mod student;
+#[cfg(test)]
+mod tests;
+mod unit_scale_t;
+
+pub(crate) use evt::{ExtremeValueLaw, ParetoTail};
+pub(crate) use family::{Density, Transforms};
+
+use std::fmt;
+use std::str::FromStr;
+use std::sync::Arc;
+
+use super::names::{alternatives, serde_as_text};
+use super::prior::{Prior, Scope};
+use crate::error::suggestion;
+use crate::{Error, Result};
+use family::Family;
+
+const FAMILIES: &[&dyn Family] =
+    &[&normal::Normal, &unit_scale_t::UnitScaleT, &standard_t::StandardT, &skew_t::SkewT, &evt::Evt];
+
+/// A place in the list of families. It is saved by name.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+pub(crate) struct Law(usize);
+serde_as_text!(Law);
+
+impl FromStr for Law {
+    type Err = Error;
+
+    fn from_str(name: &str) -> Result<Self> {
+        let names: Vec<&str> = FAMILIES.iter().map(|family| family.name()).collect();
+        let known = names.iter().position(|known| *known == name).map(Self);
+        known.ok_or_else(|| Error::input(format!("unknown law `{name}`. {}", suggestion(name, &names))))
+    }
+}
+
+impl fmt::Display for Law {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        out.write_str(self.family().name())
+    }
+}
+
+impl Law {
+    pub const NORMAL: Self = Self(0);
+    pub const T: Self = Self(1);
+
+    /// The choices, for the help of a flag.
+    pub fn help() -> String {
+        alternatives(&FAMILIES.iter().map(|family| family.help()).collect::<Vec<_>>())
+    }
+
+    fn family(self) -> &'static dyn Family {
+        FAMILIES[self.0]
+    }
+
+    pub fn dimension(self) -> usize {
+        self.family().parameters().len()
+    }
+
+    pub fn has_fitted_tails(self) -> bool {
+        self.family().has_fitted_tails()
+    }
+
+    pub(super) fn extend_prior(self, scope: &Scope, prior: &mut Prior) -> Result<()> {
+        for parameter in self.family().parameters() {
+            prior.push(scope.scalar(parameter.name, parameter.range, parameter.prior)?);
+        }
+        Ok(())
+    }
+
+    pub(super) fn guess(self) -> Vec<f64> {
+        self.family().parameters().iter().map(|parameter| parameter.guess).collect()
+    }
+
+    pub fn at(self, parameters: &[f64]) -> Arc<dyn Density> {
+        self.family().at(parameters)
+    }
+}

@@ -1,0 +1,30 @@
+//! Fernández and Steel's skew t, with zero mean and unit variance.
+
+use std::sync::Arc;
+
+use super::family::{Density, Family, Parameter};
+use super::student::{NU, StudentLaw};
+use crate::model::prior::{Distribution, above};
+
+const XI: Parameter =
+    Parameter { name: "xi", range: above(0.0), prior: Distribution::log_normal(0.0, 0.5), guess: 1.0 };
+
+pub(super) struct SkewT;
+
+impl Family for SkewT {
+    fn name(&self) -> &'static str {
+        "sstd"
+    }
+
+    fn help(&self) -> &'static str {
+        "sstd (skewed)"
+    }
+
+    fn parameters(&self) -> &'static [Parameter] {
+        &[NU, XI]
+    }
+
+    fn at(&self, parameters: &[f64]) -> Arc<dyn Density> {
+        Arc::new(StudentLaw::with_unit_variance(parameters[0]).skewed(parameters[1]))
+    }
+}

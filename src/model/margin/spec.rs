@@ -1,0 +1,89 @@
+//! Which mean, variance and law a series has.
+
+use std::fmt;
+use std::str::FromStr;
+
+use super::mean::Mean;
+use crate::math::sample::{quantile, sorted};
+use crate::model::law::Law;
+use crate::model::names::serde_as_text;
+use crate::model::prior::{Prior, Scope};
+use crate::model::variance::Variance;
+use crate::{Error, Result};
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+pub(crate) struct Margin {
+    pub mean: Mean,
+    pub variance: Variance,
+    pub law: Law,
+}
+serde_as_text!(Margin);
+
+impl fmt::Display for Margin {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        write!(out, "{}-{}-{}", self.mean, self.variance, self.law)
+    }
+}
+
+impl FromStr for Margin {
+    type Err = Error;
+
+    fn from_str(name: &str) -> Result<Self> {
+        match name.split('-').collect::<Vec<&str>>()[..] {
+            [mean, variance, law] => {
+                Ok(Self { mean: mean.parse()?, variance: variance.parse()?, law: law.parse()? })
+            }
+            _ => Err(Error::input(format!(
+                "`{name}` is no margin. Write mean-variance-law, as in ar1-garch-t"
+            ))),
+        }
+    }
+}
+
+impl Margin {
+    /// Mokrzycka and Pajor's.
+    pub const DEFAULT: Self = Self {
+        mean: Mean { intercept: true, ar: 1, ma: 0, bilinear: (0, 0) },
+        variance: Variance::GARCH,
+        law: Law::T,
+    };
+
+    pub fn dimension(&self) -> usize {
+        self.mean.dimension() + self.variance.dimension() + self.law.dimension()
+    }
+
+    /// With hardly more days than parameters the likelihood is unbounded, and a search never ends.
+    pub fn check_days(&self, days: usize) -> Result<()> {
+        if days >= 3 * self.dimension() {
+            return Ok(());
+        }
+        Err(Error::input(format!(
+            "too few rows: {self} has {} parameters, and needs three days for each where there are {days}. Lower its orders, \
+             or give a longer period",
+            self.dimension()
+        )))
+    }
+
+    /// The parameters of the mean, of the variance and of the law.
+    pub fn split<'a>(&self, parameters: &'a [f64]) -> (&'a [f64], &'a [f64], &'a [f64]) {
+        let (mean, rest) = parameters.split_at(self.mean.dimension());
+        let (variance, law) = rest.split_at(self.variance.dimension());
+        (mean, variance, law)
+    }
+
+    pub fn extend_prior(&self, scope: &Scope, prior: &mut Prior) -> Result<()> {
+        self.mean.extend_prior(scope, prior)?;
+        self.variance.extend_prior(scope, prior)?;
+        self.law.extend_prior(scope, prior)
+    }
+
+    /// A guess at the parameters for each peak that the variance's likelihood may have.
+    pub fn guesses(&self, returns: &[f64]) -> Vec<Vec<f64>> {
+        let centre = quantile(&sorted(returns), 0.5);
+        // From the mean absolute deviation, which an outlier moves less than it does the variance.
+        let level =
+            (1.3 * returns.iter().map(|y| (y - centre).abs()).sum::<f64>() / returns.len() as f64).powi(2);
+        let with = |variance: Vec<f64>| [self.mean.guess(centre), variance, self.law.guess()].concat();
+        self.variance.guesses(level).into_iter().map(with).collect()
+    }
+}

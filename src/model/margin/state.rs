@@ -1,0 +1,106 @@
+//! One series on the eve of a day.
+
+use std::sync::Arc;
+
+use super::spec::Margin;
+use crate::model::law::Density;
+use crate::model::variance::Recursion;
+
+/// It holds only the days that bear on the future, so that copies are cheap.
+#[derive(Clone)]
+pub(crate) struct MarginState {
+    margin: Margin,
+    mean_parameters: Arc<[f64]>,
+    /// Both end yesterday.
+    returns: Vec<f64>,
+    residuals: Vec<f64>,
+    recursion: Box<dyn Recursion>,
+    pub law: Arc<dyn Density>,
+}
+
+fn latest(values: &[f64], count: usize) -> Vec<f64> {
+    values[values.len().saturating_sub(count)..].to_vec()
+}
+
+fn remember(past: &mut Vec<f64>, value: f64, count: usize) {
+    if count > 0 {
+        past.drain(..past.len().saturating_sub(count - 1));
+        past.push(value);
+    }
+}
+
+impl MarginState {
+    /// After these returns, of which the last have these residuals. It shows `visitor` each one's `h`.
+    pub(super) fn after(
+        margin: Margin,
+        parameters: &[f64],
+        (returns, residuals): (&[f64], &[f64]),
+        mut visitor: impl FnMut(f64),
+    ) -> Self {
+        let (mean, variance, law) = margin.split(parameters);
+        let law = margin.law.at(law);
+        let mut recursion = margin.variance.start(variance, law.as_ref(), residuals);
+        for &residual in residuals {
+            visitor(recursion.variance());
+            recursion.observe(residual);
+        }
+        Self {
+            margin,
+            mean_parameters: mean.into(),
+            returns: latest(returns, margin.mean.return_lags()),
+            residuals: latest(residuals, margin.mean.residual_lags()),
+            recursion,
+            law,
+        }
+    }
+
+    /// For a simulation that will be burnt in.
+    pub fn without_history(margin: Margin, parameters: &[f64]) -> Self {
+        Self::after(margin, parameters, (&[], &[]), |_| {})
+    }
+
+    /// The coming day's mean and `h`.
+    pub fn ahead(&self) -> (f64, f64) {
+        (
+            self.margin.mean.conditional(&self.mean_parameters, &self.returns, &self.residuals),
+            self.recursion.variance(),
+        )
+    }
+
+    /// Moves past a day with this innovation, and gives the day's return.
+    pub fn simulate(&mut self, innovation: f64) -> f64 {
+        let (mean, variance) = self.ahead();
+        let residual = innovation * variance.sqrt();
+        remember(&mut self.returns, mean + residual, self.margin.mean.return_lags());
+        remember(&mut self.residuals, residual, self.margin.mean.residual_lags());
+        self.recursion.observe(residual);
+        mean + residual
+    }
+
+    /// Moves past a day with this return, and gives the day's innovation.
+    pub fn observe(&mut self, value: f64) -> f64 {
+        let (mean, variance) = self.ahead();
+        let innovation = (value - mean) / variance.sqrt();
+        self.simulate(innovation);
+        innovation
+    }
+
+    /// The order from which the moments of the loss on a position need not exist.
+    pub fn tail_index(&self, weight: f64, horizon: usize) -> f64 {
+        let [lower, upper] = self.law.tail_indices();
+        // After the first day a gain can turn into a loss, through the variance that it raises.
+        let of_innovation = match (horizon, weight > 0.0) {
+            (1, true) => lower,
+            (1, false) => upper,
+            _ => lower.min(upper),
+        };
+        // Each day a bilinear term multiplies the past by a residual. That holds an innovation for as
+        // long as its lags reach, or for ever if the variance remembers it.
+        let power = match (self.margin.mean.bilinear.1, self.margin.variance.has_memory()) {
+            (0, _) => 1,
+            (lags, false) => horizon.min(1 + lags),
+            (_, true) => horizon,
+        };
+        (of_innovation / power as f64).min(self.recursion.tail_index(horizon))
+    }
+}

@@ -1,0 +1,102 @@
+//! What a conditional variance must supply.
+
+use crate::Result;
+use crate::model::buffers::{Buffers, WIDEST};
+use crate::model::law::Density;
+use crate::model::prior::{Prior, Scope};
+
+/// How many lags a recursion has.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+pub(super) struct Orders {
+    pub shocks: usize,
+    pub variances: usize,
+}
+
+impl Orders {
+    /// What a name without orders stands for. A family that takes none always has these.
+    pub const FIRST: Self = Self { shocks: 1, variances: 1 };
+}
+
+pub(super) trait Family: Sync {
+    fn name(&self) -> &'static str;
+
+    /// Its entry in the help of `--variance`.
+    fn help(&self) -> &'static str {
+        self.name()
+    }
+
+    /// `None` if this is no name of the family.
+    fn parse(&self, name: &str) -> Option<Orders> {
+        (name == self.name()).then_some(Orders::FIRST)
+    }
+
+    fn dimension(&self, orders: Orders) -> usize;
+
+    /// Whether a shock moves later variances.
+    fn has_memory(&self) -> bool {
+        true
+    }
+
+    /// Names the parameters, and gives their priors and constraints.
+    fn extend_prior(&self, orders: Orders, scope: &Scope, prior: &mut Prior) -> Result<()>;
+
+    /// A guess for each peak that the likelihood may have. `level` is about the variance of the series.
+    fn guesses(&self, orders: Orders, level: f64) -> Vec<Vec<f64>>;
+
+    /// The plain recursion on the eve of the first of these residuals. A simulation has none, and is
+    /// burnt in.
+    fn start(
+        &self,
+        orders: Orders,
+        parameters: &[f64],
+        law: &dyn Density,
+        residuals: &[f64],
+    ) -> Box<dyn Recursion>;
+
+    /// Fills the variances from the residuals, on the vector path. `None` hands over to the plain twin,
+    /// as it must if a variance may be further from one than [`WIDEST`]. A family without a kernel
+    /// steps its plain recursion here, and the law and the copula keep theirs.
+    fn fill(
+        &self,
+        orders: Orders,
+        parameters: &[f64],
+        law: &dyn Density,
+        _mean_square: f64,
+        buffers: &mut Buffers,
+    ) -> Option<()> {
+        let mut recursion = self.start(orders, parameters, law, &buffers.residuals[buffers.sample()]);
+        for at in buffers.sample() {
+            buffers.variances[at] =
+                Some(recursion.variance()).filter(|h| (1.0 / WIDEST..WIDEST).contains(h))?;
+            recursion.observe(buffers.residuals[at]);
+        }
+        Some(())
+    }
+}
+
+/// A variance on the eve of a day, with whatever it must remember. Every simulated path copies it.
+pub(crate) trait Recursion: Send + Sync {
+    /// The coming day's `h`.
+    fn variance(&self) -> f64;
+
+    /// Moves past a day with this residual.
+    fn observe(&mut self, residual: f64);
+
+    /// The order from which this variance alone may leave a return over `horizon` days without moments.
+    fn tail_index(&self, _horizon: usize) -> f64 {
+        f64::INFINITY
+    }
+
+    fn boxed_clone(&self) -> Box<dyn Recursion>;
+}
+
+impl Clone for Box<dyn Recursion> {
+    fn clone(&self) -> Self {
+        self.boxed_clone()
+    }
+}
+
+/// What stands for `z²` and `h` before the sample, if there is a sample.
+pub(crate) fn mean_square(residuals: &[f64]) -> Option<f64> {
+    (!residuals.is_empty()).then(|| residuals.iter().map(|z| z * z).sum::<f64>() / residuals.len() as f64)
+}

@@ -1,0 +1,208 @@
+//! GARCH(p,q): `h = omega + Σ alpha z² + Σ beta h`. Its recursion and its kernel also serve the
+//! constant variance and GJR.
+
+use super::family::{Family, Orders, Recursion, mean_square};
+use crate::Result;
+use crate::math::lanes::{LANES, Lanes, Simd, vectorised};
+use crate::model::buffers::{Buffers, WIDEST};
+use crate::model::law::Density;
+use crate::model::names::{LONGEST_LAG, orders};
+use crate::model::prior::{Prior, Scope, Volatility};
+
+pub(super) struct Garch;
+
+fn coefficients(orders: Orders, parameters: &[f64]) -> Coefficients<'_> {
+    let (alphas, betas) = parameters[1..].split_at(orders.shocks);
+    Coefficients { omega: parameters[0], alphas, gamma: 0.0, betas }
+}
+
+impl Family for Garch {
+    fn name(&self) -> &'static str {
+        "garch"
+    }
+
+    fn help(&self) -> &'static str {
+        "garch, garch2.1"
+    }
+
+    fn parse(&self, name: &str) -> Option<Orders> {
+        match orders(name, self.name()) {
+            Some([shocks @ (1..), variances]) => Some(Orders { shocks, variances }),
+            _ => (name == self.name()).then_some(Orders::FIRST),
+        }
+    }
+
+    fn dimension(&self, orders: Orders) -> usize {
+        1 + orders.shocks + orders.variances
+    }
+
+    fn extend_prior(&self, orders: Orders, scope: &Scope, prior: &mut Prior) -> Result<()> {
+        Volatility::garch(scope, orders.shocks, orders.variances).map(|all| prior.push(all))
+    }
+
+    /// The likelihood can peak both at a long memory and at a short one, above all when the series has
+    /// an outlier.
+    fn guesses(&self, orders: Orders, level: f64) -> Vec<Vec<f64>> {
+        let memories: &[(f64, f64)] =
+            if orders.variances == 0 { &[(0.3, 0.0)] } else { &[(0.06, 0.9), (0.2, 0.3), (0.006, 0.99)] };
+        let shared = |total: f64, count: usize| vec![total / count as f64; count];
+        let guess = |&(alpha, beta): &(f64, f64)| {
+            [vec![level * (1.0 - alpha - beta)], shared(alpha, orders.shocks), shared(beta, orders.variances)]
+                .concat()
+        };
+        memories.iter().map(guess).collect()
+    }
+
+    fn start(
+        &self,
+        orders: Orders,
+        parameters: &[f64],
+        _: &dyn Density,
+        residuals: &[f64],
+    ) -> Box<dyn Recursion> {
+        coefficients(orders, parameters).start(residuals)
+    }
+
+    fn fill(
+        &self,
+        orders: Orders,
+        parameters: &[f64],
+        _: &dyn Density,
+        mean_square: f64,
+        buffers: &mut Buffers,
+    ) -> Option<()> {
+        coefficients(orders, parameters).fill(mean_square, buffers)
+    }
+}
+
+pub(super) struct Coefficients<'a> {
+    pub omega: f64,
+    pub alphas: &'a [f64],
+    /// Joins the first alpha after a fall.
+    pub gamma: f64,
+    pub betas: &'a [f64],
+}
+
+impl Coefficients<'_> {
+    /// Before the first day `z² = h` is the mean square, and a fall has probability one half.
+    pub fn start(&self, residuals: &[f64]) -> Box<dyn Recursion> {
+        let presample = mean_square(residuals).unwrap_or(self.omega);
+        Box::new(GarchRecursion {
+            omega: self.omega,
+            squares: Lags::new(self.alphas, presample),
+            gamma: self.gamma,
+            squared_fall: 0.5 * presample,
+            variances: Lags::new(self.betas, presample),
+        })
+    }
+
+    pub fn fill(&self, mean_square: f64, buffers: &mut Buffers) -> Option<()> {
+        let is_in_range = (1.0 / WIDEST..WIDEST).contains(&self.omega)
+            && self.alphas.iter().chain(self.betas).all(|weight| (0.0..=2.0).contains(weight))
+            && self.alphas.first().is_none_or(|alpha| (0.0..=2.0).contains(&(alpha + self.gamma)))
+            && self.betas.iter().sum::<f64>() <= 1.0;
+        is_in_range.then(|| vectorised!(simd => fill_variances(simd, self, mean_square, buffers)))
+    }
+}
+
+/// Weights, each with the value that it multiplies. Yesterday's comes first.
+#[derive(Clone)]
+struct Lags {
+    count: usize,
+    weights: [f64; LONGEST_LAG],
+    values: [f64; LONGEST_LAG],
+}
+
+impl Lags {
+    fn new(weights: &[f64], presample: f64) -> Self {
+        let padded = std::array::from_fn(|lag| weights.get(lag).copied().unwrap_or(0.0));
+        Self { count: weights.len(), weights: padded, values: [presample; LONGEST_LAG] }
+    }
+
+    fn sum(&self) -> f64 {
+        self.weights[..self.count].iter().zip(&self.values).map(|(weight, value)| weight * value).sum()
+    }
+
+    fn push(&mut self, mut value: f64) {
+        self.values[..self.count].iter_mut().for_each(|older| std::mem::swap(older, &mut value));
+    }
+}
+
+#[derive(Clone)]
+struct GarchRecursion {
+    omega: f64,
+    squares: Lags,
+    gamma: f64,
+    squared_fall: f64,
+    variances: Lags,
+}
+
+impl Recursion for GarchRecursion {
+    fn variance(&self) -> f64 {
+        self.omega + self.squares.sum() + self.gamma * self.squared_fall + self.variances.sum()
+    }
+
+    fn observe(&mut self, residual: f64) {
+        self.variances.push(self.variance());
+        self.squares.push(residual * residual);
+        self.squared_fall = residual.min(0.0).powi(2);
+    }
+
+    fn boxed_clone(&self) -> Box<dyn Recursion> {
+        Box::new(self.clone())
+    }
+}
+
+#[inline(always)]
+fn fill_variances<S: Simd>(simd: S, coefficients: &Coefficients, presample: f64, buffers: &mut Buffers) {
+    let Buffers { residuals, variances, work: drive, .. } = buffers;
+    let end = drive.len();
+    residuals[..LANES].fill(presample.sqrt());
+    for at in (LANES..end).step_by(LANES) {
+        let mut sum = Lanes::splat(simd, coefficients.omega);
+        for (lag, &alpha) in coefficients.alphas.iter().enumerate() {
+            let residual = Lanes::load(simd, residuals, at - lag - 1);
+            let weighted = if lag == 0 && coefficients.gamma != 0.0 {
+                residual * residual.if_negative(alpha + coefficients.gamma, alpha)
+            } else {
+                residual * alpha
+            };
+            sum = weighted.mul_add(residual, sum);
+        }
+        sum.store(drive, at);
+    }
+    drive[LANES] += 0.5 * coefficients.gamma * presample;
+    if coefficients.betas.len() > 1 {
+        variances[..LANES].fill(presample);
+        for at in LANES..end {
+            let lagged =
+                coefficients.betas.iter().enumerate().rev().map(|(lag, beta)| beta * variances[at - lag - 1]);
+            variances[at] = lagged.fold(drive[at], |sum, term| sum + term);
+        }
+        return;
+    }
+    // `h[t] = drive[t] + beta h[t-1]`, unrolled sixteen days so that a whole vector steps at once.
+    // The sixteen-term sum is two passes of four terms, the first backwards so that it is in place.
+    let beta = coefficients.betas.first().copied().unwrap_or(0.0);
+    drive[LANES] += beta * presample;
+    for at in (LANES..end).step_by(LANES).rev() {
+        geometric_sum(simd, drive, at, 1, beta).store(drive, at);
+    }
+    let (fourth_power, sixteenth_power, mut variance) =
+        (beta.powi(4), beta.powi(16), Lanes::splat(simd, 0.0));
+    for at in (LANES..end).step_by(LANES) {
+        variance = variance.mul_add(sixteenth_power, geometric_sum(simd, drive, at, 4, fourth_power));
+        variance.store(variances, at);
+    }
+}
+
+/// `Σ ratio^j values[at - j stride]` for `j` from 0 to 3.
+#[inline(always)]
+fn geometric_sum<S: Simd>(simd: S, values: &[f64], at: usize, stride: usize, ratio: f64) -> Lanes<S> {
+    let window = &values[at - 3 * stride..at + LANES];
+    let mut sum = Lanes::load(simd, window, 0);
+    for term in 1..4 {
+        sum = sum.mul_add(ratio, Lanes::load(simd, window, term * stride));
+    }
+    sum
+}

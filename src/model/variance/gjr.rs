@@ -1,0 +1,75 @@
+//! Glosten, Jagannathan and Runkle's GARCH(1,1), which adds `gamma1 z²` after a fall.
+
+use super::family::{Family, Orders, Recursion};
+use super::garch::{Coefficients, Garch};
+use crate::Result;
+use crate::model::buffers::Buffers;
+use crate::model::law::Density;
+use crate::model::prior::{Distribution, Kind, Prior, Region, Scope, Simplex, Volatility};
+
+pub(super) struct Gjr;
+
+fn coefficients(parameters: &[f64]) -> Coefficients<'_> {
+    Coefficients {
+        omega: parameters[0],
+        alphas: &parameters[1..2],
+        gamma: parameters[2],
+        betas: &parameters[3..],
+    }
+}
+
+/// Where `alpha1`, `gamma1` and `beta1` keep the variance positive and `alpha1 + gamma1/2 + beta1 < 1`.
+fn stationary_region() -> Region {
+    Region {
+        order: vec![2, 0, 1],
+        room: |slot, values| match slot {
+            0 => (0.0, 2.0 * (1.0 - values[2])),
+            1 => (-values[0], 2.0 * (1.0 - values[2] - values[0])),
+            _ => (0.0, 1.0),
+        },
+        // Its volume is 2/3, in a box of volume 8.
+        ln_share: -12f64.ln(),
+    }
+}
+
+impl Family for Gjr {
+    fn name(&self) -> &'static str {
+        "gjr"
+    }
+
+    fn parse(&self, name: &str) -> Option<Orders> {
+        matches!(name, "gjr" | "gjr1.1").then_some(Orders::FIRST)
+    }
+
+    fn dimension(&self, _: Orders) -> usize {
+        4
+    }
+
+    fn extend_prior(&self, _: Orders, scope: &Scope, prior: &mut Prior) -> Result<()> {
+        let weights = vec![
+            scope.scalar("alpha1", (0.0, 2.0), Distribution::UNIFORM)?,
+            scope.scalar("gamma1", (-2.0, 2.0), Distribution::UNIFORM)?,
+            scope.scalar("beta1", (0.0, 1.0), Distribution::UNIFORM)?.of_kind(Kind::Memory),
+        ];
+        Volatility::new(scope, Simplex::cut(weights, stationary_region())?, 1).map(|all| prior.push(all))
+    }
+
+    fn guesses(&self, orders: Orders, level: f64) -> Vec<Vec<f64>> {
+        Garch.guesses(orders, level).iter().map(|garch| vec![garch[0], garch[1], 0.0, garch[2]]).collect()
+    }
+
+    fn start(&self, _: Orders, parameters: &[f64], _: &dyn Density, residuals: &[f64]) -> Box<dyn Recursion> {
+        coefficients(parameters).start(residuals)
+    }
+
+    fn fill(
+        &self,
+        _: Orders,
+        parameters: &[f64],
+        _: &dyn Density,
+        mean_square: f64,
+        buffers: &mut Buffers,
+    ) -> Option<()> {
+        coefficients(parameters).fill(mean_square, buffers)
+    }
+}
