@@ -5,14 +5,15 @@ use std::rc::Rc;
 
 use indexmap::IndexMap;
 
-use super::Remarks;
-use super::layout::{Content, Table};
+use super::content::Content;
+use super::layout::Table;
 use super::limits::{self, MOST_COLUMNS};
-use super::number::is_missing;
+use super::number::{all_digits, is_missing};
 use super::price_columns::{self, which_price};
+use super::remarks::Remarks;
 use super::source::Source;
 use super::text::{listed, quoted};
-use super::vocabulary::Role;
+use super::vocabulary::{Price, Role};
 use crate::Result;
 
 /// A series that could be read.
@@ -69,7 +70,12 @@ pub(super) fn offers(table: &Table, source: &Source, remarks: &mut Remarks) -> R
 }
 
 fn is_whole(table: &Table, column: usize) -> bool {
-    table.sample().all(|row| !table.grid.cell(row, column).contains(['.', ',']))
+    table.sample().all(|row| !code(table.grid.cell(row, column)).contains(['.', ',']))
+}
+
+/// pandas writes a column of codes as `7203.0` once it has had a gap.
+fn code(cell: &str) -> &str {
+    cell.strip_suffix(".0").filter(|digits| digits.len() > 3 && all_digits(digits)).unwrap_or(cell)
 }
 
 /// Whether many rows share their date with another, as in a table with a row for each asset and day.
@@ -96,8 +102,24 @@ fn ticker_column(table: &Table) -> Option<usize> {
             let is_word = |word: &&str| word.contains(char::is_alphabetic) && !word.contains(':');
             (2..=table.body.len() / 2).contains(&words.len()) && words.iter().all(is_word)
         };
-        table.columns_of(Content::Text).find(holds_few_words).filter(|_| dates_repeat(table))
+        let words = table.columns_of(Content::Text).find(holds_few_words);
+        let codes = || table.columns_of(Content::Numbers).find(|&column| holds_codes(table, column));
+        dates_repeat(table).then(|| words.or_else(codes))?
     })
+}
+
+/// Whether a few whole numbers, each once a day, tell the rows of one date apart.
+fn holds_codes(table: &Table, column: usize) -> bool {
+    let Some(dates) = table.date_column_of(column) else { return false };
+    let cell = |row: usize| table.grid.cell(row, column);
+    if table.header.role(column) != Role::Unknown || !table.sample().all(|row| all_digits(cell(row))) {
+        return false;
+    }
+    let codes: HashSet<&str> = table.body.iter().map(|&row| cell(row)).collect();
+    let mut seen = HashSet::new();
+    table.columns_of(Content::Numbers).count() > 1
+        && (2..=table.body.len() / 4).contains(&codes.len())
+        && table.body.iter().all(|&row| seen.insert((cell(row), table.grid.cell(row, dates))))
 }
 
 fn rows_by_ticker<'a>(table: &Table<'a>, tickers: usize) -> Result<IndexMap<&'a str, Vec<usize>>> {
@@ -105,7 +127,7 @@ fn rows_by_ticker<'a>(table: &Table<'a>, tickers: usize) -> Result<IndexMap<&'a 
     // Merged cells and pivot tables name an asset only in its first row.
     let mut ticker = "";
     for (index, &row) in table.body.iter().enumerate() {
-        ticker = Some(table.grid.cell(row, tickers)).filter(|cell| !cell.is_empty()).unwrap_or(ticker);
+        ticker = Some(code(table.grid.cell(row, tickers))).filter(|cell| !cell.is_empty()).unwrap_or(ticker);
         assets.entry(ticker).or_default().push(index);
         if assets.len() > MOST_COLUMNS {
             return Err(limits::exceeded(&format!("{MOST_COLUMNS} tickers")));
@@ -122,7 +144,10 @@ fn names(table: &Table, columns: &[usize], some_left_out: bool) -> Vec<Option<St
             && header.qualifier(column).is_empty()
     };
     let headers: HashSet<&str> = columns.iter().map(|&column| header.name(column)).collect();
-    if headers.len() == 1 && columns.iter().all(|&column| is_generic(column)) {
+    // Saved runs know a lone `rate` by its file's name, but none was made from split dates.
+    let keeps_header = table.grid.had_split_dates
+        && matches!(columns, &[only] if header.role(only) == Role::Price(Price::Plain));
+    if headers.len() == 1 && !keeps_header && columns.iter().all(|&column| is_generic(column)) {
         return match header.other_rows.iter().find_map(|&row| tickers_in_row(table, row, columns)) {
             Some(tickers) => tickers.into_iter().map(|ticker| Some(ticker.to_owned())).collect(),
             None => vec![None; columns.len()],
@@ -149,10 +174,7 @@ fn tickers_in_row<'a>(table: &Table<'a>, row: usize, columns: &[usize]) -> Optio
     if columns.len() == 1 && super::vocabulary::role(grid.cell(row, 0)) != Role::Ticker {
         return None;
     }
-    // A merged cell has its text at its left end.
-    let over = |&column: &usize| {
-        (0..=column).rev().map(|column| grid.cell(row, column)).find(|cell| !cell.is_empty())
-    };
+    let over = |&column: &usize| Some(grid.spanning(row, column)).filter(|cell| !cell.is_empty());
     let tickers: Vec<&str> = columns.iter().map(over).collect::<Option<_>>()?;
     let distinct: HashSet<&&str> = tickers.iter().filter(|ticker| !is_missing(ticker)).collect();
     (distinct.len() == tickers.len()).then_some(tickers)

@@ -3,7 +3,7 @@
 use jiff::civil::{Date, date};
 
 use super::calendar::{self, SECONDS_PER_DAY, UNIX_EPOCH};
-use super::number::all_digits;
+use super::number::{all_digits, is_number};
 use super::source::DateOrder;
 use super::text::{ascii_digits, folded};
 
@@ -87,6 +87,12 @@ impl Fields {
         DateOrder::ALL.into_iter().any(|order| fields.arranged(order).is_some()).then_some(fields)
     }
 
+    /// Whether a cell is a date with no day, as `2024-03` and `March 2024` are.
+    pub fn is_month(cell: &str) -> bool {
+        let is_field = |token: &&str| all_digits(token) || month_number(&folded(token)).is_some();
+        Self::parse(cell).is_some() && tokens(cell).filter(is_field).count() == 2
+    }
+
     /// Digits alone: `YYYYMMDD`, `DDMMYYYY` or `YYMMDD`.
     pub fn compact(digits: &str) -> Option<Self> {
         let split = |widths: [usize; 3]| {
@@ -142,6 +148,11 @@ impl Fields {
     }
 }
 
+/// Whether a cell is a number or a written date.
+pub(super) fn is_value(cell: &str) -> bool {
+    is_number(cell) || Fields::parse(cell).is_some()
+}
+
 /// A full date that can be read in one way only.
 pub(super) fn unambiguous(text: &str) -> Option<Date> {
     let fields = match Fields::parse(text) {
@@ -181,7 +192,8 @@ fn is_padding(word: &str) -> bool {
     PADDING.split(' ').any(|known| known == word || (word.len() > 1 && known.starts_with(word)))
 }
 
-fn month_number(word: &str) -> Option<u32> {
+/// `word` is folded.
+pub(super) fn month_number(word: &str) -> Option<u32> {
     // `jui` begins both June and July in French.
     let is_short_for =
         |name: &str| name == word || (name.starts_with(word) && word.chars().count() >= 3 && word != "jui");

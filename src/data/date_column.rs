@@ -1,14 +1,17 @@
 //! A whole column as dates, which settles what its single cells leave open.
 
+use std::collections::HashSet;
+
 use jiff::civil::{Date, Weekday};
 
-use super::calendar::days_between;
+use super::calendar::{self, days_between};
 use super::date::{Fields, Numeral, whole_part};
 use super::date_search::is_one_way;
 use super::layout::Table;
+use super::month::MonthForm;
 use super::number::is_missing;
 use super::source::DateOrder;
-use super::text::{ascii_digits, quoted};
+use super::text::{ascii_digits, quoted, trimmed};
 use crate::{Error, Result};
 
 pub(super) struct DateColumn {
@@ -33,9 +36,26 @@ pub(super) fn read(table: &Table, column: usize, named: Option<DateOrder>) -> Re
             2 * fitting > sample.len()
         }
     };
-    match Numeral::ALL.into_iter().find(fits) {
-        Some(numeral) => cells.counted(numeral),
-        None => cells.written(named),
+    let is_usual = |form: &MonthForm| {
+        2 * sample.iter().filter(|cell| form.read(&ascii_digits(cell)).is_some()).count() > sample.len()
+    };
+    match (Numeral::ALL.into_iter().find(fits), MonthForm::ALL.into_iter().find(is_usual)) {
+        (Some(numeral), _) => cells.counted(numeral),
+        (None, Some(form)) => cells.months(form),
+        (None, None) => cells.written(named),
+    }
+}
+
+impl DateColumn {
+    /// Where the rows of several assets share a merged cell, each date is written just once. Only
+    /// then does a row without a date take the one above.
+    pub fn fill_merged(&mut self) {
+        let mut seen = HashSet::new();
+        if self.dates.iter().flatten().all(|date| seen.insert(*date)) {
+            for index in 1..self.dates.len() {
+                self.dates[index] = self.dates[index].or(self.dates[index - 1]);
+            }
+        }
     }
 }
 
@@ -46,7 +66,7 @@ struct Cells<'a> {
 
 impl Cells<'_> {
     fn text(&self, index: usize) -> &str {
-        self.table.grid.cell(self.table.body[index], self.column)
+        trimmed(self.table.grid.cell(self.table.body[index], self.column))
     }
 
     fn describe(&self, index: usize) -> String {
@@ -68,15 +88,33 @@ impl Cells<'_> {
     }
 
     fn counted(&self, numeral: Numeral) -> Result<DateColumn> {
-        let dates = self.each("", |_, cell| numeral.read(&ascii_digits(cell)))?;
+        const DAYS_FROM_1900_TO_1904: i64 = 1462;
+        let is_from_1904 = numeral == Numeral::Serial && self.table.grid.counts_from_1904;
+        let shift = if is_from_1904 { DAYS_FROM_1900_TO_1904 } else { 0 };
+        let dates = self.each("", |_, cell| calendar::after(numeral.read(&ascii_digits(cell))?, shift))?;
         let spelling = match numeral {
             Numeral::Month => "year and month",
             Numeral::DayAndTime => "year, month, day",
+            Numeral::Serial if is_from_1904 => "spreadsheet serial numbers from 1904",
             Numeral::Serial => "spreadsheet serial numbers",
             Numeral::Unix => "Unix times, in UTC",
         };
         let warning = self.zone_warning(&dates).filter(|_| numeral == Numeral::Unix);
         Ok(DateColumn { dates, spelling, is_day_first: false, warning })
+    }
+
+    fn months(&self, form: MonthForm) -> Result<DateColumn> {
+        let cells: Vec<&str> = (0..self.table.body.len()).map(|index| self.text(index)).collect();
+        if let Some(doubt) = form.doubt(&cells) {
+            return Err(Error::input(format!(
+                "dates like {} may mean {doubt}. Write them as YYYY-MM-DD or YYYY-MM",
+                self.describe(0)
+            )));
+        }
+        let spelling = form.spelling();
+        let reading = format!(" ({spelling}, like the others)");
+        let dates = self.each(&reading, |_, cell| form.read(&ascii_digits(cell)))?;
+        Ok(DateColumn { dates, spelling, is_day_first: false, warning: None })
     }
 
     /// Midnight east of Greenwich falls on the day before in UTC, which moves the week to Sunday.

@@ -1,6 +1,7 @@
 //! Whether a column's numbers have a decimal point or a decimal comma.
 
-use super::layout::{Content, Table};
+use super::content::Content;
+use super::layout::Table;
 use super::number::parse;
 use super::source::Decimal::{self, Comma, Point};
 use super::text::quoted;
@@ -84,7 +85,7 @@ fn by_neighbours(readings: impl Iterator<Item = (f64, f64)> + Clone) -> Option<D
 }
 
 /// Volumes such as `3,31B` and changes such as `0,24%` tell the mark as well as prices do.
-fn by_other_cells(table: &Table) -> Option<Decimal> {
+pub(super) fn by_other_cells(table: &Table) -> Option<Decimal> {
     let columns = table.columns_of(Content::Numbers).chain(table.columns_of(Content::Text));
     let places = table.sample().flat_map(|row| columns.clone().map(move |column| (row, column)));
     let written = places.filter(|&(row, column)| !table.grid.is_stored_number(row, column));

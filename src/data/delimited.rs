@@ -1,30 +1,52 @@
 //! From text to cells: finding the separator and splitting at it.
 
-use super::date::Fields;
+use super::date::is_value;
 use super::grid::Grid;
-use super::limits::{self, MOST_COLUMNS};
-use super::number::is_number;
-use super::text::{count_digits, trimmed};
+use super::limits::{self, MOST_COLUMNS, Purpose};
+use super::tabs;
+use super::text::{count_digits, same_name, trimmed};
 use crate::{Error, Result};
 
 /// Commas and spaces come last because they also stand inside numbers and dates.
 const SEPARATORS: [u8; 5] = *b"\t;|, ";
 
-pub(super) fn read(mut text: String, named: Option<&str>) -> Result<Grid> {
+/// `headers` are names that the table is known to have.
+pub(super) fn read(
+    mut text: String,
+    named: Option<&str>,
+    headers: &[&str],
+    purpose: Purpose,
+) -> Result<Grid> {
     if text.contains('\r') {
         text = text.replace("\r\n", "\n").replace('\r', "\n");
     }
     let declared = take_declaration(&mut text);
-    let separator = match named.map(by_name).transpose()?.or(declared) {
+    let separator = match named.map(by_name).transpose()?.or(declared).or_else(|| by_headers(&text, headers))
+    {
         Some(separator) => separator,
         None => {
             if is_quoted_by_line(&text) {
                 text = text.lines().map(|line| unquoted(line) + "\n").collect();
             }
-            detect(&sample(&text))?
+            let separator = detect(&sample(&text))?;
+            if let Some(even) = (separator == b'\t').then(|| tabs::evened(&text)).flatten() {
+                text = even;
+            }
+            separator
         }
     };
-    split(&text, separator)
+    split(&text, separator, purpose)
+}
+
+/// The separator that parts two or more known headers.
+fn by_headers(text: &str, headers: &[&str]) -> Option<u8> {
+    let lines = sample(text);
+    let has_all = |line: &str, separator: u8| {
+        let cells = line.split(char::from(separator)).map(|cell| cell.trim().trim_matches('"'));
+        headers.len() > 1 && headers.iter().all(|name| cells.clone().any(|cell| same_name(cell, name)))
+    };
+    let parts = |&separator: &u8| lines.iter().any(|line| !is_wrapped(line) && has_all(line, separator));
+    SEPARATORS.into_iter().find(parts)
 }
 
 fn by_name(name: &str) -> Result<u8> {
@@ -62,21 +84,18 @@ fn sample(text: &str) -> Vec<&str> {
 
 /// A spreadsheet that took each line for one cell saves the whole line in quotes.
 fn is_quoted_by_line(text: &str) -> bool {
-    let is_wrapped = |line: &&&str| {
-        let inner = line.strip_prefix('"').and_then(|rest| rest.strip_suffix('"'));
-        inner.is_some_and(|inner| !inner.replace("\"\"", "").contains('"') && !is_value(inner))
-    };
     let lines = sample(text);
-    2 * lines.iter().filter(is_wrapped).count() > lines.len()
+    2 * lines.iter().filter(|line| is_wrapped(line)).count() > lines.len()
+}
+
+fn is_wrapped(line: &str) -> bool {
+    let inner = line.strip_prefix('"').and_then(|rest| rest.strip_suffix('"'));
+    inner.is_some_and(|inner| !inner.replace("\"\"", "").contains('"') && !is_value(inner))
 }
 
 fn unquoted(line: &str) -> String {
     let inner = line.strip_prefix('"').and_then(|rest| rest.strip_suffix('"'));
     inner.map_or_else(|| line.to_owned(), |inner| inner.replace("\"\"", "\""))
-}
-
-fn is_value(cell: &str) -> bool {
-    is_number(cell) || Fields::parse(cell).is_some()
 }
 
 /// Takes the first separator that leaves most digits inside numbers and dates.
@@ -119,10 +138,13 @@ fn detect(lines: &[&str]) -> Result<u8> {
 /// The text as the CSV reader needs it: one space between aligned columns, none before a quote.
 fn prepared(text: &str, separator: u8) -> std::borrow::Cow<'_, str> {
     if separator == b' ' {
-        return text
-            .lines()
-            .map(|line| line.split_ascii_whitespace().collect::<Vec<_>>().join(" ") + "\n")
-            .collect();
+        // A no-break space sets off thousands in a number, and in a header it is a space.
+        let words = |line: &str| match line.contains(|letter: char| letter == ' ' || letter.is_ascii_digit())
+        {
+            true => line.split_ascii_whitespace().collect::<Vec<_>>().join(" "),
+            false => line.split_whitespace().collect::<Vec<_>>().join(" "),
+        };
+        return text.lines().map(|line| words(line) + "\n").collect();
     }
     let separator = char::from(separator);
     let (spaced, tight) = (format!("{separator} \""), format!("{separator}\""));
@@ -137,7 +159,7 @@ fn reader(text: &str, separator: u8) -> csv::Reader<&[u8]> {
         .from_reader(text.as_bytes())
 }
 
-fn split(text: &str, separator: u8) -> Result<Grid> {
+fn split(text: &str, separator: u8, purpose: Purpose) -> Result<Grid> {
     // The reader holds a whole record at once, so an endless line is refused before it is read.
     let is_too_wide = |line: &str| {
         line.len() > MOST_COLUMNS
@@ -152,7 +174,7 @@ fn split(text: &str, separator: u8) -> Result<Grid> {
     }
     let text = prepared(text, separator);
     let mut reader = reader(&text, separator);
-    let mut grid = Grid::new(Some(separator));
+    let mut grid = Grid::of_text(separator, purpose);
     let mut record = csv::StringRecord::new();
     loop {
         // The reader's position lies before the blank lines that it is about to skip.

@@ -7,28 +7,38 @@ use encoding_rs::{
 };
 
 use super::date::Fields;
+use super::number;
+use super::remarks::Remarks;
 use super::vocabulary::{self, Role};
-use super::{Remarks, number};
 use crate::{Error, Result};
+
+/// The text of any file, without its byte-order mark. Where it is not Unicode, the name of the code
+/// page comes with it: that is a guess, which the user should hear of.
+#[allow(dead_code)]
+pub(crate) fn decode_text(bytes: Vec<u8>) -> (String, Option<&'static str>) {
+    decode_as(bytes, None)
+}
 
 /// `named` is the user's choice, which counts for files that are not Unicode.
 pub(super) fn decode(bytes: Vec<u8>, named: Option<&str>, remarks: &mut Remarks) -> Result<String> {
-    let named = named.map(by_name).transpose()?;
+    let (text, guessed) = decode_as(bytes, named.map(by_name).transpose()?);
+    if let Some(name) = guessed {
+        remarks.note(format!("the text is taken to be {name}; if names look wrong, pass --encoding"));
+    }
+    Ok(text)
+}
+
+fn decode_as(bytes: Vec<u8>, named: Option<&'static Encoding>) -> (String, Option<&'static str>) {
     if let Some(encoding) = Encoding::for_bom(&bytes).map(|found| found.0).or_else(|| unmarked_utf16(&bytes))
     {
-        return Ok(encoding.decode(&bytes).0.into_owned());
+        return (encoding.decode(&bytes).0.into_owned(), None);
     }
     let bytes = match String::from_utf8(bytes) {
-        Ok(text) => return Ok(text),
+        Ok(text) => return (text, None),
         Err(error) => error.into_bytes(),
     };
-    let encoding = named.unwrap_or_else(|| {
-        let guess = guess(&bytes);
-        remarks
-            .note(format!("the text is taken to be {}; if names look wrong, pass --encoding", guess.name()));
-        guess
-    });
-    Ok(encoding.decode(&bytes).0.into_owned())
+    let encoding = named.unwrap_or_else(|| guess(&bytes));
+    (encoding.decode(&bytes).0.into_owned(), named.is_none().then(|| encoding.name()))
 }
 
 fn by_name(name: &str) -> Result<&'static Encoding> {

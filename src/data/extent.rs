@@ -1,11 +1,12 @@
 //! Where the rows of data begin and end, between titles and footers.
 
+use std::collections::HashSet;
 use std::ops::Range;
 
+use super::content::{Content, content};
 use super::date_search::is_date;
 use super::grid::Grid;
-use super::layout::{Content, content};
-use super::number::{is_missing, is_number};
+use super::number::{all_digits, is_missing, is_number};
 use super::text::count_digits;
 
 /// From the first to the last row with a date and a number, and the rows around them that are data
@@ -28,7 +29,19 @@ pub(super) fn dated_rows(grid: &Grid, dates: usize) -> Option<Range<usize>> {
     let goes_on = |&row: &usize| {
         others(row).any(is_number) && grid.cell(row, dates).is_empty() && others(row).any(is_date)
     };
-    let end = (last + 1..grid.rows()).take_while(|row| is_data(row) || goes_on(row)).last().unwrap_or(last);
+    // Under the last of the merged dates come the tickers that stood under the others.
+    let undated_ticker = |row: usize| {
+        let cells =
+            grid.cell(row, dates).is_empty().then(|| grid.row(row).filter(|cell| !cell.is_empty()))?;
+        cells
+            .clone()
+            .find(|cell| !is_number(cell) && !is_missing(cell))
+            .or_else(|| cells.clone().find(|cell| all_digits(cell)))
+    };
+    let tickers: HashSet<&str> = (first..last).filter_map(undated_ticker).collect();
+    let shares_a_date = |&row: &usize| undated_ticker(row).is_some_and(|ticker| tickers.contains(ticker));
+    let below = (last + 1..grid.rows()).take_while(|row| is_data(row) || goes_on(row) || shares_a_date(row));
+    let end = below.last().unwrap_or(last);
     Some(start..end + 1)
 }
 

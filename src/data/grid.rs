@@ -2,9 +2,10 @@
 
 use std::ops::Range;
 
-use super::limits::{self, MOST_BYTES, MOST_CELLS, MOST_COLUMNS, MOST_ROWS};
+use super::limits::{self, MOST_CELLS, MOST_COLUMNS, MOST_ROWS, Purpose};
 use super::number;
 use super::source::Decimal;
+use super::text::trimmed;
 use crate::Result;
 
 /// Marks the offset of a cell that a workbook stores as a number. The limits keep offsets below it.
@@ -15,6 +16,11 @@ const STORED_NUMBER: u32 = 1 << 31;
 pub(super) struct Grid {
     /// `None` for a sheet of a workbook.
     pub separator: Option<u8>,
+    /// Whether serial dates count from 1904, as in workbooks from old Macs.
+    pub counts_from_1904: bool,
+    /// Whether the dates were put together from several columns.
+    pub had_split_dates: bool,
+    purpose: Purpose,
     text: String,
     /// Where each cell ends in `text`.
     cell_ends: Vec<u32>,
@@ -25,21 +31,31 @@ pub(super) struct Grid {
 }
 
 impl Grid {
-    pub fn new(separator: Option<u8>) -> Self {
-        Self { separator, ..Self::default() }
+    pub fn of_text(separator: u8, purpose: Purpose) -> Self {
+        Self { separator: Some(separator), purpose, ..Self::default() }
+    }
+
+    /// An empty grid of the same kind of file.
+    pub fn blank(&self) -> Self {
+        let Self { separator, counts_from_1904, purpose, .. } = *self;
+        Self { separator, counts_from_1904, purpose, ..Self::default() }
     }
 
     pub fn push_text(&mut self, cell: &str) -> Result<()> {
         if self.open_width() >= MOST_COLUMNS {
             return Err(limits::exceeded(&format!("{MOST_COLUMNS} columns")));
         }
-        if self.cell_ends.len() >= MOST_CELLS {
+        if self.cell_ends.len() >= MOST_CELLS && self.purpose == Purpose::Prices {
             return Err(limits::exceeded(&format!("{MOST_CELLS} cells")));
         }
-        if (self.text.len() + cell.len()) as u64 > MOST_BYTES {
-            return Err(limits::too_many_bytes(" of text"));
+        if (self.text.len() + cell.len()) as u64 > self.purpose.most_bytes() {
+            return Err(limits::too_many_bytes(self.purpose.most_bytes(), " of text"));
         }
-        self.text.push_str(super::text::trimmed(cell));
+        self.text.push_str(match self.purpose {
+            Purpose::Prices => trimmed(cell),
+            // `garch` and `garch'` are two labels.
+            Purpose::Records => cell.trim(),
+        });
         self.cell_ends.push(self.text.len() as u32);
         Ok(())
     }
@@ -50,6 +66,13 @@ impl Grid {
         let last = self.cell_ends.len() - 1;
         self.cell_ends[last] |= STORED_NUMBER;
         Ok(())
+    }
+
+    pub fn push_copy(&mut self, from: &Self, row: usize, column: usize) -> Result<()> {
+        match from.number(row, column, Decimal::Point).filter(|_| from.is_stored_number(row, column)) {
+            Some(value) => self.push_number(value),
+            None => self.push_text(from.cell(row, column)),
+        }
     }
 
     /// The number of cells in the row being built.
@@ -63,7 +86,7 @@ impl Grid {
             self.cell_ends.truncate(first);
             return Ok(());
         }
-        if self.rows() >= MOST_ROWS {
+        if self.rows() >= MOST_ROWS && self.purpose == Purpose::Prices {
             return Err(limits::exceeded(&format!("{MOST_ROWS} rows")));
         }
         self.width = self.width.max(self.open_width());
@@ -103,6 +126,11 @@ impl Grid {
         }
     }
 
+    /// The text over a column, where a merged cell has its text at its left end.
+    pub fn spanning(&self, row: usize, column: usize) -> &str {
+        (0..=column).rev().map(|column| self.cell(row, column)).find(|cell| !cell.is_empty()).unwrap_or("")
+    }
+
     pub fn row(&self, row: usize) -> impl Iterator<Item = &str> + Clone {
         (0..self.row_width(row)).map(move |column| self.cell(row, column))
     }
@@ -113,12 +141,17 @@ impl Grid {
 
     pub fn number(&self, row: usize, column: usize, decimal: Decimal) -> Option<f64> {
         let decimal = if self.is_stored_number(row, column) { Decimal::Point } else { decimal };
-        number::parse(self.cell(row, column), decimal)
+        number::parse(trimmed(self.cell(row, column)), decimal)
     }
 
     /// The number under either decimal mark, for judging a column before its mark is settled.
     pub fn any_number(&self, row: usize, column: usize) -> Option<f64> {
         self.number(row, column, Decimal::Point).or_else(|| self.number(row, column, Decimal::Comma))
+    }
+
+    /// The number of a row in its file, from 1.
+    pub fn line(&self, row: usize) -> usize {
+        self.lines[row] as usize
     }
 
     /// A row as its user would look for it: "line 7" of a text file or "row 7" of a sheet.

@@ -2,7 +2,7 @@
 
 use jiff::civil::Date;
 
-use super::Remarks;
+use super::remarks::Remarks;
 use super::series::{Key, Series, date_of};
 use super::text::{counted, listed, quoted};
 use crate::{Error, Result};

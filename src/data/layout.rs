@@ -1,27 +1,18 @@
 //! Where in a grid the table lies: its body, its header, and which columns hold dates and numbers.
 
-use std::ops::Range;
-
-use super::date::Fields;
+use super::content::{Content, content};
+use super::date::{Fields, month_number};
 use super::date_search::{is_date, is_one_way, likeliest_date_column, named_date_column};
 use super::extent::{dated_rows, undated_rows};
 use super::grid::{Grid, spread};
 use super::header::Header;
-use super::number::{is_missing, is_number};
+use super::month::MonthForm;
+use super::number::is_number;
 use super::source::Source;
-use super::text::{count_digits, quoted};
+use super::stacking::second_table;
+use super::text::{count_digits, folded, quoted};
 use super::vocabulary::Role;
 use crate::{Error, Result};
-
-#[derive(Debug, Clone, Copy, PartialEq)]
-pub(super) enum Content {
-    Dates,
-    Numbers,
-    /// Numbers that only count the rows.
-    Counter,
-    Text,
-    Empty,
-}
 
 pub(super) struct Table<'a> {
     pub grid: &'a Grid,
@@ -29,6 +20,8 @@ pub(super) struct Table<'a> {
     pub body: Vec<usize>,
     pub header: Header,
     pub contents: Vec<Content>,
+    /// The row in which another table begins, which is not read.
+    pub second_table: Option<usize>,
 }
 
 impl<'a> Table<'a> {
@@ -45,7 +38,9 @@ impl<'a> Table<'a> {
             Some(column) => dated_rows(grid, column),
             None => undated_rows(grid),
         };
-        let rows = rows.ok_or_else(no_rows)?;
+        let mut rows = rows.ok_or_else(no_rows)?;
+        let second_table = second_table(grid, &rows, dates);
+        rows.end = second_table.map_or(rows.end, |second| second.min(rows.end));
         let mut contents: Vec<Content> =
             (0..grid.width()).map(|column| content(grid, &rows, column)).collect();
         if let Some(column) = dates {
@@ -62,10 +57,21 @@ impl<'a> Table<'a> {
                 "its dates run across the top. Transpose it, so that each day is a row",
             ));
         }
-        let mut table = Self { grid, body, header, contents };
+        let is_month = |column: &usize| month_number(&folded(header.name(*column))).is_some();
+        if dates.is_none() && (0..grid.width()).filter(is_month).count() >= 12 {
+            return Err(Error::input(
+                "its months run across the top. Reshape it, so that each month is a row",
+            ));
+        }
+        let mut table = Self { grid, body, header, contents, second_table };
         table.settle_date_columns(dates, source)?;
         table.check_widths()?;
         Ok(table)
+    }
+
+    /// A table whose parts are known.
+    pub fn given(grid: &'a Grid, header_row: usize, body: Vec<usize>, contents: Vec<Content>) -> Self {
+        Self { grid, body, header: Header::given(grid, header_row), contents, second_table: None }
     }
 
     pub fn columns_of(&self, content: Content) -> impl Iterator<Item = usize> + Clone {
@@ -84,6 +90,9 @@ impl<'a> Table<'a> {
 
     /// Leaves as `Dates` only the columns that date some values.
     fn settle_date_columns(&mut self, main: Option<usize>, source: &Source) -> Result<()> {
+        // Of quarters written `1950.1` to `1950.4`, each first one passes for an October.
+        let may_date =
+            |cell: &str| is_date(cell) && (main.is_some() || MonthForm::Dotted.read(cell).is_none());
         let mut is_followed_by_numbers = true;
         for column in 0..self.contents.len() {
             let role = self.header.role(column);
@@ -93,7 +102,7 @@ impl<'a> Table<'a> {
             let is_dates = self.contents[column] == Content::Dates
                 || (is_headed_so
                     && role == Role::Date
-                    && self.sample().any(|row| is_date(self.grid.cell(row, column))));
+                    && self.sample().map(|row| self.grid.cell(row, column)).any(may_date));
             if is_dates {
                 let is_used = Some(column) == main
                     || (source.date_column.is_none()
@@ -106,10 +115,24 @@ impl<'a> Table<'a> {
                     return Err(self.unreadable_dates(column));
                 }
                 self.contents[column] = Content::Text;
+            } else if main.is_some_and(|main| self.restates_year(column, main)) {
+                self.contents[column] = Content::Counter;
             }
             is_followed_by_numbers |= self.contents[column] == Content::Numbers;
         }
         Ok(())
+    }
+
+    /// Whether a column of numbers is the date again, as a year with a fraction.
+    fn restates_year(&self, column: usize, dates: usize) -> bool {
+        const FEWEST_ROWS: usize = 12;
+        let year = |row: usize| {
+            let value = self.grid.any_number(row, column).filter(|value| (1600.0..2100.0).contains(value))?;
+            self.grid.cell(row, dates).contains(&value.trunc().to_string()).then_some(value)
+        };
+        self.contents[column] == Content::Numbers
+            && self.body.len() >= FEWEST_ROWS
+            && self.sample().map(year).collect::<Option<Vec<f64>>>().is_some_and(|years| is_one_way(&years))
     }
 
     /// Whether a column goes up and down in fractions, and so holds values whatever its header says:
@@ -184,37 +207,6 @@ fn no_rows() -> Error {
     Error::input(
         "it has no rows of numbers. Check the download; if the columns run together, pass --separator",
     )
-}
-
-pub(super) fn content(grid: &Grid, rows: &Range<usize>, column: usize) -> Content {
-    let present = |row: usize| Some(grid.cell(row, column)).filter(|cell| !is_missing(cell));
-    let mut cells: Vec<&str> = spread(rows.clone()).filter_map(present).collect();
-    if cells.is_empty() {
-        cells = rows.clone().filter_map(present).take(100).collect();
-    }
-    let count = |test: fn(&str) -> bool| cells.iter().filter(|cell| test(cell)).count();
-    if cells.is_empty() {
-        Content::Empty
-    } else if 2 * count(|cell| Fields::parse(cell).is_some()) > cells.len() {
-        Content::Dates
-    } else if 4 * count(is_number) < cells.len() {
-        Content::Text
-    } else if is_counter(grid, rows, column) {
-        Content::Counter
-    } else {
-        Content::Numbers
-    }
-}
-
-/// Whole numbers that go up by one from 0 or 1, or down to there. Long runs may start anywhere.
-fn is_counter(grid: &Grid, rows: &Range<usize>, column: usize) -> bool {
-    const LONG_RUN: usize = 100;
-    let value = |row: usize| grid.cell(row, column).parse::<u32>().ok().map(i64::from);
-    let (Some(first), Some(last)) = (value(rows.start), value(rows.end - 1)) else { return false };
-    let step = (last - first).signum();
-    step != 0
-        && (first.min(last) <= 1 || (rows.len() >= LONG_RUN && column == 0))
-        && rows.clone().zip(0..).all(|(row, index)| value(row) == Some(first + step * index))
 }
 
 /// A comment, or the header again where two downloads were put together.

@@ -2,15 +2,20 @@
 
 use std::path::Path;
 
+use super::content::Content;
 use super::grid::Grid;
 use super::join::{Joined, join};
-use super::layout::{Content, Table};
+use super::layout::Table;
+use super::limits::FEWEST_RETURNS;
+use super::period::Period;
+use super::remarks::Remarks;
+use super::returns::Returns;
 use super::selection::{self, Opened, Pick};
 use super::series::{Reader, Series};
-use super::source::Period;
+use super::source::Source;
 use super::text::{counted, quoted};
 use super::units::Units;
-use super::{FEWEST_RETURNS, Remarks, Returns, Source, assets, input, plausibility};
+use super::{assets, input, plausibility};
 use crate::{Error, Result};
 
 /// Returns, with what the user should know about how they were read.
@@ -60,6 +65,17 @@ pub(crate) fn load_with_values(source: &Source) -> Result<(Loaded, Joined)> {
     let units = source.units()?;
     let mut remarks = Remarks::default();
     let (series, is_dated) = read_files(source, &mut remarks)?;
+    finish(series, is_dated, source, units, remarks)
+}
+
+/// Joins the series, takes their returns and judges them.
+pub(super) fn finish(
+    series: Vec<Series>,
+    is_dated: bool,
+    source: &Source,
+    units: Units,
+    mut remarks: Remarks,
+) -> Result<(Loaded, Joined)> {
     let joined = join(series, is_dated, &mut remarks)?;
     let returns = take_returns(&joined, source, units)?;
     if !units.is_percent() {
@@ -85,7 +101,7 @@ fn read_files(source: &Source, remarks: &mut Remarks) -> Result<(Vec<Series>, bo
     let period = Period::of(source)?;
     let mut by_file: Vec<Remarks> = source.files.iter().map(|_| Remarks::default()).collect();
     let grids =
-        source.files.iter().zip(&mut by_file).map(|(path, remarks)| input::read(path, source, remarks));
+        source.files.iter().zip(&mut by_file).map(|(path, remarks)| input::read(path, source, &[], remarks));
     let grids: Vec<Grid> = grids.collect::<Result<_>>()?;
     let files = source.files.iter().zip(&grids).zip(&mut by_file).map(|((path, grid), remarks)| {
         open(path, grid, source, remarks).map_err(|error| error.within(input::label(path)))

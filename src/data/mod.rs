@@ -2,10 +2,15 @@
 //!
 //! A file becomes cells (`input`), the cells a table (`layout`), and the table a list of assets
 //! (`assets`). Those that the user wants (`selection`) are read (`series`) and put on their common
-//! dates (`join`), and only then are returns taken.
+//! dates (`join`), and only then are returns taken (`load`). Columns in memory (`in_memory`) enter
+//! as a table, and tables that hold no prices leave as they are (`columns`).
 
+mod archive;
 mod assets;
 mod calendar;
+mod columns;
+mod compound_file;
+mod content;
 mod date;
 mod date_column;
 mod date_search;
@@ -15,18 +20,30 @@ mod encoding;
 mod extent;
 mod grid;
 mod header;
+mod in_memory;
 mod input;
 mod join;
 mod layout;
 mod limits;
 mod load;
+mod missing_codes;
+mod month;
+mod not_prices;
 mod number;
+mod ods;
+mod period;
 mod plausibility;
 mod price_columns;
+mod remarks;
 mod returns;
 mod selection;
 mod series;
+mod signs;
 mod source;
+mod split_dates;
+mod stacking;
+mod table_notes;
+mod tabs;
 #[cfg(test)]
 mod tests;
 mod text;
@@ -34,6 +51,11 @@ mod units;
 mod vocabulary;
 mod workbook;
 
+pub(crate) use columns::{Columns, Request, read_columns};
+#[allow(unused_imports)]
+pub(crate) use encoding::decode_text;
+#[allow(unused_imports)]
+pub(crate) use in_memory::load_columns;
 pub(crate) use join::Joined;
 pub(crate) use load::{Loaded, load, load_with_values};
 pub(crate) use plausibility::scale_warning;
@@ -41,29 +63,3 @@ pub use returns::Returns;
 pub(crate) use source::{DateOrder, Decimal, Source};
 #[allow(unused_imports)]
 pub(crate) use units::{Quantity, Units};
-
-/// Enough for a description. The models ask for more.
-const FEWEST_RETURNS: usize = 3;
-
-/// What there is to tell the user about one file, or about all.
-#[derive(Default)]
-struct Remarks {
-    notes: Vec<String>,
-    warnings: Vec<String>,
-}
-
-impl Remarks {
-    fn note(&mut self, note: String) {
-        self.notes.push(note);
-    }
-
-    fn warn(&mut self, warning: String) {
-        self.warnings.push(warning);
-    }
-
-    /// Takes over the remarks on a file, with its name in front.
-    fn add(&mut self, file: &str, other: Self) {
-        self.notes.extend(other.notes.iter().map(|note| format!("{file}: {note}")));
-        self.warnings.extend(other.warnings.iter().map(|warning| format!("{file}: {warning}")));
-    }
-}

@@ -4,9 +4,9 @@ use std::collections::HashMap;
 
 use jiff::civil::Date;
 
-use super::Returns;
 use super::calendar::days_between;
 use super::join::Joined;
+use super::returns::Returns;
 use super::text::{counted, listed, quoted};
 use super::units::Quantity;
 use crate::stats::{Moments, median, pearson};

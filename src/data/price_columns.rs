@@ -2,20 +2,47 @@
 
 use indexmap::IndexMap;
 
-use super::layout::{Content, Table};
+use super::content::Content;
+use super::layout::Table;
+use super::not_prices::{are_tickers, levels_and_returns, moves_like_price, without_sizes};
+use super::remarks::Remarks;
+use super::source::Source;
 use super::text::{count_digits, listed, quoted};
-use super::vocabulary::{Price, Role};
-use super::{Remarks, Source};
+use super::vocabulary::{Price, Role, is_size};
 use crate::{Error, Result};
 
-/// Of the columns of numbers, `values`: in a table of quotes, the best price of each asset; in any
-/// other, all.
+/// The series among the columns of numbers, `values`.
 pub(super) fn choose(
     table: &Table,
     values: &[usize],
     source: &Source,
     remarks: &mut Remarks,
 ) -> Result<Vec<usize>> {
+    let header = &table.header;
+    let mut columns = without_sizes(table, &by_headers(table, values, source, remarks)?);
+    let pairs = levels_and_returns(table, &columns);
+    let has_prices = columns.iter().any(|&column| moves_like_price(table, column));
+    let is_headed_as_returns = |column: usize| {
+        let mut cells = table.sample().filter_map(|row| table.grid.any_number(row, column));
+        header.role(column) == Role::Return && has_prices && cells.any(|value| value < 0.0)
+    };
+    let is_other_kind = |column: usize| match source.returns {
+        true => pairs.iter().any(|&(level, _)| level == column),
+        false => pairs.iter().any(|&(_, returns)| returns == column) || is_headed_as_returns(column),
+    };
+    let left_out =
+        listed(columns.iter().filter(|&&column| is_other_kind(column)).map(|&column| header.label(column)));
+    if !left_out.is_empty() && source.columns.is_empty() {
+        let kind =
+            if source.returns { "the prices beside the returns" } else { "the returns beside the prices" };
+        remarks.note(format!("left out {kind}: {left_out}"));
+    }
+    columns.retain(|&column| !is_other_kind(column));
+    Ok(columns)
+}
+
+/// In a table of quotes, the best price of each asset; in any other, all.
+fn by_headers(table: &Table, values: &[usize], source: &Source, remarks: &mut Remarks) -> Result<Vec<usize>> {
     let header = &table.header;
     let having = |test: fn(Role) -> bool| -> Vec<usize> {
         values.iter().copied().filter(|&column| test(header.role(column))).collect()
@@ -35,6 +62,9 @@ pub(super) fn choose(
     let is_crowd = unknown > 12.max(6 * known);
     let is_quotes = !is_crowd && (has_bare_close || bare_sides >= 2 || unknown == 0 || known > unknown + 1);
 
+    if are_tickers(table, values) {
+        return Ok(values.to_vec());
+    }
     if is_quotes && !prices.is_empty() {
         return Ok(if source.returns && !returns.is_empty() {
             returns
@@ -52,8 +82,15 @@ pub(super) fn choose(
     if let Some(close) = unreadable.find(|&column| is_bare_close(column)).filter(|_| !is_crowd) {
         return Ok(vec![close]);
     }
+    let is_quote =
+        |column: usize| is_bare(column) && moves_like_price(table, column) && !is_size(header.name(column));
     if bare_sides >= 2 && 2 * sides.len() >= values.len() {
-        return Err(which_price(table, values, "the columns are quotes of one asset"));
+        // Beside nothing but volumes and changes, the one other column is the price.
+        if unknown == 1 && !sides.iter().any(|&column| is_quote(column)) {
+            return Ok(having(|role| role != Role::Side));
+        }
+        let error = which_price(table, values, "the columns are quotes of one asset");
+        return Err(Error::input(format!("{error}. If they are different assets, name them with --columns")));
     }
     match candles(table, values) {
         Some([_, high, low, close]) if header.row.is_none() && (high, low) == (values[1], values[2]) => {
@@ -104,8 +141,15 @@ fn best_of_each_asset(
     let asset = |column: usize| table.header.qualifier(column);
     let mut by_asset: IndexMap<&str, Vec<usize>> = IndexMap::new();
     prices.iter().for_each(|&column| by_asset.entry(asset(column)).or_default().push(column));
+    // Datastream writes `ALPHA - PRICE INDEX` and `ALPHA - DIVIDEND YIELD`.
+    let subject = |column: usize| table.header.name(column).rsplit_once(" - ").map(|parts| parts.0);
     let is_stranger = |&column: &usize| {
-        keeps_strangers && !asset(column).is_empty() && !by_asset.contains_key(asset(column))
+        let is_about_a_priced_asset = table.header.role(column) == Role::Side
+            && subject(column).is_some_and(|own| prices.iter().any(|&price| subject(price) == Some(own)));
+        keeps_strangers
+            && !asset(column).is_empty()
+            && !by_asset.contains_key(asset(column))
+            && !is_about_a_priced_asset
     };
     let mut columns: Vec<usize> = values.iter().copied().filter(is_stranger).collect();
     columns.extend(by_asset.into_values().flat_map(|prices| best(table, prices)));

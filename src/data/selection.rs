@@ -4,8 +4,9 @@ use std::collections::{HashMap, HashSet};
 use std::path::Path;
 
 use super::assets::Offer;
+use super::content::Content;
 use super::input;
-use super::layout::{Content, Table};
+use super::layout::Table;
 use super::text::same_name;
 use crate::error::suggestion;
 use crate::{Error, Result};
@@ -35,7 +36,7 @@ pub(super) fn pick(files: &[Opened], wanted: &[String]) -> Result<Vec<Pick>> {
         return Ok(offered);
     }
     let mut picks: Vec<Pick> = Vec::new();
-    for name in wanted.iter().map(|name| name.trim()) {
+    for name in rejoined(files, &offered, wanted).iter().map(|name| name.trim()) {
         let found = find(files, &offered, name);
         if found.is_empty() {
             let names: Vec<&str> = offered.iter().map(|pick| pick.name.as_str()).collect();
@@ -55,6 +56,46 @@ pub(super) fn pick(files: &[Opened], wanted: &[String]) -> Result<Vec<Pick>> {
         }
     }
     Ok(picks)
+}
+
+/// The wanted names, with those put together again that a list on the command line cut at a comma.
+fn rejoined(files: &[Opened], offered: &[Pick], pieces: &[String]) -> Vec<String> {
+    let headers = files
+        .iter()
+        .flat_map(|file| (0..file.table.contents.len()).map(|column| file.table.header.name(column)));
+    let with_commas: Vec<&str> = offered
+        .iter()
+        .map(|pick| pick.name.as_str())
+        .chain(headers)
+        .filter(|name| name.contains(','))
+        .collect();
+    if with_commas.is_empty() {
+        return pieces.to_vec();
+    }
+    // From the end: the name that begins at each piece and leaves a rest that can be read, and its pieces.
+    let mut readings: Vec<Option<(&str, usize)>> = vec![None; pieces.len()];
+    for start in (0..pieces.len()).rev() {
+        let alone =
+            Some((pieces[start].trim(), 1)).filter(|(name, _)| !find(files, offered, name).is_empty());
+        let joined =
+            with_commas.iter().map(|&name| (name, name.split(',').count())).filter(|&(name, count)| {
+                pieces
+                    .get(start..start + count)
+                    .is_some_and(|own| name.split(',').zip(own).all(|(a, b)| same_name(a, b)))
+            });
+        let candidates: Vec<(&str, usize)> = alone.into_iter().chain(joined).collect();
+        let leaves_sense =
+            |&&(_, count): &&(&str, usize)| readings.get(start + count).is_none_or(Option::is_some);
+        readings[start] =
+            candidates.iter().find(leaves_sense).or(candidates.last().filter(|last| last.1 > 1)).copied();
+    }
+    let (mut names, mut start) = (Vec::new(), 0);
+    while let Some(piece) = pieces.get(start) {
+        let (name, count) = readings[start].unwrap_or((piece, 1));
+        names.push(name.to_owned());
+        start += count;
+    }
+    names
 }
 
 /// By the series' own name, else by its file's, else as any column of any file.
@@ -87,7 +128,16 @@ fn stem(path: &Path) -> String {
     if input::is_standard_input(path) {
         return "stdin".into();
     }
-    path.file_stem().unwrap_or_default().to_string_lossy().into_owned()
+    let has_ending = |path: &Path, endings: &[&str]| {
+        path.extension().is_some_and(|own| endings.iter().any(|ending| own.eq_ignore_ascii_case(ending)))
+    };
+    let mut stem = path.file_stem().unwrap_or_default();
+    if has_ending(path, &["gz", "zip"])
+        && has_ending(Path::new(stem), &["csv", "tsv", "txt", "dat", "xlsx", "xls", "ods"])
+    {
+        stem = Path::new(stem).file_stem().unwrap_or_default();
+    }
+    stem.to_string_lossy().into_owned()
 }
 
 /// Gives each series a name of its own. Names that clash across files gain the file's name, then the

@@ -7,12 +7,15 @@ use jiff::civil::Date;
 
 use super::calendar::{self, UNIX_EPOCH};
 use super::date_column::{self, DateColumn};
-use super::layout::{Content, Table};
+use super::layout::Table;
+use super::not_prices::moves_like_price;
 use super::number::{is_missing, is_number};
+use super::period::Period;
+use super::remarks::Remarks;
 use super::selection::Pick;
-use super::source::{Decimal, Period, Source};
+use super::source::{Decimal, Source};
 use super::text::{counted, listed, quoted};
-use super::{Remarks, decimal_mark};
+use super::{decimal_mark, missing_codes, signs, table_notes};
 use crate::{Error, Result};
 
 /// When a value was observed: days since 1970, or in a file without dates the position of its row.
@@ -53,17 +56,20 @@ impl<'a> Reader<'a> {
         let table = self.table;
         for column in picks.iter().filter_map(|pick| table.date_column_of(pick.offer.column)) {
             if let Entry::Vacant(slot) = self.date_columns.entry(column) {
-                slot.insert(date_column::read(table, column, self.source.date_order)?);
+                let dates = slot.insert(date_column::read(table, column, self.source.date_order)?);
+                if picks.iter().any(|pick| pick.offer.rows.len() < table.body.len()) {
+                    dates.fill_merged();
+                }
             }
         }
         if self.date_columns.is_empty() && !self.period.is_open() {
             return Err(Error::input("it has no dates for --from and --to to go by. Leave these flags out"));
         }
-        self.note_columns(picks, remarks);
+        table_notes::describe(table, picks, &self.date_columns, self.source, remarks);
         let mut losses = Vec::new();
         let mut series = Vec::new();
         for pick in picks {
-            let (values, Dropped { missing, outside, repeated }) = self.read(pick)?;
+            let (values, Dropped { missing, outside, repeated }) = self.read(pick, picks, remarks)?;
             let reasons = [
                 (missing, "with no value"),
                 (outside, "outside --from and --to"),
@@ -85,61 +91,7 @@ impl<'a> Reader<'a> {
         Ok(series)
     }
 
-    fn note_columns(&self, picks: &[&Pick], remarks: &mut Remarks) {
-        let Table { header, grid, body, contents } = self.table;
-        let origin = |pick: &&Pick| match header.name(pick.offer.column) {
-            name if name == pick.name => quoted(name),
-            _ => format!("{} from column {}", quoted(&pick.name), header.label(pick.offer.column)),
-        };
-        let dates = self
-            .date_columns
-            .iter()
-            .map(|(&column, dates)| format!("{} ({})", header.label(column), dates.spelling));
-        let dates = match listed(dates) {
-            none if none.is_empty() => "no dates, so the first row is taken for the oldest".into(),
-            columns => format!("dates from column {columns}"),
-        };
-        remarks.note(format!(
-            "{}; {}; {dates}",
-            counted(body.len(), "row"),
-            listed(picks.iter().map(origin))
-        ));
-        self.date_columns
-            .values()
-            .filter_map(|dates| dates.warning.clone())
-            .for_each(|warning| remarks.warn(warning));
-
-        let is_unused = |&column: &usize| {
-            contents[column] != Content::Dates
-                && (contents[column] != Content::Empty || !header.name(column).is_empty())
-                && picks.iter().all(|pick| pick.offer.column != column)
-        };
-        let unused = listed((0..contents.len()).filter(is_unused).map(|column| header.label(column)));
-        if self.source.columns.is_empty() && !unused.is_empty() {
-            remarks.note(format!("columns not used: {unused}"));
-        }
-        let below = body.last().map_or(0, |last| last + 1);
-        if below < grid.rows() {
-            let footer = counted(grid.rows() - below, "row");
-            remarks.note(format!("skipped {footer} under the table, from {}", grid.place(below)));
-        }
-        let has_digits = |&column: &usize| {
-            self.table.sample().all(|row| super::text::count_digits(grid.cell(row, column)) >= 4)
-        };
-        if let Some(column) = self.table.columns_of(Content::Text).find(has_digits)
-            && self.date_columns.is_empty()
-            && self.source.date_column.is_none()
-        {
-            remarks.warn(format!(
-                "column {}, with {}, is not read as dates, so the rows must run from oldest to newest. Write dates \
-                 as YYYY-MM-DD, or pass --date-column none",
-                header.label(column),
-                quoted(grid.cell(body[0], column))
-            ));
-        }
-    }
-
-    fn read(&self, pick: &Pick) -> Result<(Vec<(Key, f64)>, Dropped)> {
+    fn read(&self, pick: &Pick, all: &[&Pick], remarks: &mut Remarks) -> Result<(Vec<(Key, f64)>, Dropped)> {
         let (table, column) = (self.table, pick.offer.column);
         let dates = table.date_column_of(column).map(|column| &self.date_columns[&column]);
         let is_day_first = dates.is_some_and(|dates| dates.is_day_first);
@@ -173,6 +125,7 @@ impl<'a> Reader<'a> {
             };
             entries.push((key, row as u32, value.ok_or_else(|| self.no_number(row, column, decimal))?));
         }
+        dropped.missing += self.drop_codes(&mut entries, pick, remarks)?;
         if entries.is_empty() {
             let when = if dropped.outside > 0 {
                 " between --from and --to. Widen them"
@@ -181,7 +134,7 @@ impl<'a> Reader<'a> {
             };
             return Err(Error::input(format!("{} has no values{when}", quoted(&pick.name))));
         }
-        self.check_signs(&entries, column)?;
+        self.check_signs(&entries, column, all)?;
         entries.sort_unstable_by_key(|&(key, row, _)| (key, row));
         self.check_repeats(&entries, pick)?;
         dropped.repeated = entries.len();
@@ -215,27 +168,62 @@ impl<'a> Reader<'a> {
         self.bad_cell(row, column, fault)
     }
 
-    fn check_signs(&self, entries: &[(Key, u32, f64)], column: usize) -> Result<()> {
+    /// Drops the codes for no value that the file itself announces, and gives their number. A code
+    /// that repeats unannounced is refused or warned of.
+    fn drop_codes(
+        &self,
+        entries: &mut Vec<(Key, u32, f64)>,
+        pick: &Pick,
+        remarks: &mut Remarks,
+    ) -> Result<usize> {
+        let Table { grid, body, header, .. } = self.table;
+        let values: Vec<f64> = entries.iter().map(|entry| entry.2).collect();
+        let (titles, footers) = (0..body[0], (body[body.len() - 1] + 1..grid.rows()).take(30));
+        let prose = titles.chain(footers).filter(|&row| Some(row) != header.row);
+        let prose = prose.filter(|&row| grid.row(row).any(|cell| cell.contains(char::is_alphabetic)));
+        for code in missing_codes::find(&values, !self.source.returns) {
+            let (value, name, rows) = (code.value, quoted(&pick.name), counted(code.count, "row"));
+            let announces = |&row: &usize| {
+                let speaks_of_gaps = || grid.row(row).any(|cell| cell.to_lowercase().contains("missing"));
+                // A footer may give the minimum, and a title the fineness of gold.
+                let is_sentence = |cell: &str| value < 0.0 && code.is_customary && !is_number(cell);
+                grid.row(row).any(|cell| {
+                    missing_codes::is_mentioned(value, cell) && (is_sentence(cell) || speaks_of_gaps())
+                })
+            };
+            if let Some(row) = prose.clone().find(announces) {
+                entries.retain(|entry| entry.2 != value);
+                remarks.warn(format!(
+                    "{name} is {value} in {rows}, which is taken for no value, as {} names it",
+                    grid.place(row)
+                ));
+            } else if code.count > 1 && code.is_customary && !self.source.holds_prices() {
+                let row = entries.iter().find(|entry| entry.2 == value).map_or(0, |entry| entry.1);
+                let fault = format!(
+                    "stands in {rows} and looks like a code for no value. Pass --missing={value} to drop those rows"
+                );
+                return Err(self.bad_cell(row as usize, pick.offer.column, &fault));
+            } else if code.count > 1 {
+                remarks.warn(format!(
+                    "{name} is {value} in {rows}, far from its other values. If that is a code for no value, pass \
+                     --missing={value}"
+                ));
+            }
+        }
+        Ok(values.len() - entries.len())
+    }
+
+    fn check_signs(&self, entries: &[(Key, u32, f64)], column: usize, all: &[&Pick]) -> Result<()> {
         let Some(&(_, row, value)) =
             entries.iter().find(|entry| entry.2 <= 0.0 && self.source.holds_prices())
         else {
             return Ok(());
         };
-        let negative = entries.iter().filter(|entry| entry.2 < 0.0).count();
         let values: Vec<f64> = entries.iter().map(|entry| entry.2).collect();
-        // A level stays near the one before it, even where it is often negative.
-        let is_persistent = crate::stats::pearson(&values[1..], &values[..values.len() - 1]) > 0.6;
-        let remedy = if negative > 1 && 5 * negative > entries.len() && !is_persistent {
-            "The values look like returns: if they are, pass --returns. For a rate or a spread, pass --changes"
-                .into()
-        } else if value == 0.0 && negative == 0 {
-            "If it marks a missing value, pass --missing 0. For a rate or a spread, pass --changes".into()
-        } else {
-            format!(
-                "For a rate, a spread or a price that can be negative, pass --changes to model differences. \
-                 If {value} is only a code for no value, name it with --missing"
-            )
-        };
+        let is_price =
+            |pick: &&&Pick| pick.offer.column != column && moves_like_price(self.table, pick.offer.column);
+        let priced = listed(all.iter().filter(is_price).map(|pick| quoted(&pick.name)));
+        let remedy = signs::remedy(value, &values, &priced);
         Err(self.bad_cell(row as usize, column, &format!("is not positive, as a price must be. {remedy}")))
     }
 
@@ -246,9 +234,15 @@ impl<'a> Reader<'a> {
         };
         let entry =
             |index: usize| format!("{} on {}", pair[index].2, self.table.grid.place(pair[index].1 as usize));
+        // Without dates the rows are taken as they stand, which is right only if they run forward.
+        let intraday = if sorted.is_sorted_by_key(|entry| entry.1) {
+            "; if they are times within a day, oldest first, pass --date-column none"
+        } else {
+            ""
+        };
         Err(Error::input(format!(
             "{} has two different values for {}: {} and {}. Delete one. If the rows are of several assets, pass \
-             --ticker-column; if they are times within a day, oldest first, pass --date-column none",
+             --ticker-column{intraday}",
             quoted(&pick.name),
             date_of(pair[0].0),
             entry(0),

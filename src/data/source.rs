@@ -3,7 +3,6 @@
 use std::path::PathBuf;
 use std::str::FromStr;
 
-use jiff::civil::Date;
 use serde::{Deserialize, Serialize};
 
 use super::units::{Quantity, Units};
@@ -67,37 +66,6 @@ impl Source {
     }
 }
 
-/// The days from `--from` to `--to`.
-#[derive(Clone, Copy)]
-pub(super) struct Period {
-    pub from: Date,
-    pub to: Date,
-}
-
-impl Period {
-    pub fn of(source: &Source) -> Result<Self> {
-        let bound = |flag: &str, text: &Option<String>, open: Date| match text {
-            None => Ok(open),
-            Some(text) => super::date::unambiguous(text).ok_or_else(|| {
-                Error::input(format!("{flag} `{text}` is not a day of the calendar. Write it as YYYY-MM-DD"))
-            }),
-        };
-        let (from, to) = (bound("--from", &source.from, Date::MIN)?, bound("--to", &source.to, Date::MAX)?);
-        if from > to {
-            return Err(Error::input(format!("--from {from} is after --to {to}. Swap them")));
-        }
-        Ok(Self { from, to })
-    }
-
-    pub fn contains(self, date: Date) -> bool {
-        (self.from..=self.to).contains(&date)
-    }
-
-    pub fn is_open(self) -> bool {
-        self.from == Date::MIN && self.to == Date::MAX
-    }
-}
-
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
 pub(crate) enum DateOrder {
@@ -155,7 +123,7 @@ mod tests {
     fn a_study_file_spells_keys_with_either_dash() {
         let source: Source =
             toml::from_str("from = '2015-01-02'\ndate-order = 'mdy'\nprice_column = 'Ask'").unwrap();
-        assert_eq!(Period::of(&source).unwrap().from, jiff::civil::date(2015, 1, 2));
+        assert_eq!(source.from.as_deref(), Some("2015-01-02"));
         assert_eq!((source.date_order, source.price_column.as_deref()), (Some(DateOrder::Mdy), Some("Ask")));
     }
 }

@@ -37,7 +37,7 @@ const WORDS: [(Role, &str); 11] = [
     (
         Role::Date,
         "date dates data datum fecha tarih dato tanggal paivamaara дата تاریخ التاریخ ημερομηνία tradedate datetime \
-         dtyyyymmdd yyyymmdd dt datadate caldt timestamp datahora handelstag seance 日期 日付 年月日 날짜 일자",
+         dtyyyymmdd yyyymmdd dt datadate caldt trddt trdmnt yyyymm timestamp datahora handelstag seance 日期 日付 年月日 날짜 일자",
     ),
     (
         Role::Time,
@@ -46,10 +46,11 @@ const WORDS: [(Role, &str); 11] = [
     ),
     (
         Role::Side,
-        "open opening opn first high highest hi low lowest lo max min volume vol volumen turnover change chg pct \
+        "open opening opn first high highest hi low lowest lo max min volume volumes vol volumen turnover change chg pct \
          percent % bid ask prev previous pre preclose prevclose prior yesterday average avg vwap openint interest \
          trades shares dividend dividends split splits gains factor coefficient cap marketcap amount qty quantity \
-         spread tickvol flags ratio decimals mult nominal номинал \
+         spread mcap mktcap supply opnprc hiprc loprc opnindex hiindex loindex dnshrtrd dnvaltrd dsmvosd dsmvtll adjprcnd \
+         prcod prchd prcld cshtrd cshoc shrout openprc bidlo askhi tickvol flags ratio decimals mult nominal номинал \
          otwarcie otwarcia najwyzszy najnizszy maksymalny minimalny maks wolumen obrot obrotu obroty zmiana liczba \
          erster eroffnung eroffnungskurs hoch tief tageshoch tagestief hochstkurs tiefstkurs stuecke stucke umsatz vortag \
          ouverture ouv haut bas variation var veille apertura abertura maximo minimo maxima minima massimo \
@@ -60,16 +61,16 @@ const WORDS: [(Role, &str); 11] = [
     ),
     (
         Role::Return,
-        "return returns ret retx logret logreturn rendite rendement zwrot zwrotu доходность بازده 收益率",
+        "return returns ret retx dretwd dretnd mretwd mretnd logret logreturn rendite rendement zwrot zwrotu доходность بازده 收益率",
     ),
     (
         Role::Price(Price::Adjusted),
-        "adj adjusted adjclose adjprc ajustado ajuste aggiustata bereinigt bereinigter skorygowany скорр تعدیل \
+        "adj adjusted adjclose adjprc adjprcwd ajustado ajuste aggiustata bereinigt bereinigter skorygowany скорр تعدیل \
          调整 复权 調整 수정",
     ),
     (
         Role::Price(Price::Close),
-        "close closing closeprice clspric zamkniecie zamkniecia schluss schlusskurs schlusspreis cloture cierre \
+        "close closing closeprice clspric clsprc mclsprc clsindex prccd zamkniecie zamkniecia schluss schlusskurs schlusspreis cloture cierre \
          fechamento fech fecho chiusura slot slotkoers slutkurs stangning stangningskurs sluttkurs lukkekurs kapanis \
          zaro zaroar zaver inchidere penutupan закрытие закрытия закр پایانی اغلاق الإغلاق 收盘 收盤 收市 終値 종가",
     ),
@@ -86,7 +87,7 @@ const WORDS: [(Role, &str); 11] = [
     (Role::Price(Price::Value), "value valor wartosc wert valeur valore значение"),
     (
         Role::Ticker,
-        "ticker tic symbol symbole simbolo secid ric permno code kod instrument тикер код نماد 代码 代碼 代號 コード 코드",
+        "ticker tic symbol symbole simbolo secid ric permno gvkey cusip sedol stkcd indexcd secucode code kod instrument тикер код نماد 代码 代碼 代號 コード 코드",
     ),
     (
         Role::Name,
@@ -96,6 +97,58 @@ const WORDS: [(Role, &str); 11] = [
 
 /// Words that say nothing of which asset a price belongs to.
 const PARTICLES: &str = "de di du of the am non unadjusted official daily obs شده";
+
+/// Words that name no asset beside "volume" or "cap", though they do beside "price".
+const EXTENTS: &str = "market mkt total traded trading circulating outstanding 24h";
+
+/// Words for how much of an asset there is or was traded. None of them is a ticker.
+const SIZES: &str = "volume volumes volumen volumi wolumen turnover marketcap mcap mktcap capitalization capitalisation supply \
+    openint trades outstanding sply cnt umsatz obrot obroty hacim объем حجم 成交量 成交额 成交金额 总市值 流通市值 出来高 거래량";
+
+/// What the first cell in a row of a tall header says of that row, the best row for names last.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum RowLabel {
+    Metadata,
+    Unknown,
+    Codes,
+    Names,
+}
+
+const ROW_LABELS: [(RowLabel, &str); 3] = [
+    (
+        RowLabel::Metadata,
+        "currency curr ccy unit units frequency freq source sources publication published release released update \
+         updated decimals multiplier scale magnitude type datatype collection seasonal adjustment note notes \
+         footnotes comment observations wahrung einheit quelle frequenz devise unite moneda unidad \
+         fuente waluta jednostka 单位 频率 来源 数据来源 更新时间",
+    ),
+    (RowLabel::Codes, "series code id identifier key ticker symbol mnemonic ric isin 指标id"),
+    (RowLabel::Names, "name names title nazwa nom nombre nome titel 名称 指标名称"),
+];
+
+pub(super) fn row_label(cell: &str) -> RowLabel {
+    let found = ROW_LABELS.iter().find(|(_, list)| has_word(cell, list));
+    found.map_or(RowLabel::Unknown, |entry| entry.0)
+}
+
+/// Whether a header speaks of a volume, a market value or the like, and so of no price.
+pub(super) fn is_size(header: &str) -> bool {
+    has_word(header, SIZES)
+        || (has_word(header, "market mkt mrkt")
+            && has_word(header, "cap caps")
+            && !has_word(header, "index weighted"))
+        || (has_word(header, "traded") && has_word(header, "value shares quantity"))
+        || (has_word(header, "open") && has_word(header, "interest"))
+}
+
+/// Beside a price this is a size. A portfolio has no other price.
+pub(super) fn is_market_value(header: &str) -> bool {
+    has_word(header, "market mkt") && has_word(header, "value val")
+}
+
+fn has_word(header: &str, list: &str) -> bool {
+    words(header).iter().map(|(_, word)| folded(word)).any(|word| list.split(' ').any(|known| known == word))
+}
 
 static RANKS: LazyLock<HashMap<&str, usize>> = LazyLock::new(|| {
     let entries =
@@ -139,7 +192,8 @@ pub(super) fn meaning(header: &str) -> Meaning {
         Role::Unknown if matches!(header, "高" | "低") => Role::Side,
         role => role,
     };
-    Meaning { role, qualifier: qualifier.to_owned() }
+    let is_extent = role == Role::Side && words(qualifier).iter().all(|(_, word)| has_word(word, EXTENTS));
+    Meaning { role, qualifier: if is_extent { String::new() } else { qualifier.to_owned() } }
 }
 
 fn rank(word: &str) -> Option<usize> {

@@ -1,26 +1,22 @@
 //! From a workbook to the cells of the sheet that holds the prices.
 
 use std::fmt::Display;
-use std::io::{self, Cursor, Read};
+use std::io::Cursor;
 
-use calamine::{Data, Reader, SheetType, SheetVisible, Sheets};
+use calamine::{Data, Reader, SheetType, SheetVisible, Sheets, Xls, XlsOptions, Xlsx};
 
 use super::grid::Grid;
 use super::layout::Table;
-use super::limits::{self, MOST_BYTES};
+use super::limits::FEWEST_RETURNS;
+use super::number::is_number;
+use super::remarks::Remarks;
+use super::source::Source;
 use super::text::{listed, quoted, same_name};
-use super::{FEWEST_RETURNS, Remarks, Source};
+use super::{compound_file, ods};
 use crate::error::suggestion;
 use crate::{Error, Result};
 
-const ZIP: &[u8] = b"PK\x03\x04";
-const COMPOUND_FILE: &[u8] = b"\xd0\xcf\x11\xe0";
-
 type Workbook<'a> = Sheets<Cursor<&'a [u8]>>;
-
-pub(super) fn is_workbook(bytes: &[u8]) -> bool {
-    bytes.starts_with(ZIP) || bytes.starts_with(COMPOUND_FILE)
-}
 
 fn unreadable(cause: impl Display) -> Error {
     Error::input(format!(
@@ -28,75 +24,92 @@ fn unreadable(cause: impl Display) -> Error {
     ))
 }
 
-pub(super) fn read(bytes: &[u8], source: &Source, remarks: &mut Remarks) -> Result<Grid> {
-    let mut workbook = if bytes.starts_with(ZIP) {
-        check_archive(bytes)?;
-        Sheets::Xlsx(Reader::new(Cursor::new(bytes)).map_err(unreadable)?)
-    } else {
-        Sheets::Xls(Reader::new(Cursor::new(bytes)).map_err(unreadable)?)
-    };
+pub(super) fn read_xlsx(bytes: &[u8], source: &Source, remarks: &mut Remarks) -> Result<Grid> {
+    let workbook: Xlsx<_> = Reader::new(Cursor::new(bytes)).map_err(unreadable)?;
+    read_excel(workbook.has_1904_epoch(), Sheets::Xlsx(workbook), source, remarks)
+}
+
+pub(super) fn read_xls(mut bytes: Vec<u8>, source: &Source, remarks: &mut Remarks) -> Result<Grid> {
+    // The reader fills the rectangle around a sheet's cells. This leaves room for one whole sheet.
+    let most_cells = (1 << 24) + (1 << 20) + 2 * bytes.len();
+    compound_file::isolate_workbook(&mut bytes);
+    if compound_file::spanned_cells(&bytes).is_some_and(|cells| cells > most_cells) {
+        return Err(Error::input(
+            "its sheets have stray cells far from their tables. Delete those, or save the table as xlsx or CSV",
+        ));
+    }
+    let mut options = XlsOptions::default();
+    // Formulas have a rectangle of their own.
+    options.max_cells = options.max_cells.min(2 * most_cells);
+    let workbook = Xls::new_with_options(Cursor::new(&bytes[..]), options).map_err(unreadable)?;
+    read_excel(workbook.has_1904_epoch(), Sheets::Xls(workbook), source, remarks)
+}
+
+fn read_excel(
+    counts_from_1904: bool,
+    mut workbook: Workbook,
+    source: &Source,
+    remarks: &mut Remarks,
+) -> Result<Grid> {
     let sheets = workbook.sheets_metadata().iter().filter(|sheet| sheet.typ == SheetType::WorkSheet);
     let sheets = sheets.filter(|sheet| sheet.visible == SheetVisible::Visible || source.sheet.is_some());
     let names: Vec<String> = sheets.map(|sheet| sheet.name.clone()).collect();
-    let (name, grid) = match (&source.sheet, &names[..]) {
+    let mut grid = choose_sheet(&names, &mut |index| cells(&mut workbook, &names[index]), source, remarks)?;
+    grid.counts_from_1904 = counts_from_1904;
+    Ok(grid)
+}
+
+pub(super) fn read_ods(content: &[u8], source: &Source, remarks: &mut Remarks) -> Result<Grid> {
+    let sheets = ods::sheets(content)?.into_iter().filter(|sheet| sheet.is_visible || source.sheet.is_some());
+    let (names, mut grids): (Vec<String>, Vec<Grid>) = sheets.map(|sheet| (sheet.name, sheet.grid)).unzip();
+    choose_sheet(&names, &mut |index| Ok(std::mem::take(&mut grids[index])), source, remarks)
+}
+
+/// Gives the cells of the sheet at a position. It is asked once for each at most.
+type SheetReader<'a> = &'a mut dyn FnMut(usize) -> Result<Grid>;
+
+fn choose_sheet(names: &[String], read: SheetReader, source: &Source, remarks: &mut Remarks) -> Result<Grid> {
+    let (name, grid) = match (&source.sheet, names) {
+        (_, []) => return Err(Error::input("it has no visible sheet. Save the table as xlsx or CSV")),
         (Some(wanted), _) => {
-            let numbered = || names.get(wanted.parse::<usize>().ok()?.checked_sub(1)?);
-            let name =
-                names.iter().find(|name| same_name(name, wanted)).or_else(numbered).ok_or_else(|| {
+            let numbered =
+                || wanted.parse::<usize>().ok()?.checked_sub(1).filter(|&index| index < names.len());
+            let index =
+                names.iter().position(|name| same_name(name, wanted)).or_else(numbered).ok_or_else(|| {
                     Error::input(format!(
                         "--sheet `{wanted}` is not in the workbook. {}",
-                        suggestion(wanted, &names)
+                        suggestion(wanted, names)
                     ))
                 })?;
-            (name, cells(&mut workbook, name)?)
+            (&names[index], read(index)?)
         }
-        (None, [only]) => return cells(&mut workbook, only),
-        (None, _) => sheet_with_prices(&mut workbook, &names, source)?,
+        (None, [_]) => return read(0),
+        (None, _) => sheet_with_prices(names, read, source)?,
     };
     remarks.note(format!("read the sheet {}", quoted(name)));
     Ok(grid)
 }
 
-/// Refuses an archive that is no workbook, or that would fill the memory once unpacked.
-fn check_archive(bytes: &[u8]) -> Result<()> {
-    let mut archive = zip::ZipArchive::new(Cursor::new(bytes)).map_err(unreadable)?;
-    if !archive.file_names_raw().any(|name| name.to_ascii_lowercase().ends_with(b"workbook.xml")) {
-        return Err(Error::input(
-            "it is an archive, but no xlsx workbook. Unpack it, or save the sheet as xlsx or CSV",
-        ));
+/// Whether the cells are more than notes.
+pub(super) fn holds_table(grid: &Grid, source: &Source) -> bool {
+    match Table::find(grid, source) {
+        Ok(table) => table.body.len() >= FEWEST_RETURNS,
+        // A table with a fault is still the user's table, and must not yield to another sheet.
+        Err(_) => (0..grid.rows()).filter(|&row| grid.row(row).any(is_number)).count() > 10,
     }
-    let too_large = || limits::too_many_bytes(" when unpacked");
-    if archive.decompressed_size().is_some_and(|declared| declared > u128::from(MOST_BYTES)) {
-        return Err(too_large());
-    }
-    // The declared sizes may be wrong.
-    let mut room = MOST_BYTES;
-    for index in 0..archive.len() {
-        let entry = archive.by_index(index).map_err(unreadable)?;
-        let size = io::copy(&mut entry.take(room + 1), &mut io::sink()).map_err(unreadable)?;
-        room = room.checked_sub(size).ok_or_else(too_large)?;
-    }
-    Ok(())
 }
 
 /// The one sheet with a table, beside sheets of notes.
 fn sheet_with_prices<'a>(
-    workbook: &mut Workbook,
     names: &'a [String],
+    read: SheetReader,
     source: &Source,
 ) -> Result<(&'a String, Grid)> {
     let mut tables = Vec::new();
     let mut last = None;
-    for name in names {
-        let grid = cells(workbook, name)?;
-        let is_table = match Table::find(&grid, source) {
-            Ok(table) => table.body.len() >= FEWEST_RETURNS,
-            // A table with a fault is still the user's table, and must not yield to another sheet.
-            Err(_) => {
-                (0..grid.rows()).filter(|&row| grid.row(row).any(super::number::is_number)).count() > 10
-            }
-        };
-        if is_table {
+    for (index, name) in names.iter().enumerate() {
+        let grid = read(index)?;
+        if holds_table(&grid, source) {
             tables.push(quoted(name));
             last = Some((name, grid));
         }
@@ -115,7 +128,7 @@ fn sheet_with_prices<'a>(
 }
 
 fn cells(workbook: &mut Workbook, sheet: &str) -> Result<Grid> {
-    let mut builder = Builder { grid: Grid::new(None), row: 0 };
+    let mut builder = Builder { grid: Grid::default(), row: 0 };
     if let Sheets::Xlsx(workbook) = workbook {
         // Cell by cell: a range would take memory for the whole rectangle up to one stray cell.
         let mut reader = workbook.worksheet_cells_reader(sheet).map_err(unreadable)?;
