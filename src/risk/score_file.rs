@@ -1,6 +1,5 @@
 //! Reads a forecasts file, whichever tool wrote it.
 
-use std::io::Read;
 use std::path::Path;
 
 use indexmap::{IndexMap, IndexSet};
@@ -8,11 +7,11 @@ use jiff::civil::Date;
 
 use super::score::{Point, Track};
 use super::{Portfolio, Risk};
+use crate::data::{Columns, Request, Source, read_columns};
 use crate::{Error, Result};
 
 /// All but the last must be there.
 pub(crate) const COLUMNS: [&str; 6] = ["date", "method", "level", "return", "var", "es"];
-const LARGEST: u64 = 1 << 30;
 
 pub(crate) struct ForecastsFile {
     /// Oldest first.
@@ -21,132 +20,80 @@ pub(crate) struct ForecastsFile {
     pub warnings: Vec<String>,
 }
 
-/// A point, and the byte at which its row begins.
+/// A point, and the line of its row.
 type Row = (Point, usize);
 
 /// `-` is standard input.
 pub(crate) fn read(path: &Path) -> Result<ForecastsFile> {
-    let mut bytes = Vec::new();
-    let mut fill = |source: &mut dyn Read| source.take(LARGEST + 1).read_to_end(&mut bytes);
-    let length = match path.to_str() {
-        Some("-") => fill(&mut std::io::stdin()),
-        _ => std::fs::File::open(path).and_then(|mut file| fill(&mut file)),
-    };
-    if length.map_err(|cause| Error::reading(path, &cause))? as u64 > LARGEST {
-        return Err(Error::input(format!("{} is larger than 1 GiB. Split it by level", path.display())));
-    }
-    match encoding_rs::UTF_8.decode(&bytes) {
-        (text, _, false) => parse(&text).map_err(|error| error.within(path.display())),
-        _ => Err(Error::input(format!("{} is not UTF-8 text. Save it as UTF-8 CSV", path.display()))),
-    }
+    read_as(path, &Source::default())
 }
 
-/// The parser places a row before any line ends that lead up to it.
-fn line_at(text: &str, byte: usize) -> usize {
-    let (before, after) = text.as_bytes().split_at(byte.min(text.len()));
-    let leading = after.iter().take_while(|byte| matches!(byte, b'\r' | b'\n'));
-    1 + before.iter().chain(leading).filter(|byte| **byte == b'\n').count()
+/// As [`read`], with the settings that say how the file is written, such as its sheet.
+pub(crate) fn read_as(path: &Path, source: &Source) -> Result<ForecastsFile> {
+    let request = Request { texts: &COLUMNS[..3], numbers: &COLUMNS[2..], optional: &COLUMNS[5..] };
+    let source = Source { date_column: Some(COLUMNS[0].into()), ..source.clone() };
+    tracks(&read_columns(path, &source, &request)?).map_err(|error| error.within(path.display()))
 }
 
-fn parse(text: &str) -> Result<ForecastsFile> {
-    let first_line = text.trim_start().lines().next().unwrap_or("");
-    let separator = b",;\t".iter().copied().find(|mark| first_line.as_bytes().contains(mark)).unwrap_or(b',');
-    let mut reader = csv::ReaderBuilder::new()
-        .delimiter(separator)
-        .flexible(true)
-        .trim(csv::Trim::All)
-        .from_reader(text.as_bytes());
-    let malformed = |cause: csv::Error| Error::input(format!("it is not CSV: {cause}"));
-    let header = reader.headers().map_err(malformed)?.clone();
-    let places = find_columns(&header)?;
-
-    let (mut labels, mut groups) = (IndexSet::new(), IndexMap::<(String, u64), Vec<Row>>::new());
-    for record in reader.records() {
-        let record = record.map_err(malformed)?;
-        let byte = record.position().map_or(0, |position| position.byte() as usize);
-        let on_line = |error: Error| error.within(format_args!("line {}", line_at(text, byte)));
-        if record.iter().all(str::is_empty) {
-            continue;
-        }
-        if record.len() != header.len() {
-            let (cells, columns) = (record.len(), header.len());
-            let remedy = "Write decimals with a point, and quote names that hold a separator";
-            return Err(on_line(Error::input(format!(
-                "it has {cells} cells and the header has {columns}. {remedy}"
-            ))));
-        }
-        let cells = places.map(|place| place.map_or("", |place| &record[place]));
-        let (level, realised, risk) = read_figures(cells).map_err(on_line)?;
-        let day = labels.insert_full(unguarded(cells[0])).0;
-        groups
-            .entry((unguarded(cells[1]), level.to_bits()))
-            .or_default()
-            .push((Point { day, realised, risk }, byte));
-    }
-    if groups.is_empty() {
+fn tracks(table: &Columns) -> Result<ForecastsFile> {
+    if table.rows() == 0 {
         return Err(Error::input(
             "it has a header and no forecasts. Add a row for each day, method and level",
         ));
     }
+    let labels: IndexSet<&str> = (0..table.rows()).map(|row| table.text(0, row)).collect();
+    let mut warnings = table.warnings.clone();
+    let (days, position) = in_order(&labels, table, &mut warnings);
 
-    let mut warnings = Vec::new();
-    let (days, position) = in_order(labels, &mut warnings);
+    // Methods are listed as the file first names them.
+    let mut as_written: Vec<usize> = (0..table.rows()).collect();
+    as_written.sort_by_key(|&row| table.line(row));
+    let mut groups = IndexMap::<(&str, u64), Vec<Row>>::new();
+    for row in as_written {
+        let line = table.line(row);
+        let (level, realised, risk) =
+            figures(table, row).map_err(|error| error.within(format_args!("line {line}")))?;
+        let day = position[labels.get_index_of(table.text(0, row)).expect("every label is in the set")];
+        let method = unguarded(table.text(1, row));
+        groups.entry((method, level.to_bits())).or_default().push((Point { day, realised, risk }, line));
+    }
+
     let mut tracks = Vec::new();
     for ((id, level), mut rows) in groups {
         let level = f64::from_bits(level);
-        rows.iter_mut().for_each(|(point, _)| point.day = position[point.day]);
         rows.sort_by_key(|(point, _)| point.day);
         if let Some([(point, first), (_, second)]) =
             rows.windows(2).find(|pair| pair[0].0.day == pair[1].0.day)
         {
-            let ([first, second], day) = ([first, second].map(|byte| line_at(text, *byte)), &days[point.day]);
+            let day = &days[point.day];
             return Err(Error::input(format!(
                 "line {second}: `{id}` already has a forecast for {day} at level {level}, on line {first}. Drop one"
             )));
         }
         let points: Vec<Point> = rows.into_iter().map(|(point, _)| point).collect();
         let failed = points.iter().filter(|point| point.is_violation().is_none()).count();
-        tracks.push(Track { id, level, points, failed, doubtful: 0 });
+        tracks.push(Track { id: id.to_owned(), level, points, failed, doubtful: 0 });
     }
-    warnings.extend(suspicions(&tracks, &days));
+    warnings.extend(doubts(&tracks, &days));
     Ok(ForecastsFile { days, tracks, warnings })
 }
 
-fn find_columns(header: &csv::StringRecord) -> Result<[Option<usize>; 6]> {
-    let places_of =
-        |name: &'static str| (0..header.len()).filter(move |&place| header[place].eq_ignore_ascii_case(name));
-    for name in COLUMNS {
-        let fault = match places_of(name).count() {
-            0 if name != "es" => "no column",
-            2.. => "more than one column",
-            _ => continue,
-        };
-        return Err(Error::input(format!(
-            "line 1: the header has {fault} `{name}`. Name the columns {}; es may be absent",
-            COLUMNS.join(",")
-        )));
-    }
-    Ok(COLUMNS.map(|name| places_of(name).next()))
-}
-
-/// The level, the return and the forecast in a row, whose cells are in the order of [`COLUMNS`].
-fn read_figures(cells: [&str; 6]) -> Result<(f64, f64, Risk)> {
-    let number = |column: usize| match cells[column].parse::<f64>() {
-        Ok(value) if value.abs() < 1e100 => Ok(value),
-        _ => Err(Error::input(format!(
-            "{} is `{}`, which is no finite number. Write it as in -1.25",
-            COLUMNS[column], cells[column]
-        ))),
+/// The level, the return and the forecast in a row.
+fn figures(table: &Columns, row: usize) -> Result<(f64, f64, Risk)> {
+    let empty = |column: usize| Error::input(format!("{} is empty or missing. Fill it in", COLUMNS[column]));
+    let number = |column: usize| match table.numbers[column - 2][row] {
+        Some(value) if value.abs() >= 1e100 => {
+            Err(Error::input(format!("{} is {value:e}, which is too large. Correct it", COLUMNS[column])))
+        }
+        value => Ok(value),
     };
-    let optional = |column: usize| {
-        let is_missing =
-            ["", "na", "nan", "null"].iter().any(|mark| cells[column].eq_ignore_ascii_case(mark));
-        if is_missing { Ok(f64::NAN) } else { number(column) }
-    };
-    if let Some(column) = (0..2).find(|&column| cells[column].is_empty()) {
-        return Err(Error::input(format!("{} is empty. Fill it in", COLUMNS[column])));
+    if let Some(column) = (0..2).find(|&column| table.text(column, row).is_empty()) {
+        return Err(empty(column));
     }
-    let (level, realised, var, es) = (number(2)?, number(3)?, optional(4)?, optional(5)?);
+    let (level, realised) = (number(2)?.ok_or_else(|| empty(2))?, number(3)?.ok_or_else(|| empty(3))?);
+    let (var, es) = (number(4)?.unwrap_or(f64::NAN), number(5)?.unwrap_or(f64::NAN));
+    // The reader drops a percent sign, as returns are in percent. A level is a probability.
+    let level = if table.text(2, row).contains(['%', '٪', '％']) { level / 100.0 } else { level };
     Portfolio::check_level(level, "level")?;
     if es > var {
         return Err(Error::input(format!(
@@ -157,30 +104,44 @@ fn read_figures(cells: [&str; 6]) -> Result<(f64, f64, Risk)> {
 }
 
 /// Takes off the apostrophe that keeps a spreadsheet from running a cell.
-fn unguarded(cell: &str) -> String {
-    cell.strip_prefix('\'').filter(|rest| rest.starts_with(['=', '+', '-', '@'])).unwrap_or(cell).into()
+fn unguarded(cell: &str) -> &str {
+    cell.strip_prefix('\'').filter(|rest| rest.starts_with(['=', '+', '-', '@'])).unwrap_or(cell)
 }
 
-/// The labels oldest first, and the new place of each.
-fn in_order(labels: IndexSet<String>, warnings: &mut Vec<String>) -> (Vec<String>, Vec<usize>) {
-    let dates: Option<Vec<Date>> = labels.iter().map(|label| label.parse().ok()).collect();
-    let numbers: Option<Vec<i64>> = labels.iter().map(|label| label.parse().ok()).collect();
+/// The days oldest first, and the place of each label among them. `labels` are in the table's order.
+fn in_order(
+    labels: &IndexSet<&str>,
+    table: &Columns,
+    warnings: &mut Vec<String>,
+) -> (Vec<String>, Vec<usize>) {
+    let mut days: Vec<String> = labels.iter().map(|label| unguarded(label).to_owned()).collect();
+    let moments: Option<Vec<Date>> = days.iter().map(|label| label.parse().ok()).collect();
+    let numbers: Option<Vec<i64>> = days.iter().map(|label| label.parse().ok()).collect();
     let mut order: Vec<usize> = (0..labels.len()).collect();
-    match (numbers, dates) {
-        (Some(numbers), _) => order.sort_by_key(|&index| numbers[index]),
-        (_, Some(dates)) => order.sort_by_key(|&index| (dates[index], &labels[index])),
-        _ => warnings.push(
-            "the dates are not all YYYY-MM-DD or whole numbers, so the days are taken in the file's order, oldest first"
+    match (numbers, moments, &table.dates) {
+        (Some(numbers), ..) => order.sort_by_key(|&index| numbers[index]),
+        (_, Some(dates), _) => order.sort_by_key(|&index| (dates[index], &days[index])),
+        (.., Ok(dates)) => {
+            let mut dates = dates.clone().unwrap_or_default();
+            dates.dedup();
+            // With times of day there are more labels than dates, and the labels stay.
+            if dates.len() == days.len() {
+                days = dates.iter().map(Date::to_string).collect();
+            }
+        }
+        (.., Err(_)) => warnings.push(
+            "the dates cannot be read in just one way, so the days are taken in the file's order, oldest first. \
+             Write them as YYYY-MM-DD or as whole numbers"
                 .into(),
         ),
     }
     let mut position = vec![0; order.len()];
     order.iter().enumerate().for_each(|(place, &index)| position[index] = place);
-    (order.into_iter().map(|index| labels[index].clone()).collect(), position)
+    (order.into_iter().map(|index| days[index].clone()).collect(), position)
 }
 
 /// What would make the tests answer another question than the user's.
-fn suspicions(tracks: &[Track], days: &[String]) -> Vec<String> {
+fn doubts(tracks: &[Track], days: &[String]) -> Vec<String> {
     let mut warnings = Vec::new();
     for track @ Track { id, level, failed, .. } in tracks {
         if *failed > 0 {
@@ -222,12 +183,14 @@ mod tests {
         fn any_rows_are_scored_or_refused_by_line(
             rows in "([1-9],[ab],0\\.0[15],-?[0-3],(-[0-3]|NA|-1e9)\r?\n){1,6}[0-9,\"é\n-]{0,4}"
         ) {
-            match parse(&format!("date,method,level,return,var\n{rows}")) {
+            let file = tempfile::NamedTempFile::new().unwrap();
+            std::fs::write(&file, format!("date,method,level,return,var\n{rows}")).unwrap();
+            match read(file.path()) {
                 Ok(file) => {
                     let scored = crate::risk::score::score(file.tracks, &mut Vec::new());
                     prop_assert!(scored.iter().all(|method| method.violations <= method.forecasts));
                 }
-                Err(error) => prop_assert!(error.to_string().starts_with("line "), "{}", error),
+                Err(error) => prop_assert!(error.to_string().contains(": line "), "{}", error),
             }
         }
     }

@@ -1,6 +1,6 @@
 //! `sklar backtest --score`: the tests of forecasts from any tool.
 
-use crate::common::{Sandbox, assert_near, number};
+use crate::common::{Sandbox, assert_near, number, project};
 
 const HEADER: &str = "date,method,level,return,var";
 
@@ -41,6 +41,20 @@ fn another_tools_file_gives_the_published_kupiec_value_in_any_order() {
     );
     assert_eq!(number(&method["loss"]), 96.0);
     assert!(method["rank"].is_null() && method["shortfall"]["p_value"].is_null());
+}
+
+#[test]
+fn a_file_scores_alike_however_it_is_written() {
+    let sandbox = Sandbox::new();
+    let expected =
+        sandbox.json("backtest --score PROJECT/tests/fixtures/reading/score/newest_first_dmy_reference.csv");
+    let text = std::fs::read_to_string(project("tests/fixtures/reading/score/newest_first_dmy.csv")).unwrap();
+    let german = format!("\u{feff}Prognosen\n{}", text.replace(',', ";").replace('.', ",").replace('/', "."));
+    let utf16: Vec<u8> = german.encode_utf16().flat_map(u16::to_le_bytes).collect();
+    for content in [text.replace(",0.05,", ",5%,").into_bytes(), text.into_bytes(), utf16] {
+        sandbox.write("in.csv", content);
+        assert_eq!(sandbox.json("backtest --score in.csv"), expected);
+    }
 }
 
 #[test]
