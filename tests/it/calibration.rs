@@ -1,5 +1,7 @@
 //! Do the posteriors and the errors mean what they say? `docs/measurements.md` has the long versions.
 
+use std::collections::BTreeMap;
+
 use crate::common::{Sandbox, columns_of, example_data, repetitions};
 use rand::{RngExt, SeedableRng};
 use rand_distr::{Exp1, StandardNormal};
@@ -48,11 +50,34 @@ fn from_prior(id: &str, names: &[String], rng: &mut Generator) -> Vec<f64> {
 
 const SERIES: [&str; 4] = ["a", "b", "c", "d"];
 
-/// The share of the posterior below each true parameter, which is uniform if all is well.
+/// The size of a calibration, and the biases, in posterior standard deviations, that it must detect.
+struct Design {
+    runs: usize,
+    days: usize,
+    /// Of the warm-up and then of the draws, for each series and at least two. `None` is the default
+    /// warm-up and 2,000 draws.
+    steps: Option<u64>,
+    /// What the intervals may lose in coverage, as the quantiles of `n` effective draws lose about `2/n`.
+    shortfall: f64,
+    /// In one parameter of one model.
+    bias: f64,
+    /// In a parameter of the margin that the eleven copulas share.
+    shared_bias: f64,
+}
+
+/// A posterior's draws of one parameter, less the true value, in posterior standard deviations.
+type Errors = Vec<f32>;
+
+/// The share of a posterior below the truth, were it moved by `bias`. It is uniform if all is well.
+fn rank(errors: &Errors, bias: f64) -> f64 {
+    errors.iter().filter(|error| f64::from(**error) + bias < 0.0).count() as f64 / errors.len() as f64
+}
+
+/// One run, from the prior to the posterior, by parameter.
 ///
 /// The prior allows explosive series, for which no start-up rule for the variance is right. They are
 /// left out by a rule that looks at the data alone, and that leaves the ranks uniform.
-fn ranks(id: &str, size: usize, seed: u64) -> Vec<f64> {
+fn errors(design: &Design, id: &str, size: usize, seed: u64) -> Vec<(String, Errors)> {
     let (sandbox, mut rng, parts) =
         (Sandbox::new(), Generator::seed_from_u64(seed), id.split('-').collect::<Vec<&str>>());
     let waves = (0..size)
@@ -72,7 +97,8 @@ fn ranks(id: &str, size: usize, seed: u64) -> Vec<f64> {
         );
         let output = sandbox
             .command(&format!(
-                "simulate --at at.json --days 300 --seed {} {}",
+                "simulate --at at.json --days {} --seed {} {}",
+                design.days,
                 rng.random::<u32>(),
                 flags.join(" ")
             ))
@@ -92,13 +118,16 @@ fn ranks(id: &str, size: usize, seed: u64) -> Vec<f64> {
         };
         if columns.iter().all(is_tame) {
             let mut sampling = Sampling::default();
-            (sampling.chains, sampling.draws, sampling.seed) = (1, Some(2000), seed);
+            (sampling.chains, sampling.seed) = (1, seed);
+            let steps = design.steps.map(|steps| steps * size.max(2) as u64);
+            (sampling.warmup, sampling.draws) = (steps, steps.or(Some(2000)));
             let posterior =
                 sklar::sample(&Model::new(&Returns::new(columns).unwrap(), id).unwrap(), &sampling).unwrap();
-            let rank = |(name, truth): (&String, f64)| {
-                posterior.draws(name).unwrap().iter().filter(|draw| **draw < truth).count() as f64 / 2000.0
+            let errors = |(name, truth): (&String, f64)| {
+                let (draws, sd) = (posterior.draws(name).unwrap(), posterior.summary(name).unwrap().sd);
+                (name.clone(), draws.iter().map(|draw| ((draw - truth) / sd) as f32).collect())
             };
-            return names.iter().zip(truth).map(rank).collect();
+            return names.iter().zip(truth).map(errors).collect();
         }
     }
 }
@@ -114,44 +143,109 @@ fn uniformity(mut ranks: Vec<f64>) -> f64 {
     (2.0 * (-2.0 * count * gap.fold(0.0, f64::max).powi(2)).exp()).min(1.0)
 }
 
-#[test]
-fn simulation_based_calibration_gives_uniform_ranks() {
-    let runs = repetitions("SKLAR_CALIBRATION_RUNS", 20);
+/// How far the mean rank lies from a half, in standard errors. Of the tests of ranks this is the one
+/// that best sees a bias.
+fn shift(runs: &[Errors], bias: f64) -> f64 {
+    let count = runs.len() as f64;
+    (runs.iter().map(|errors| rank(errors, bias)).sum::<f64>() / count - 0.5) * (12.0 * count).sqrt()
+}
+
+/// Among 200 normal scores, one beyond this has a chance of 1%.
+const LARGEST_SHIFT: f64 = 4.05;
+
+/// Tests each parameter's runs for a bias, and then that the test would have seen one of this size.
+fn check_centres(parameters: &BTreeMap<String, Vec<Errors>>, bias: f64) -> Vec<String> {
+    let shifts = |bias: f64| parameters.iter().map(move |(name, runs)| (name, shift(runs, bias)));
+    let is_seen = |(_, shift): &(&String, f64)| shift.abs() > LARGEST_SHIFT;
+    let mut failures: Vec<String> = shifts(0.0)
+        .filter(is_seen)
+        .map(|(name, shift)| format!("{name} is off by {shift:.1} errors"))
+        .collect();
+    let power =
+        shifts(bias).chain(shifts(-bias)).filter(is_seen).count() as f64 / (2 * parameters.len()) as f64;
+    let largest = shifts(0.0).map(|(_, shift)| shift.abs()).fold(0.0, f64::max);
+    println!(
+        "largest of {} shifts {largest:.2}; a bias of {bias:.2} sd is seen in {:.0}%",
+        parameters.len(),
+        100.0 * power
+    );
+    failures.extend((power < 0.9).then(|| format!("a bias of {bias} sd would too often pass")));
+    failures
+}
+
+/// Too narrow or too wide a posterior shows in the tails. The runs are independent and a run's
+/// parameters are not, so the error comes from the spread over runs.
+fn check_coverage(id: &str, ranks: &[Vec<f64>], shortfall: f64) -> Option<String> {
+    let (runs, count) = (ranks.len() as f64, ranks[0].len() as f64);
+    let outside: Vec<f64> = ranks
+        .iter()
+        .map(|ranks| ranks.iter().filter(|rank| !(0.05..0.95).contains(*rank)).count() as f64 / count)
+        .collect();
+    let share = outside.iter().sum::<f64>() / runs;
+    let spread = (outside.iter().map(|own| (own - share).powi(2)).sum::<f64>() / runs).max(0.09 / count);
+    let finding = format!("{id}: 90% intervals cover {:.1}%", 100.0 * (1.0 - share));
+    println!("{finding}");
+    let tolerance = 4.0 * (spread / runs).sqrt();
+    (!(-tolerance..=tolerance + shortfall).contains(&(share - 0.1))).then_some(finding)
+}
+
+fn calibrate(design: &Design) {
     let copulas = "independence gaussian t frank clayton clayton180 gumbel gumbel180 bb1 bb7 sjc".split(' ');
     let wider = [("ar1-gjr-sstd", 1), ("ar1+bl1.1-const-normal", 1), ("const-const-t-t", 4)]
         .map(|(id, size)| (id.to_owned(), size));
-    let cases: Vec<(String, usize)> =
-        copulas.map(|copula| (format!("ar1-garch-t-{copula}"), 2)).chain(wider).collect();
+    let cases = copulas.map(|copula| (format!("ar1-garch-t-{copula}"), 2)).chain(wider);
+    let [mut own, mut shared] = [(); 2].map(|()| BTreeMap::<String, Vec<Errors>>::new());
     let mut failures = Vec::new();
-    for (case, (id, size)) in cases.iter().enumerate() {
-        let all: Vec<Vec<f64>> =
-            (0..runs).into_par_iter().map(|run| ranks(id, *size, (case * 1_000_000 + run) as u64)).collect();
-        let count = all[0].len();
-        let least = (0..count)
-            .map(|index| uniformity(all.iter().map(|ranks| ranks[index]).collect()))
-            .fold(1.0, f64::min);
-        // Too narrow or too wide a posterior shows in the tails, where that test is weak. The runs are
-        // independent and a run's parameters are not, so the error comes from the spread over runs.
-        let outside: Vec<f64> = all
-            .iter()
-            .map(|ranks| {
-                ranks.iter().filter(|rank| !(0.05..0.95).contains(*rank)).count() as f64 / count as f64
-            })
-            .collect();
-        let share = outside.iter().sum::<f64>() / runs as f64;
-        let spread = (outside.iter().map(|own| (own - share).powi(2)).sum::<f64>() / runs as f64)
-            .max(0.09 / count as f64);
-        println!(
-            "{id}: least p of {count} parameters {least:.4}; 90% intervals cover {:.1}%",
-            100.0 * (1.0 - share)
-        );
-        if least < 0.01 / (count * cases.len()) as f64
-            || (share - 0.1).abs() > 4.0 * (spread / runs as f64).sqrt()
-        {
-            failures.push(id);
+    for (case, (id, size)) in cases.enumerate() {
+        let run = |run: usize| errors(design, &id, size, (case * 1_000_000 + run) as u64);
+        let runs: Vec<_> = (0..design.runs).into_par_iter().map(run).collect();
+        let ranks: Vec<Vec<f64>> =
+            runs.iter().map(|run| run.iter().map(|(_, errors)| rank(errors, 0.0)).collect()).collect();
+        failures.extend(check_coverage(&id, &ranks, design.shortfall));
+        for (name, errors) in runs.into_iter().flatten() {
+            if size == 2 && !name.starts_with("copula") {
+                shared.entry(format!("{name} of all copulas")).or_default().push(errors.clone());
+            }
+            own.entry(format!("{name} of {id}")).or_default().push(errors);
         }
     }
-    assert!(failures.is_empty(), "{failures:?}");
+    let chances =
+        own.iter().map(|(name, runs)| (uniformity(runs.iter().map(|run| rank(run, 0.0)).collect()), name));
+    let (least, name) = chances.min_by(|a, b| a.0.total_cmp(&b.0)).unwrap();
+    println!("least of {} p-values {least:.4}", own.len());
+    failures
+        .extend((least < 0.01 / own.len() as f64).then(|| format!("the ranks of {name} are not uniform")));
+    failures.extend(check_centres(&own, design.bias));
+    failures.extend(check_centres(&shared, design.shared_bias));
+    assert!(failures.is_empty(), "{failures:#?}");
+}
+
+/// The power comes from the number of runs, so each is short.
+#[test]
+fn many_short_runs_give_uniform_ranks() {
+    calibrate(&Design {
+        runs: 60,
+        days: 100,
+        steps: Some(300),
+        shortfall: 0.04,
+        bias: 0.8,
+        shared_bias: 0.25,
+    });
+}
+
+#[test]
+#[ignore = "takes several CPU minutes"]
+fn full_runs_give_uniform_ranks() {
+    let runs = repetitions("SKLAR_CALIBRATION_RUNS", 200);
+    let bias = 6.4 / (runs as f64).sqrt();
+    calibrate(&Design {
+        runs,
+        days: 300,
+        steps: None,
+        shortfall: 0.0,
+        bias,
+        shared_bias: bias / 11f64.sqrt(),
+    });
 }
 
 /// The truth is a run with a fifth of all the others' draws. Errors that are right cover it 95 times in 100,

@@ -13,22 +13,39 @@ fn commands(page: &str) -> Vec<String> {
     arguments.map(|line| line.split(" #").next().unwrap().to_owned()).collect()
 }
 
-#[test]
-fn the_shown_commands_run_and_find_what_the_pages_say() {
+/// Runs the pages' commands, each with the flags that `more` gives for its name.
+fn follow_the_pages(more: fn(&str) -> &str) {
     let sandbox = Sandbox::new();
+    let run = |command: &str| sandbox.run(&format!("{command} {}", more(command.split(' ').next().unwrap())));
     sandbox.run("example");
     let (readme, tutorial) = (commands("README.md"), commands("docs/first-analysis.md"));
     assert!(readme[0].starts_with("compare") && tutorial.len() > 5);
-    let first = sandbox.run(&readme[0]);
+    let first = run(&readme[0]);
     assert!(
         first.lines().last().unwrap().starts_with("The data support ar1-garch-t-t (probability above 0.99)"),
         "{first}"
     );
     for command in tutorial.iter().chain(&readme[1..]) {
-        sandbox.run(command);
+        run(command);
     }
     assert_eq!(sandbox.json("summary chains/ecb")["models"].as_array().unwrap().len(), 14);
     assert!(sandbox.read("report.html").contains("<svg"));
+}
+
+#[test]
+fn the_shown_commands_cut_short_find_what_the_pages_say() {
+    follow_the_pages(|command| match command {
+        "compare" => "--chains 2 --warmup 500 --draws 500",
+        "risk" => "--simulations 10000",
+        "backtest" => "--refit-every 50 --simulations 2000",
+        _ => "",
+    });
+}
+
+#[test]
+#[ignore = "takes over a CPU minute"]
+fn the_shown_commands_as_they_stand_find_what_the_pages_say() {
+    follow_the_pages(|_| "");
 }
 
 #[test]

@@ -5,6 +5,7 @@ use rand::{RngExt, SeedableRng};
 use rand_distr::{Distribution, StudentT};
 use rand_xoshiro::Xoshiro256PlusPlus as Generator;
 use rayon::prelude::*;
+use serde_json::Value;
 use sklar::{Model, Returns, Target};
 
 struct Case {
@@ -136,44 +137,70 @@ fn tempered_evidence(model: &Model, ladder: &mut Vec<Rung>, seed: u64) -> f64 {
     ln_evidence
 }
 
-/// A longer run is the sharp check. With `SKLAR_TEMPERED_RUNS` set to 4 or more it has twenty times the
-/// steps, and sequential Monte Carlo also checks that both runs have not missed the same mass.
+/// Two other values of a case's log evidence, each with its error.
+struct Reference {
+    /// From a run with twenty times the steps. It is the sharp check.
+    long: [f64; 2],
+    /// From sequential Monte Carlo. It would show mass that both runs have missed.
+    tempered: [f64; 2],
+}
+
+/// In the order of the cases, as `SKLAR_TEMPERED_RUNS=6` finds them in a quarter of an hour.
+const RECORDED: [Reference; CASES.len()] = [
+    Reference { long: [-769.933, 0.004], tempered: [-769.97, 0.08] },
+    Reference { long: [-923.231, 0.02], tempered: [-923.30, 0.06] },
+    Reference { long: [-1653.375, 0.004], tempered: [-1653.37, 0.02] },
+    Reference { long: [-502.110, 0.004], tempered: [-502.19, 0.07] },
+    Reference { long: [-1700.070, 0.004], tempered: [-1700.12, 0.04] },
+    Reference { long: [-1660.169, 0.004], tempered: [-1660.06, 0.06] },
+    Reference { long: [-1573.861, 0.004], tempered: [-1573.82, 0.05] },
+    Reference { long: [-1397.884, 0.004], tempered: [-1397.79, 0.11] },
+    Reference { long: [1155.775, 0.004], tempered: [1155.76, 0.08] },
+];
+
+fn evidence_of(result: &Value) -> [f64; 2] {
+    ["value", "nse"].map(|key| number(&result["models"][0]["log_evidence"][key]))
+}
+
+fn reference(sandbox: &Sandbox, command: &str, model: &Model, runs: u64) -> Reference {
+    let long = sandbox.json(&format!("{command} --seed 2 --warmup 10000 --draws 50000 --thin 2"));
+    let mut ladder = Vec::new();
+    tempered_evidence(model, &mut ladder, 0);
+    let values: Vec<f64> =
+        (1..=runs).into_par_iter().map(|seed| tempered_evidence(model, &mut ladder.clone(), seed)).collect();
+    let (count, mean) = (runs as f64, values.iter().sum::<f64>() / runs as f64);
+    let variance = values.iter().map(|value| (value - mean).powi(2)).sum::<f64>() / (count - 1.0);
+    Reference { long: evidence_of(&long), tempered: [mean, (variance / count).sqrt()] }
+}
+
+/// A warning excuses an error that the NSE understates, but not any error: a flagged evidence too must
+/// agree with sequential Monte Carlo. With `SKLAR_TEMPERED_RUNS` set to 4 or more, the references are
+/// computed afresh.
 #[test]
 fn each_case_is_right_or_names_its_cause() {
-    let tempered_runs = repetitions("SKLAR_TEMPERED_RUNS", 0) as u64;
-    let (draws, mut failures) = (if tempered_runs > 0 { 50_000 } else { 10_000 }, Vec::new());
-    for (case, copula) in CASES.iter().zip(["t", "gumbel180", "clayton"].into_iter().cycle()) {
+    /// So that a wild estimate cannot pass by owning to a wild error.
+    const LARGEST_NSE: f64 = 0.1;
+    let (tempered_runs, mut failures) = (repetitions("SKLAR_TEMPERED_RUNS", 0) as u64, Vec::new());
+    let copulas = ["t", "gumbel180", "clayton"].into_iter().cycle();
+    for ((case, recorded), copula) in CASES.iter().zip(RECORDED).zip(copulas) {
         let sandbox = Sandbox::new();
-        let returns = returns_of(case, &sandbox);
+        let model = Model::new(&returns_of(case, &sandbox), &format!("ar1-garch-t-{copula}")).unwrap();
         let command = format!("sample y.csv --returns --copula {copula}");
-        let (result, long) = (
-            sandbox.json(&command),
-            sandbox.json(&format!("{command} --seed 2 --warmup 10000 --draws {draws} --thin 2")),
+        let result = sandbox.json(&command);
+        let Reference { long, tempered } =
+            if tempered_runs > 1 { reference(&sandbox, &command, &model, tempered_runs) } else { recorded };
+        let [found, nse] = evidence_of(&result);
+        println!(
+            "{}, {copula}: {found:.3} ± {nse:.3}, long run {long:.3?}, tempered {tempered:.2?}; warnings: {}",
+            case.name, result["warnings"]
         );
-        let [(found, nse), (truth, truth_nse)] = [&result, &long]
-            .map(|run| &run["models"][0]["log_evidence"])
-            .map(|of| (number(&of["value"]), number(&of["nse"])));
-        let mut is_right = (found - truth).abs() < 4.0 * nse.hypot(truth_nse);
-        print!("{}, {copula}: {found:.3} ± {nse:.3}, long run {truth:.3} ± {truth_nse:.3}", case.name);
-        if tempered_runs > 1 {
-            let model = Model::new(&returns, &format!("ar1-garch-t-{copula}")).unwrap();
-            let mut ladder = Vec::new();
-            tempered_evidence(&model, &mut ladder, 0);
-            let values: Vec<f64> = (1..=tempered_runs)
-                .into_par_iter()
-                .map(|seed| tempered_evidence(&model, &mut ladder.clone(), seed))
-                .collect();
-            let (count, mean) = (values.len() as f64, values.iter().sum::<f64>() / values.len() as f64);
-            let error = (values.iter().map(|value| (value - mean).powi(2)).sum::<f64>()
-                / (count * (count - 1.0)))
-                .sqrt();
-            print!(", tempered {mean:.2} ± {error:.2}");
-            is_right &= (found - mean).abs() < 5.0 * error.hypot(nse);
-        }
-        println!("; warnings: {}", result["warnings"]);
+        let errors_from =
+            |[value, error]: [f64; 2]| (found - value).abs() / error.hypot(nse.min(LARGEST_NSE));
         let is_flagged = warns(&result["models"][0], "") && warns(&result, "hard to sample because");
+        // The tempered error is itself estimated from a few runs, so its limit is the wider.
+        let is_right = errors_from(tempered) < 5.0 && (is_flagged || errors_from(long) < 4.0);
         let lacks_warning = case.warning.is_some_and(|phrase| !warns(&result, phrase));
-        failures.extend((!(is_right || is_flagged) || lacks_warning).then_some(case.name));
+        failures.extend((!is_right || lacks_warning).then_some(case.name));
     }
     assert!(failures.is_empty(), "{failures:?}");
 }
