@@ -42,6 +42,14 @@ fn damaged(cause: impl Display) -> Error {
 }
 
 pub(super) fn gunzip(bytes: &[u8]) -> Result<Vec<u8>> {
+    // Deflate shrinks by 1032 to 1 at most. The last four bytes of a whole file declare its size.
+    let declared = bytes.last_chunk().map_or(0, |size| u64::from(u32::from_le_bytes(*size)));
+    if declared > MOST_BYTES && declared <= 1032 * bytes.len() as u64 {
+        return Err(Error::input(format!(
+            "{}. If it is not that large, the download was cut short",
+            too_large()
+        )));
+    }
     // Measuring first keeps a bomb out of the memory.
     let size = inflate(bytes, &mut io::sink())?;
     let mut content = Vec::with_capacity(size as usize);

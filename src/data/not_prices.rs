@@ -16,9 +16,22 @@ fn finite_median(values: impl Iterator<Item = f64>) -> f64 {
 
 /// Whether a column is positive and moves by small shares of its level.
 pub(super) fn moves_like_price(table: &Table, column: usize) -> bool {
+    usual_step(table, column) < 0.1
+}
+
+/// As [`moves_like_price`], but not for a riskless return, which is positive too and either stands
+/// still or jumps.
+pub(super) fn is_surely_price(table: &Table, column: usize) -> bool {
+    (f64::MIN_POSITIVE..0.05).contains(&usual_step(table, column))
+}
+
+/// The median size of the log returns, or NaN if a value is not positive.
+fn usual_step(table: &Table, column: usize) -> f64 {
     let values = opening(table, column);
-    !values.iter().any(|&value| value <= 0.0)
-        && finite_median(values.windows(2).map(|pair| (pair[1] / pair[0]).ln().abs())) < 0.1
+    if values.iter().any(|&value| value <= 0.0) {
+        return f64::NAN;
+    }
+    finite_median(values.windows(2).map(|pair| (pair[1] / pair[0]).ln().abs()))
 }
 
 /// The columns without the volumes and market values, unless there is nothing else.
@@ -94,7 +107,7 @@ pub(super) fn are_tickers(table: &Table, values: &[usize]) -> bool {
         let own = opening(table, column);
         values.iter().filter(|&&other| other != column).all(|&other| {
             let gap = finite_median(own.iter().zip(opening(table, other)).map(|(a, b)| (a / b).ln().abs()));
-            let step = finite_median(own.windows(2).map(|pair| (pair[1] / pair[0]).ln().abs()));
+            let step = usual_step(table, column);
             gap > 0.1_f64.max(5.0 * step)
         })
     };

@@ -8,7 +8,7 @@ use jiff::civil::Date;
 use super::calendar::{self, UNIX_EPOCH};
 use super::date_column::{self, DateColumn};
 use super::layout::Table;
-use super::not_prices::moves_like_price;
+use super::not_prices::is_surely_price;
 use super::number::{is_missing, is_number};
 use super::period::Period;
 use super::remarks::Remarks;
@@ -221,7 +221,7 @@ impl<'a> Reader<'a> {
         };
         let values: Vec<f64> = entries.iter().map(|entry| entry.2).collect();
         let is_price =
-            |pick: &&&Pick| pick.offer.column != column && moves_like_price(self.table, pick.offer.column);
+            |pick: &&&Pick| pick.offer.column != column && is_surely_price(self.table, pick.offer.column);
         let priced = listed(all.iter().filter(is_price).map(|pick| quoted(&pick.name)));
         let remedy = signs::remedy(value, &values, &priced);
         Err(self.bad_cell(row as usize, column, &format!("is not positive, as a price must be. {remedy}")))

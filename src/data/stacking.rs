@@ -51,7 +51,7 @@ pub(super) fn second_table(grid: &Grid, rows: &Range<usize>, dates: Option<usize
                     first_places.get(&grid.row(row).collect::<Vec<_>>()).is_some_and(|&first| first < next)
                 };
                 stack.changes_grain(dates, last, next)
-                    || (next < rows.end && stack.has_new_header(between.clone(), dates))
+                    || (next < rows.end && stack.has_new_header(between.clone(), dates, is_after_blank))
                     || (stack.has_new_title(between)
                         && !stack.changes_ticker(dates, last, next)
                         && stack.overlap(dates, [rows.start, last, next, end])
@@ -100,11 +100,13 @@ impl Stack<'_> {
         between.into_iter().any(|row| self.is_news(row))
     }
 
-    fn has_new_header(&self, between: Range<usize>, dates: usize) -> bool {
+    fn has_new_header(&self, between: Range<usize>, dates: usize, is_after_blank: bool) -> bool {
+        // A lone row of words with no date may be a remark.
+        let stands_apart = is_after_blank || between.len() > 1;
         between.last().is_some_and(|row| {
             let corner = self.grid.cell(row, dates);
-            let heads_dates =
-                corner.is_empty() || matches!(vocabulary::role(corner), Role::Date | Role::Time);
+            let heads_dates = (corner.is_empty() && stands_apart)
+                || matches!(vocabulary::role(corner), Role::Date | Role::Time);
             let is_name = |column: &usize| *column != dates && !is_missing(self.grid.cell(row, *column));
             let mut values =
                 (0..self.grid.row_width(row)).filter(|&column| is_number(self.grid.cell(row + 1, column)));

@@ -71,6 +71,8 @@ fn sizes_and_returns_beside_a_price_are_no_series() {
 fn returns_beside_other_prices_are_not_sent_to_one_flag() {
     let text = "gold,oil\n1900,0.5\n1910,-0.3\n1890,-0.6\n1880,0.2\n1905,-0.1\n1920,0.1\n";
     assert_refused(text, "", &["`gold` like prices", "--columns"]);
+    let factors = "Mkt,RF\n0.5,0.009\n-0.3,0.009\n-0.6,0.009\n0.2,0.009\n-0.1,0.01\n0.1,0.01\n";
+    assert_refused(factors, "", &["if they are, pass --returns"]);
 }
 
 #[test]

@@ -63,6 +63,8 @@ fn other_archives_are_refused() {
     assert_refused(&packed[..packed.len() - 12], "", &["cannot be unpacked"]);
     assert_refused(gzip(gzip(&packed)), "", &["archive within"]);
     assert_refused(gzip([&[b'a'; 257][..], b"ustar\0"].concat()), "", &["tar"]);
+    let declared = [&packed[..], &[0; 1 << 20], &(600_u32 << 20).to_le_bytes()].concat();
+    assert_refused(declared, "", &["512 MiB when unpacked", "cut short"]);
     assert_refused(gzip(vec![b'1'; 1 << 20]).repeat(513), "", &["512 MiB when unpacked"]);
 }
 

@@ -32,6 +32,8 @@ fn one_table_goes_on_under_headings() {
         let text = format!("Date,A\n{}{between}{}", lines[..8].concat(), lines[again..].concat());
         assert_eq!(assert_reads(text, "", &["A"]).1, "");
     }
+    let remark = format!("Date,A\n{},Market shut\n{}", lines[..8].concat(), lines[8..].concat());
+    assert_refused(remark, "", &["line 10", "no date"]);
     let sectors = format!("Date,Fund,Close\n{}Energy\n{}", daily("%F,A,{a}"), daily("%F,B,{b}"));
     assert_eq!(assert_reads(sectors, "", &["A", "B"]).1, "");
 }
