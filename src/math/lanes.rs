@@ -28,7 +28,7 @@ macro_rules! vectorised {
     ($simd:ident => $body:expr) => {{
         let level = fearless_simd::Level::new();
         #[cfg(target_arch = "x86_64")]
-        let result = match (level.as_avx2(), level.as_sse2()) {
+        let result = match ($crate::math::lanes::avx2(level), level.as_sse2()) {
             (Some($simd), _) => fearless_simd::Simd::vectorize(
                 $simd,
                 #[inline(always)]
@@ -47,6 +47,35 @@ macro_rules! vectorised {
     }};
 }
 pub(crate) use vectorised;
+
+#[cfg(target_arch = "x86_64")]
+#[inline(always)]
+pub(crate) fn avx2(level: fearless_simd::Level) -> Option<fearless_simd::Avx2> {
+    #[cfg(test)]
+    if KEEPS_TO_BASELINE.get() {
+        return None;
+    }
+    level.as_avx2()
+}
+
+#[cfg(test)]
+thread_local! {
+    static KEEPS_TO_BASELINE: std::cell::Cell<bool> = const { std::cell::Cell::new(false) };
+}
+
+/// What `work` gives on each copy of the kernels that this processor can run: the best, and then
+/// the baseline. Only the kernels that it calls on this thread are switched.
+#[cfg(test)]
+pub(crate) fn at_every_level<T>(mut work: impl FnMut() -> T) -> Vec<T> {
+    let mut results = vec![work()];
+    #[cfg(target_arch = "x86_64")]
+    if avx2(fearless_simd::Level::new()).is_some() {
+        KEEPS_TO_BASELINE.set(true);
+        results.push(work());
+        KEEPS_TO_BASELINE.set(false);
+    }
+    results
+}
 
 #[derive(Clone, Copy)]
 pub(crate) struct Lanes<S: Simd>(f64x8<S>, f64x8<S>);
@@ -243,5 +272,91 @@ impl<S: Simd> Bits<S> {
     #[inline(always)]
     pub fn into_exponent(self) -> Self {
         Self(self.0 << Self::MANTISSA_WIDTH, self.1 << Self::MANTISSA_WIDTH)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::math::elementary::LogSum;
+    use crate::math::random::{normal, stream};
+    use crate::{Model, Returns, Target};
+
+    /// `(1 + e)(1 - e) - 1` is `-e²` when the product is not rounded first, and otherwise zero.
+    #[test]
+    #[cfg(target_arch = "x86_64")]
+    fn the_last_level_is_the_one_without_fused_multiply_add() {
+        let e = 0.5f64.powi(30);
+        let found = at_every_level(
+            || vectorised!(simd => Lanes::splat(simd, 1.0 + e).mul_add(1.0 - e, -1.0).least()),
+        );
+        let has_avx2 = fearless_simd::Level::new().as_avx2().is_some();
+        assert_eq!(found, if has_avx2 { vec![-e * e, 0.0] } else { vec![0.0] });
+    }
+
+    /// Every lane holds another value, so that one which is lost or misplaced shows.
+    #[test]
+    fn every_level_agrees_with_scalar_arithmetic_lane_by_lane() {
+        let values: [f64; LANES] = std::array::from_fn(|lane| (-1.7f64).powi(lane as i32 - 8));
+        macro_rules! check {
+            ($x:ident => $vector:expr, $scalar:expr) => {
+                let expected = values.map(|$x| $scalar);
+                let on_lanes = || {
+                    vectorised!(simd => {
+                        let $x = Lanes::load(simd, &values, 0);
+                        $vector.to_array()
+                    })
+                };
+                for found in at_every_level(on_lanes) {
+                    let agree = found.iter().zip(expected).all(|(a, b)| (a - b).abs() <= 1e-13 * b.abs());
+                    assert!(agree, "{}: {found:?}", stringify!($scalar));
+                }
+            };
+        }
+        check!(x => (-x).mul_add(x, 3.0) / (x - 0.5), (3.0 - x * x) / (x - 0.5));
+        check!(x => x.min(2.0).max(-1.0).abs().sqrt(), x.clamp(-1.0, 2.0).abs().sqrt());
+        check!(x => x.if_negative(2.0, x), if x < 0.0 { 2.0 } else { x });
+        check!(x => x.exp(), x.exp());
+        check!(x => x.exp_m1(), x.exp_m1());
+        check!(x => x.abs().ln_1p(), x.abs().ln_1p());
+        check!(x => (x * x * 3.0).ln(), (x * x * 3.0).ln());
+
+        let sum_of_logs = || {
+            vectorised!(simd => {
+                let mut sum = LogSum::new(simd);
+                sum.add(Lanes::load(simd, &values, 0).abs());
+                sum.total()
+            })
+        };
+        assert!(at_every_level(sum_of_logs).iter().all(|sum| (sum + 8.0 * 1.7f64.ln()).abs() < 1e-13));
+    }
+
+    /// Processors without AVX2 take the second copy of every kernel, which no other test reaches.
+    #[test]
+    fn every_level_gives_the_plain_likelihood() {
+        let mut rng = stream(1, "levels", 0);
+        let common: Vec<f64> = (0..203).map(|_| normal(&mut rng)).collect();
+        let series = ["a", "b"].map(|name| (name, common.iter().map(|x| x + normal(&mut rng)).collect()));
+        let returns = Returns::new(series).unwrap();
+        let copulas = "independence gaussian t frank clayton gumbel180 bb1 bb7 sjc".split(' ');
+        let margins = ["arma1.1-gjr-sstd-t", "const-garch2.1-normal-gumbel"].map(String::from);
+        for id in copulas.map(|copula| format!("ar1-garch-t-{copula}")).chain(margins) {
+            let model = Model::new(&returns, &id).unwrap();
+            let start = model.starts().remove(0);
+            let near =
+                (0..80).map(|_| start.iter().map(|x| x + 0.05 * normal(&mut rng)).collect::<Vec<f64>>());
+            let points: Vec<Vec<f64>> = near.filter(|at| model.log_prior(at).is_finite()).collect();
+            let plain: Vec<f64> =
+                points.iter().map(|at| model.daily_log_likelihoods(at).iter().sum()).collect();
+            let levels: Vec<Vec<f64>> = at_every_level(|| {
+                points.iter().map(|at| model.log_likelihood(at, &mut model.scratch())).collect()
+            });
+            for (found, plain) in levels.iter().flat_map(|level| level.iter().zip(&plain)) {
+                assert!((found - plain).abs() < 1e-8, "{id}: {found} against {plain}");
+            }
+            // A kernel that gives up hands over to the plain code, whose bits would then come back.
+            assert!(levels.iter().all(|level| *level != plain), "{id} took the plain path");
+            assert!(levels.windows(2).all(|pair| pair[0] != pair[1]), "{id} took one level twice");
+        }
     }
 }
