@@ -1,14 +1,27 @@
 //! The log likelihood of each copula, on the vector path and by its plain twin.
 //!
-//! `SKLAR_BENCH_DATA` and `SKLAR_BENCH_COLUMNS` choose other data than the example's.
+//! `cargo bench -- t frank` times only those copulas. `SKLAR_BENCH_DATA` and `SKLAR_BENCH_COLUMNS`
+//! choose other data than the example's. The timing is a plain loop, because `cargo test` would have
+//! to build any framework that a benchmark uses.
 
 use std::hint::black_box;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
-use criterion::Criterion;
 use sklar::{Model, Returns, Target};
 
 const COPULAS: &str = "independence gaussian t frank clayton clayton180 gumbel gumbel180 bb1 bb7 sjc";
+
+/// The median time of a call over a second of them, which neither a cold cache nor another process moves.
+fn microseconds<T>(mut work: impl FnMut() -> T) -> f64 {
+    let (began, mut times) = (Instant::now(), Vec::new());
+    while began.elapsed() < Duration::from_secs(1) {
+        let before = Instant::now();
+        black_box(work());
+        times.push(before.elapsed());
+    }
+    times.sort();
+    1e6 * times[times.len() / 2].as_secs_f64()
+}
 
 fn main() -> sklar::Result<()> {
     let setting = |name: &str, default: &str| std::env::var(name).unwrap_or_else(|_| default.into());
@@ -17,22 +30,17 @@ fn main() -> sklar::Result<()> {
         [setting("SKLAR_BENCH_DATA", "models/ecb_rates.csv")],
         &columns.split(',').collect::<Vec<_>>(),
     )?;
-    let brief = Criterion::default()
-        .warm_up_time(Duration::from_millis(200))
-        .measurement_time(Duration::from_secs(1));
-    let mut criterion = brief.sample_size(20).configure_from_args();
-    for copula in COPULAS.split(' ') {
+    let mut copulas: Vec<String> = std::env::args().skip(1).filter(|word| !word.starts_with('-')).collect();
+    if copulas.is_empty() {
+        copulas.extend(COPULAS.split(' ').map(String::from));
+    }
+    println!("copula       vector µs  plain µs");
+    for copula in copulas {
         let model = Model::new(&returns, &format!("ar1-garch-t-{copula}"))?;
         let (point, mut scratch) = (model.starts().remove(0), model.scratch());
-        let mut group = criterion.benchmark_group(copula);
-        group.bench_function("vector", |bencher| {
-            bencher.iter(|| model.log_likelihood(black_box(&point), &mut scratch))
-        });
-        group.bench_function("plain", |bencher| {
-            bencher.iter(|| model.daily_log_likelihoods(black_box(&point)))
-        });
-        group.finish();
+        let vector = microseconds(|| model.log_likelihood(black_box(&point), &mut scratch));
+        let plain = microseconds(|| model.daily_log_likelihoods(black_box(&point)));
+        println!("{copula:12} {vector:9.1} {plain:9.1}");
     }
-    criterion.final_summary();
     Ok(())
 }

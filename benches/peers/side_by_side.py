@@ -52,17 +52,12 @@ def effective_size(chain: Array, method: str) -> float:
 
 def likelihood(path: str, columns: list[str], returns: Array, scratch: Path) -> None:
     settings = {"SKLAR_BENCH_DATA": path, "SKLAR_BENCH_COLUMNS": ",".join(columns)}
-    environment = os.environ | settings | {"CRITERION_HOME": str(scratch)}
-
-    def microseconds(name: str, path_taken: str) -> float:
-        estimates = json.loads((scratch / name / path_taken / "new/estimates.json").read_text())
-        return float(estimates["median"]["point_estimate"]) / 1e3
-
     print("copula        sklar µs  plain µs   peer µs   ratio")
     ratios = []
     for name, own in TYPICAL.items():
-        bench = ["cargo", "bench", "--quiet", "--bench", "likelihood", "--", f"^{name}/"]
-        subprocess.run(bench, check=True, env=environment, capture_output=True)
+        bench = ["cargo", "bench", "--quiet", "--bench", "likelihood", "--", name]
+        table = subprocess.run(bench, check=True, env=os.environ | settings, capture_output=True).stdout
+        fast, plain = map(float, table.split()[-2:])
         values: dict[str, float] = {}
         for column, series in zip(columns, returns.T, strict=True):
             typical = [0.01, 0.02, 0.02 * series.var(), 0.05, 0.9, 6.5]
@@ -78,7 +73,6 @@ def likelihood(path: str, columns: list[str], returns: Array, scratch: Path) -> 
             seconds.append(time.process_time() - began)
         if abs(theirs - ours["log_likelihood"]) > 1e-5:
             sys.exit(f"{name}: the peer gives {theirs} and sklar {ours['log_likelihood']}")
-        fast, plain = microseconds(name, "vector"), microseconds(name, "plain")
         peer = 1e6 * np.median(seconds)
         ratios.append(peer / fast)
         print(f"{name:12} {fast:9.1f} {plain:9.0f} {peer:9.0f} {peer / fast:7.1f}", flush=True)
