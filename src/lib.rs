@@ -3,12 +3,13 @@
 //! sklar samples posteriors by adaptive Metropolis-Hastings and estimates each model's marginal
 //! likelihood, its *evidence*, with a numerical standard error.
 //!
-//! - [`compare`] ranks copula-GARCH models of some [`Returns`].
+//! - [`api`] has every command of the `sklar` command line as a function: comparisons, classical
+//!   fits, risk forecasts, backtests and reports.
+//! - [`compare`] ranks copula-GARCH models of some [`Returns`] in memory, and keeps their draws.
 //! - [`sample`] and [`sample_saved`] give the draws and the evidence of any [`Target`]: a built-in
 //!   [`Model`], or one of your own.
 //!
-//! The `sklar` command line adds study files, multivariate volatility models, risk forecasts and
-//! reports.
+//! The feature `cli`, which is on by default, builds the command line. A library can do without it.
 //!
 //! ```
 //! let (returns, _warnings) = sklar::Returns::read(["models/ecb_rates.csv"], &["PLN"])?;
@@ -17,8 +18,9 @@
 //! # Ok::<(), sklar::Error>(())
 //! ```
 
-mod api;
+pub mod api;
 mod backtest;
+#[cfg(feature = "cli")]
 mod cli;
 mod control;
 mod data;
@@ -36,6 +38,7 @@ mod store;
 mod study;
 
 pub use api::in_memory::{Model, ModelScratch, Posterior, Ranked, compare, sample, sample_saved};
+#[cfg(feature = "cli")]
 #[doc(hidden)]
 pub use cli::run_command_line;
 pub use data::Returns;

@@ -37,13 +37,14 @@ impl Bayesian {
         observer: &dyn Observer,
     ) -> Result<Posteriors> {
         let conditioning = plan.conditioning.unwrap_or(0);
-        let sample = |spec: &ModelSpec| {
+        let sample = |(index, spec): (usize, &ModelSpec)| {
+            let priors = &self.overrides(index, spec, &window.prefixes())?;
             suitability::check(window, conditioning)?;
-            let job = job_for(spec, window, conditioning, &self.priors, self.sampler.proposal)?;
+            let job = job_for(spec, window, conditioning, priors, self.sampler.proposal)?;
             let name = format!("{} before day {day}", spec.id());
             let context = Context { settings: &self.evidence, seed: plan.seed, name: &name, observer };
             let (analysis, draws) = Analysis::in_memory(job.as_ref(), &self.sampler, context)?;
-            let model = spec.bind(window, conditioning, &self.priors)?;
+            let model = spec.bind(window, conditioning, priors)?;
             Ok(Posterior {
                 predictive: Predictive::of_posterior(model.as_ref(), &draws, plan.simulations, observer)?,
                 log_evidence: analysis.evidence.preferring(self.evidence.estimator),
@@ -52,7 +53,7 @@ impl Bayesian {
         };
         // An interruption must not be saved as a window that failed.
         let models: Vec<Result<Posterior>> =
-            plan.models.iter().map(sample).map(unless_interrupted).collect::<Result<_>>()?;
+            plan.models.iter().enumerate().map(sample).map(unless_interrupted).collect::<Result<_>>()?;
         let evidences: Vec<Estimate> = models
             .iter()
             .map(|model| model.as_ref().map_or(Estimate::FAILED, |model| model.log_evidence))

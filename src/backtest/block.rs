@@ -139,6 +139,7 @@ mod tests {
     use super::*;
     use crate::mcmc::interruption::tests::assert_interruptible;
     use crate::model::tests::base_pair;
+    use crate::run::data_record::DataRecord;
     use crate::study::file::Study;
 
     #[test]
@@ -149,7 +150,8 @@ mod tests {
         let returns = base_pair(62);
         for own in ["baseline = ['dcc', 'fhs']", "bayesian = true"] {
             let study: Study = toml::from_str(&format!("{common}{own}")).unwrap();
-            let plan = Plan::new(&study, &returns, Vec::new(), Vec::new()).unwrap();
+            let plan =
+                Plan::new(&study, &returns, DataRecord::new(&returns, Vec::new(), &[]), Vec::new()).unwrap();
             let realised = plan.portfolio.returns(&returns);
             assert_interruptible(
                 500,

@@ -7,17 +7,17 @@ use super::attempt::Block;
 use super::block;
 use super::plan::Plan;
 use super::tally::{Backtest, tally};
-use crate::control::Control;
 use crate::control::spread;
-use crate::run::folder::{default_folder, load_returns, save_returns};
+use crate::control::{Control, Observer};
+use crate::run::data_record::default_folder;
 use crate::run::shard::Shard;
 use crate::store::disk::{Lock, make_folder};
 use crate::store::frame::{Found, Header};
 use crate::store::identity;
-use crate::store::manifest::{Manifest, refuse_differences};
+use crate::store::manifest::{Manifest, kind_in, refuse_differences};
 use crate::{Result, Returns};
 
-pub(crate) const KIND: &str = "backtest";
+const KIND: &str = "backtest";
 
 pub(crate) struct Folder {
     pub path: PathBuf,
@@ -32,14 +32,12 @@ impl Folder {
     pub fn create(path: Option<PathBuf>, plan: Plan, returns: Returns) -> Result<Self> {
         let fixed_settings = plan.fixed_settings();
         let path = path.unwrap_or_else(|| default_folder(&returns, &fixed_settings));
-        let saved = Manifest { folder: &path, kind: KIND }.update(|saved: Option<&Plan>| {
-            saved.map_or(Ok(()), |saved| {
-                refuse_differences(&path, &saved.fixed_settings(), &fixed_settings)
+        let saved =
+            Manifest { folder: &path, kind: KIND }.update(Some(&returns), |saved: Option<&Plan>| {
+                let Some(saved) = saved else { return Ok(plan.clone()) };
+                refuse_differences(&path, &saved.fixed_settings(), &fixed_settings)?;
+                saved.data.refuse_other_days(&plan.data, &path).map(|()| saved.clone())
             })?;
-            // The returns go first, so that a folder with a manifest can always be resumed.
-            make_folder(&path).and_then(|()| save_returns(&path, &returns))?;
-            Ok(saved.unwrap_or(&plan).clone())
-        })?;
         Ok(Self {
             path,
             plan: Plan { data: plan.data, ..saved },
@@ -48,9 +46,13 @@ impl Folder {
         })
     }
 
+    pub fn is_at(path: &Path) -> Result<bool> {
+        Ok(kind_in(path)?.as_deref() == Some(KIND))
+    }
+
     pub fn open(path: &Path) -> Result<Self> {
         let plan: Plan = Manifest { folder: path, kind: KIND }.require()?;
-        let returns = load_returns(path, &plan.data.fingerprint)?;
+        let returns = plan.data.load(path)?;
         Ok(Self { path: path.into(), identity: identity(&plan.fixed_settings()), plan, returns })
     }
 
@@ -92,15 +94,16 @@ impl Folder {
             let block =
                 block::compute(&self.plan, (&self.returns, &realised), days.clone(), control.observer)?;
             let (path, header) = self.block_file(*index);
-            header.write(&path, &block)
+            header.write(&path, &block).map(|durability| durability.warn_if_lacking(control.observer))
         };
         spread(&pending, control, do_block).map(drop)
     }
 
     /// Tests the forecasts that are there.
-    pub fn inspect(&self) -> Result<Backtest> {
+    pub fn inspect(&self, observer: &dyn Observer) -> Result<Backtest> {
         let (mut warnings, mut days) = (self.plan.data.warnings.clone(), Vec::new());
         for (index, span) in self.plan.blocks().into_iter().enumerate() {
+            observer.stop_if_asked()?;
             let warn = |damage| warnings.push(format!("{damage}. `sklar resume` forecasts its days again"));
             let mut done = self.read_block(index, warn)?.into_iter().flatten();
             days.extend(span.map(|_| done.next()));

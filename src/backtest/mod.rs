@@ -12,6 +12,6 @@ mod plan;
 mod refit;
 mod tally;
 
-pub(crate) use folder::{Folder, KIND};
+pub(crate) use folder::Folder;
 pub(crate) use plan::Plan;
 pub(crate) use tally::Backtest;

@@ -12,7 +12,7 @@ use crate::model::prior::Overrides;
 use crate::model::spec::ModelSpec;
 use crate::risk::Portfolio;
 use crate::risk::baseline::Baseline;
-use crate::run::plan::DataRecord;
+use crate::run::data_record::DataRecord;
 use crate::study::backtest::BacktestSettings;
 use crate::study::file::Study;
 use crate::study::suitability;
@@ -117,12 +117,7 @@ impl Plan {
     /// The id of the forecasts that average over the models.
     pub const MIXTURE: &str = "mixture";
 
-    pub fn new(
-        study: &Study,
-        returns: &Returns,
-        mut warnings: Vec<String>,
-        command: Vec<String>,
-    ) -> Result<Self> {
+    pub fn new(study: &Study, returns: &Returns, mut data: DataRecord, command: Vec<String>) -> Result<Self> {
         let settings = &study.backtest;
         let portfolio = Portfolio::new(&settings.weights, &settings.level, returns.names())?;
         let (window, first_day) = settings.span(returns.days())?;
@@ -148,14 +143,17 @@ impl Plan {
         for spec in baselines.iter().copied().filter_map(covariance_spec) {
             spec.prior(&returns.prefixes(), &Overrides::new()).map_err(|error| error.within("--baseline"))?;
         }
-        let bayesian = settings.bayesian.then(|| Bayesian::new(study, &models, returns)).transpose()?;
+        let bayesian = settings
+            .bayesian
+            .then(|| Bayesian::new(study, &models, returns, &mut data.warnings))
+            .transpose()?;
         if bayesian.is_some() {
-            warnings.extend(suitability::warnings(returns, &models));
+            data.warnings.extend(suitability::warnings(returns, &models));
         }
         let resamples =
             baselines.iter().any(|own| matches!(own, Baseline::Historical | Baseline::FilteredHistorical));
         if resamples && (window as f64) * portfolio.levels[0] < 1.0 {
-            warnings.push(format!(
+            data.warnings.push(format!(
                 "a window of {window} days holds no loss as rare as level {}, so historical simulation understates it. Raise --window",
                 portfolio.levels[0]
             ));
@@ -163,7 +161,7 @@ impl Plan {
         let plan = Self {
             sklar: env!("CARGO_PKG_VERSION").into(),
             command,
-            data: DataRecord::of(returns, warnings),
+            data,
             simulations: portfolio.simulations(settings.simulations, DEFAULT_SIMULATIONS)?,
             portfolio,
             window,
@@ -230,10 +228,7 @@ impl Plan {
     /// All that shapes the forecasts, which a folder therefore cannot change. Its hash is in the
     /// blocks' files, so neither its keys nor their order may change within a format version.
     pub fn fixed_settings(&self) -> Value {
-        json!({
-            "series": self.data.series,
-            "number of returns": self.data.returns,
-            "data fingerprint": self.data.fingerprint,
+        self.data.fixed_with(json!({
             "--weights": self.portfolio.weights,
             "--level": self.portfolio.levels,
             "--window": self.window,
@@ -246,7 +241,7 @@ impl Plan {
             "--tail-share": self.tail_share,
             "--condition-on": self.conditioning,
             "methods": self.method_ids(),
-            "--bayesian": self.bayesian,
-        })
+            "--bayesian": self.bayesian.as_ref().map(Bayesian::fixed_settings),
+        }))
     }
 }

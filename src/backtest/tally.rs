@@ -1,15 +1,13 @@
 //! From each day's attempts to each method's record, with all that went wrong on the way.
 
-use std::path::Path;
-
 use indexmap::IndexMap;
 
 use super::attempt::Attempt;
 use super::plan::Plan;
+use crate::Returns;
 use crate::risk::Risk;
 use crate::risk::score::{Point, Scored, Track, score};
-use crate::risk::score_file;
-use crate::{Result, Returns};
+use crate::risk::score_file::ForecastsFile;
 
 /// Forecasts with their tests.
 pub(crate) struct Backtest {
@@ -26,10 +24,10 @@ pub(crate) struct Backtest {
 }
 
 impl Backtest {
-    /// Tests the forecasts in a CSV file.
-    pub fn of_file(path: &Path) -> Result<Self> {
-        let score_file::ForecastsFile { days, tracks, mut warnings } = score_file::read(path)?;
-        Ok(Self { days, methods: score(tracks, &mut warnings), warnings, plan: None, is_complete: true })
+    /// Tests the forecasts in a file.
+    pub fn of_file(file: ForecastsFile) -> Self {
+        let ForecastsFile { days, tracks, mut warnings, .. } = file;
+        Self { days, methods: score(tracks, &mut warnings), warnings, plan: None, is_complete: true }
     }
 }
 

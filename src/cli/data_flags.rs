@@ -4,9 +4,7 @@ use std::path::PathBuf;
 
 use clap::Args;
 
-use super::output::tell;
-use crate::Result;
-use crate::data::{self, DateOrder, Decimal, Loaded, Source};
+use crate::api::{Data, DateOrder, Decimal};
 
 #[derive(Args, Clone, Default)]
 #[command(next_help_heading = "Data")]
@@ -20,6 +18,12 @@ pub(super) struct DataFlags {
     /// The values are percent returns already
     #[arg(long)]
     returns: bool,
+    /// Model first differences, for rates, spreads and prices that can be negative
+    #[arg(long)]
+    changes: bool,
+    /// Multiply the returns or changes, as by 100 for fractions or for basis points
+    #[arg(long, value_name = "FACTOR", allow_negative_numbers = true)]
+    scale: Option<f64>,
     /// The first date to use
     #[arg(long, value_name = "YYYY-MM-DD")]
     from: Option<String>,
@@ -61,33 +65,26 @@ pub(super) struct DataFlags {
     missing: Vec<String>,
 }
 
-impl DataFlags {
-    /// A study file's data settings with these flags laid over them.
-    pub fn over(self, study: Source) -> Source {
-        Source {
-            files: if self.files.is_empty() { study.files } else { self.files },
-            columns: if self.columns.is_empty() { study.columns } else { self.columns },
-            returns: self.returns || study.returns,
-            changes: study.changes,
-            scale: study.scale,
-            from: self.from.or(study.from),
-            to: self.to.or(study.to),
-            date_column: self.date_column.or(study.date_column),
-            price_column: self.price_column.or(study.price_column),
-            ticker_column: self.ticker_column.or(study.ticker_column),
-            date_order: self.date_order.or(study.date_order),
-            decimal: self.decimal.or(study.decimal),
-            separator: self.separator.or(study.separator),
-            encoding: self.encoding.or(study.encoding),
-            sheet: self.sheet.or(study.sheet),
-            missing: if self.missing.is_empty() { study.missing } else { self.missing },
+impl From<DataFlags> for Data {
+    fn from(flags: DataFlags) -> Self {
+        Self {
+            table: None,
+            files: flags.files,
+            columns: flags.columns,
+            returns: flags.returns,
+            changes: flags.changes,
+            scale: flags.scale,
+            from: flags.from,
+            to: flags.to,
+            date_column: flags.date_column,
+            price_column: flags.price_column,
+            ticker_column: flags.ticker_column,
+            date_order: flags.date_order,
+            decimal: flags.decimal,
+            separator: flags.separator,
+            encoding: flags.encoding,
+            sheet: flags.sheet,
+            missing: flags.missing,
         }
     }
-}
-
-/// Reads the data and says what was read. The caller prints the warnings with its result.
-pub(super) fn read(source: &Source) -> Result<Loaded> {
-    let loaded = data::load(source)?;
-    loaded.notes.iter().for_each(|note| tell(note));
-    Ok(loaded)
 }

@@ -1,15 +1,13 @@
 //! `sklar fit`
 
 use clap::Args;
-use serde_json::{Value, json};
 
 use super::data_flags::DataFlags;
 use super::model_flags::ModelFlags;
 use super::output::OutputFlags;
 use super::session::ThreadFlags;
-use crate::fit::Method;
-use crate::run::classical::fit_study;
-use crate::{Error, Result, report};
+use crate::api::{self, FitRequest, Method};
+use crate::{Error, Result};
 
 #[derive(Args)]
 pub(super) struct Flags {
@@ -32,21 +30,6 @@ fn method(name: &str) -> Result<Method> {
 }
 
 pub(super) fn run(flags: Flags) -> Result<()> {
-    let (mut study, loaded) = flags.models.with_data(flags.data)?;
-    study.fit.method = flags.method.unwrap_or(study.fit.method);
-    let (session, mut warnings) = (flags.threads.start()?, loaded.warnings);
-    let panels = fit_study(&study, &loaded.returns, session.control())?;
-    warnings.extend(session.finish());
-    let (mut documents, mut sections) = (Vec::<Value>::new(), Vec::new());
-    for panel in &panels {
-        let about =
-            if study.models.pairs { format!("{}: ", panel.series.join(" and ")) } else { String::new() };
-        warnings.extend(
-            panel.fits.iter().flat_map(report::fit::warnings).map(|warning| format!("{about}{warning}")),
-        );
-        documents.push(json!({ "series": panel.series, "observations": panel.days, "method": study.fit.method, "models": panel.fits }));
-        sections.extend(report::fit::sections(&panel.series, panel.days, &panel.fits));
-    }
-    let document = if study.models.pairs { json!({ "pairs": documents }) } else { documents.remove(0) };
-    flags.output.emit(document, &sections, &warnings)
+    let request = FitRequest { data: flags.data.into(), models: flags.models.into(), method: flags.method };
+    flags.output.emit(&flags.threads.run(|context| api::fit(&request, context))?)
 }

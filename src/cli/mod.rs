@@ -1,11 +1,10 @@
-//! The command line: flags, one file per command, progress bars and exit codes.
+//! The command line: it turns flags into requests of [`api`](crate::api), and prints what comes back.
 
 mod backtest;
 mod compare;
 mod completions;
 mod data_flags;
 mod describe;
-mod destination;
 mod example;
 mod export;
 mod fit;
@@ -101,8 +100,8 @@ enum Command {
 
 fn run(command: Command) -> Result<()> {
     match command {
-        Command::Compare(flags) => compare::compare(flags),
-        Command::Sample(flags) => compare::sample(flags),
+        Command::Compare(flags) => compare::run(flags, false),
+        Command::Sample(flags) => compare::run(flags, true),
         Command::Resume(flags) => resume::run(flags),
         Command::Summary(flags) => summary::run(flags),
         Command::Export(flags) => export::run(flags),

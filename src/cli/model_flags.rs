@@ -4,13 +4,9 @@ use std::path::PathBuf;
 
 use clap::Args;
 
-use super::data_flags::{self, DataFlags};
-use crate::data::Loaded;
+use crate::api::{Models, Switch};
 use crate::model::copula::Copula;
-use crate::model::margin::{Law, Margin, Mean, Variance};
-use crate::study::choices::MarginChoices;
-use crate::study::covariance_choices::{Covariance, Switch};
-use crate::study::file::Study;
+use crate::model::margin::{Law, Variance};
 use crate::{Error, Result};
 
 #[derive(Args, Clone, Default)]
@@ -21,20 +17,20 @@ pub(super) struct ModelFlags {
     study: Option<PathBuf>,
     /// zero, const, ar2, arma1.1, ar1+bl1.1 and the like [default: ar1]
     #[arg(long, value_delimiter = ',', value_name = "LIST")]
-    mean: Vec<Mean>,
+    mean: Vec<String>,
     #[arg(long, value_delimiter = ',', value_name = "LIST", help = format!("{} [default: garch]", Variance::help()))]
-    variance: Vec<Variance>,
+    variance: Vec<String>,
     #[arg(long, value_delimiter = ',', value_name = "LIST", help = format!("{} [default: t]", Law::help()))]
-    law: Vec<Law>,
+    law: Vec<String>,
     #[arg(long, value_delimiter = ',', value_name = "LIST", help = format!(
         "{}; add 90, 180 or 270 to rotate, and +lower, +middle or +upper for a local fit [default: the paper's eleven]",
         Copula::help()
     ))]
-    copula: Vec<Copula>,
+    copula: Vec<String>,
     /// VAR(1) with sbekk or dcc; msf-sbekk and msf-dcc add a latent process for each group, and
     /// msf1-sbekk and msf1-dcc one for all series. Beside --copula, both kinds are compared
     #[arg(long, value_delimiter = ',', value_name = "LIST")]
-    covariance: Vec<Covariance>,
+    covariance: Vec<String>,
     /// The groups of series, or `each`. Repeat the flag to compare groupings [default: all]
     #[arg(long, value_name = "A,B/C,D")]
     groups: Vec<String>,
@@ -47,7 +43,7 @@ pub(super) struct ModelFlags {
     approximate: Option<Switch>,
     /// One series' own margin, such as PLN=ar1-gjr-sstd
     #[arg(long, value_name = "SERIES=MARGIN", value_parser = named_margin)]
-    margin: Vec<(String, Margin)>,
+    margin: Vec<(String, String)>,
     /// Leave mu out of every mean
     #[arg(long)]
     no_intercept: bool,
@@ -62,61 +58,29 @@ pub(super) struct ModelFlags {
     tail_share: Option<f64>,
 }
 
-fn named_margin(text: &str) -> Result<(String, Margin)> {
+fn named_margin(text: &str) -> Result<(String, String)> {
     let (series, margin) =
         text.rsplit_once('=').ok_or_else(|| Error::input("write SERIES=MARGIN, as in PLN=ar1-gjr-sstd"))?;
-    Ok((series.into(), margin.parse()?))
+    Ok((series.into(), margin.into()))
 }
 
-/// Puts a flag's list in place of the study's, for all series.
-fn replace<T>(
-    flag: Vec<T>,
-    common: &mut Vec<T>,
-    own: impl Iterator<Item = impl std::ops::DerefMut<Target = Vec<T>>>,
-) {
-    if !flag.is_empty() {
-        *common = flag;
-        own.for_each(|mut list| list.clear());
-    }
-}
-
-impl ModelFlags {
-    /// The study file, if any, with these flags laid over it.
-    pub fn study(self) -> Result<Study> {
-        let written = self.study.as_deref().map(Study::read).transpose()?.unwrap_or_default();
-        let mut study = Study { as_written: Some(Box::new(written.clone())), ..written };
-        let (models, margins) = (&mut study.models, &mut study.margins);
-        replace(self.mean, &mut models.mean, margins.values_mut().map(|own| &mut own.mean));
-        replace(self.variance, &mut models.variance, margins.values_mut().map(|own| &mut own.variance));
-        replace(self.law, &mut models.law, margins.values_mut().map(|own| &mut own.law));
-        if !self.copula.is_empty() {
-            models.copula = self.copula;
+impl From<ModelFlags> for Models {
+    fn from(flags: ModelFlags) -> Self {
+        Self {
+            study: flags.study,
+            mean: flags.mean,
+            variance: flags.variance,
+            law: flags.law,
+            copula: flags.copula,
+            covariance: flags.covariance,
+            groups: flags.groups,
+            separate: flags.separate,
+            approximate: flags.approximate,
+            margin: flags.margin,
+            no_intercept: flags.no_intercept,
+            pairs: flags.pairs,
+            condition_on: flags.condition_on,
+            tail_share: flags.tail_share,
         }
-        for (series, Margin { mean, variance, law }) in self.margin {
-            margins
-                .insert(series, MarginChoices { mean: vec![mean], variance: vec![variance], law: vec![law] });
-        }
-        if !self.covariance.is_empty() {
-            models.covariance = self.covariance;
-        }
-        models.separate = self.separate.unwrap_or(models.separate);
-        models.approximate = self.approximate.unwrap_or(models.approximate);
-        if !self.groups.is_empty() {
-            models.groups = self.groups;
-            models.check_groups_are_used()?;
-        }
-        models.no_intercept |= self.no_intercept;
-        models.pairs |= self.pairs;
-        models.condition_on = self.condition_on.or(models.condition_on);
-        models.tail_share = self.tail_share.or(models.tail_share);
-        Ok(study)
-    }
-
-    /// The study, and its data read.
-    pub fn with_data(self, data: DataFlags) -> Result<(Study, Loaded)> {
-        let mut study = self.study()?;
-        study.data = data.over(study.data);
-        let loaded = data_flags::read(&study.data)?;
-        Ok((study, loaded))
     }
 }

@@ -3,96 +3,85 @@
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
-use clap::{Args, ValueEnum};
-use serde_json::Value;
+use clap::Args;
+use clap::builder::{PathBufValueParser, PossibleValuesParser, TypedValueParser};
+use serde::Serialize;
 
-use super::destination;
-use crate::report::table::{Section, Table};
-use crate::report::{csv, files, latex, markdown, text};
+use crate::api::{Format, Output, guard};
+use crate::report::text::printable;
 use crate::{Error, Result};
-
-#[derive(Clone, Copy, Default, ValueEnum)]
-enum Format {
-    #[default]
-    Text,
-    Csv,
-    Markdown,
-    Latex,
-    Json,
-}
 
 #[derive(Args, Clone, Default)]
 #[command(next_help_heading = "Output")]
 pub(super) struct OutputFlags {
     /// Print one JSON document in place of the tables
     #[arg(long, conflicts_with = "format", default_value_if("format", "json", "true"))]
-    pub json: bool,
+    json: bool,
     /// How to print the tables [default: text]
-    #[arg(long, value_name = "FORMAT")]
+    #[arg(long, value_name = "FORMAT", value_parser = format())]
     format: Option<Format>,
     /// Also write each table into this folder, as CSV, Markdown and LaTeX
-    #[arg(long, value_name = "DIR", value_parser = destination::folder(), value_hint = clap::ValueHint::DirPath)]
-    tables: Option<PathBuf>,
+    #[arg(long, value_name = "DIR", value_parser = writable_folder(), value_hint = clap::ValueHint::DirPath)]
+    pub tables: Option<PathBuf>,
+}
+
+fn format() -> impl TypedValueParser<Value = Format> {
+    PossibleValuesParser::new(["text", "csv", "markdown", "latex", "json"])
+        .try_map(|name| name.parse::<Format>())
+}
+
+/// The tables are written last, so a slip in their folder is found while the flags are read.
+fn writable_folder() -> impl TypedValueParser<Value = PathBuf> {
+    PathBufValueParser::new().try_map(|path| guard::check_folder(&path).map(|()| path))
 }
 
 impl OutputFlags {
-    pub fn json() -> Self {
-        Self { json: true, ..Self::default() }
-    }
-
-    /// Prints a result in the format that was asked for. `document` is a JSON object, to which the
-    /// warnings are added.
-    pub fn emit(&self, document: Value, sections: &[Section], warnings: &[String]) -> Result<()> {
-        self.show(document, sections, warnings)?;
-        self.save(&tables_in(sections)).map(drop)
-    }
-
-    /// `emit` without `--tables`.
-    pub fn show(&self, mut document: Value, sections: &[Section], warnings: &[String]) -> Result<()> {
-        warnings.iter().for_each(|warning| tell(&format!("warning: {warning}")));
-        print(&match if self.json { Format::Json } else { self.format.unwrap_or_default() } {
-            Format::Text => text::render(sections),
-            Format::Markdown => markdown::render(sections),
-            Format::Latex => latex::render(sections),
-            Format::Csv => {
-                // CSV has no place for a sentence, and one may say not to trust the numbers.
-                for section in sections {
-                    if let Section::Sentence(sentence) = section {
-                        tell(sentence);
-                    }
-                }
-                csv::tables(&tables_in(sections))
-            }
-            Format::Json => {
-                document["warnings"] = warnings.into();
-                format!("{document:#}\n")
-            }
-        })
-    }
-
-    /// Writes the tables if `--tables` asks for them, and gives the files' paths.
-    pub fn save(&self, tables: &[&Table]) -> Result<Vec<PathBuf>> {
-        let Some(folder) = &self.tables else { return Ok(Vec::new()) };
-        let paths = files::write_tables(folder, tables)?;
-        tell(&match tables.len() {
+    /// Prints a result in the format that was asked for, and writes its tables if that was asked.
+    pub fn emit(&self, output: &Output<impl Serialize>) -> Result<()> {
+        self.show(output)?;
+        let Some(folder) = &self.tables else { return Ok(()) };
+        const FILES_OF_A_TABLE: usize = 3;
+        tell(&match output.write_tables(folder)?.len() / FILES_OF_A_TABLE {
             0 => "this result has no tables, so --tables wrote nothing".into(),
             1 => format!("wrote the table in {}", folder.display()),
             count => format!("wrote {count} tables in {}", folder.display()),
         });
-        Ok(paths)
+        Ok(())
+    }
+
+    /// `emit` without `--tables`.
+    pub fn show(&self, output: &Output<impl Serialize>) -> Result<()> {
+        let format = if self.json { Format::Json } else { self.format.unwrap_or_default() };
+        warn(output.warnings());
+        if format == Format::Csv {
+            // CSV has no place for a sentence, and one may say not to trust the numbers.
+            output.sentences().for_each(tell);
+        }
+        print(&output.render(format))
     }
 }
 
-fn tables_in(sections: &[Section]) -> Vec<&Table> {
-    sections
-        .iter()
-        .filter_map(|section| if let Section::Table(table) = section { Some(table) } else { None })
-        .collect()
+/// For a result that is columns of numbers: its JSON, or its CSV unless that has gone to a file.
+pub(super) fn emit_columns<T: Serialize>(
+    output: &Output<T>,
+    json: bool,
+    csv: Option<fn(&T) -> String>,
+) -> Result<()> {
+    warn(output.warnings());
+    match csv {
+        _ if json => print(&output.render(Format::Json)),
+        Some(csv) => print(&csv(output)),
+        None => Ok(()),
+    }
+}
+
+fn warn(warnings: &[String]) {
+    warnings.iter().for_each(|warning| tell(&format!("warning: {warning}")));
 }
 
 /// Writes a line to standard error. A closed stream is no reason to lose a run.
 pub(super) fn tell(message: &str) {
-    let _ = writeln!(io::stderr(), "{}", text::printable(message));
+    let _ = writeln!(io::stderr(), "{}", printable(message));
 }
 
 /// Writes to standard output. A reader that stops early, such as `head`, is no failure.

@@ -3,16 +3,12 @@
 use std::path::PathBuf;
 
 use clap::Args;
-use serde_json::{Value, json};
 
 use super::output::OutputFlags;
-use super::sampler_flags::{RankingFlags, warnings_of};
+use super::sampler_flags::RankingFlags;
 use super::session::ThreadFlags;
 use crate::Result;
-use crate::report::risk::ahead;
-use crate::risk::Portfolio;
-use crate::run::folder::Run;
-use crate::run::forecast::{Request, forecast};
+use crate::api::{self, RiskRequest};
 
 #[derive(Args, Clone, Default)]
 #[command(next_help_heading = "Portfolio")]
@@ -55,27 +51,14 @@ pub(super) struct Flags {
 }
 
 pub(super) fn run(flags: Flags) -> Result<()> {
-    let run = Run::open(&flags.run)?;
-    // Every panel has as many series as the first.
-    let first = run.returns.select(&run.plan.panels[0].series);
-    let portfolio = Portfolio::new(&flags.portfolio.weights, &flags.portfolio.level, first.names())?;
-    let seed = flags.seed.unwrap_or(run.plan.sampler.seed);
-    let request = Request::new(portfolio, &flags.horizon, flags.simulations, seed)?;
-
-    let session = flags.threads.start()?;
-    let rankings = flags.ranking.rank(run.inspect(session.control())?, &run.plan)?;
-    let forecasts = rankings.iter().map(|ranking| forecast(ranking, request.clone(), session.control()));
-    let forecasts: Vec<_> = forecasts.collect::<Result<_>>()?;
-
-    let mut warnings = [session.finish(), warnings_of(&rankings)].concat();
-    for forecast in &forecasts {
-        let about =
-            if run.plan.pairs { format!("{}: ", forecast.series.join(" and ")) } else { String::new() };
-        warnings.extend(forecast.warnings.iter().map(|warning| format!("{about}{warning}")));
-    }
-    let document = match &forecasts[..] {
-        [only] if !run.plan.pairs => ahead::document(only),
-        pairs => json!({ "pairs": pairs.iter().map(ahead::document).collect::<Value>() }),
+    let request = RiskRequest {
+        run: flags.run,
+        weights: flags.portfolio.weights,
+        level: flags.portfolio.level,
+        horizon: flags.horizon,
+        simulations: flags.simulations,
+        seed: flags.seed,
+        ranking: flags.ranking.into(),
     };
-    flags.output.emit(document, &forecasts.iter().flat_map(ahead::sections).collect::<Vec<_>>(), &warnings)
+    flags.output.emit(&flags.threads.run(|context| api::risk(&request, context))?)
 }

@@ -3,10 +3,8 @@
 use clap::Args;
 
 use super::output::OutputFlags;
-use crate::report::{ranking_json, ranking_tables};
-use crate::run::ranking::{Candidates, Ranking};
-use crate::study::model_priors::ModelPriors;
-use crate::{Error, Estimator, Proposal, Result, Sampling};
+use crate::api::{RankingOptions, SamplerOptions};
+use crate::{Error, Estimator, Proposal, Result};
 
 #[derive(Args, Clone, Default)]
 #[command(next_help_heading = "Sampling (counts are per chain)")]
@@ -40,17 +38,10 @@ fn proposal(name: &str) -> Result<Proposal> {
     serde_json::from_value(name.into()).map_err(|_| Error::input("the choices are: mixed, random-walk"))
 }
 
-impl SamplerFlags {
-    pub fn over(self, study: Sampling) -> Sampling {
-        Sampling {
-            chains: self.chains.unwrap_or(study.chains),
-            warmup: self.warmup.or(study.warmup),
-            draws: self.draws.or(study.draws),
-            thin: self.thin.unwrap_or(study.thin),
-            seed: self.seed.unwrap_or(study.seed),
-            proposal: self.proposal.unwrap_or(study.proposal),
-            precision: self.precision.or(study.precision),
-        }
+impl From<SamplerFlags> for SamplerOptions {
+    fn from(flags: SamplerFlags) -> Self {
+        let SamplerFlags { chains, warmup, draws, thin, seed, proposal, precision } = flags;
+        Self { chains, warmup, draws, thin, seed, proposal, precision }
     }
 }
 
@@ -74,16 +65,9 @@ fn named_probability(text: &str) -> Result<(String, f64)> {
     parsed.ok_or_else(|| Error::input("write NAME=PROBABILITY, as in t=0.5"))
 }
 
-impl RankingFlags {
-    /// A study's or a run's settings with these flags laid over them.
-    pub fn over(&self, estimator: Estimator, priors: &ModelPriors) -> (Estimator, ModelPriors) {
-        let own = ModelPriors(self.model_prior.iter().cloned().collect());
-        (self.estimator.unwrap_or(estimator), if own.0.is_empty() { priors.clone() } else { own })
-    }
-
-    pub fn rank(&self, fields: Vec<Candidates>, plan: &crate::run::plan::Plan) -> Result<Vec<Ranking>> {
-        let (estimator, priors) = self.over(plan.evidence.estimator, &plan.model_priors);
-        fields.into_iter().map(|field| field.rank(estimator, &priors)).collect()
+impl From<RankingFlags> for RankingOptions {
+    fn from(flags: RankingFlags) -> Self {
+        Self { estimator: flags.estimator, model_prior: flags.model_prior }
     }
 }
 
@@ -93,34 +77,7 @@ impl RankingFlags {
 pub(super) struct RankingOutput {
     /// Print the parameters of every model, and not only of the best
     #[arg(long)]
-    all_parameters: bool,
+    pub all_parameters: bool,
     #[command(flatten)]
     pub format: OutputFlags,
-}
-
-/// The warnings of all the rankings, each once. With several, each says which pair it is about.
-pub(super) fn warnings_of(rankings: &[Ranking]) -> Vec<String> {
-    let about = |ranking: &Ranking, warning: &String| {
-        let is_common = rankings.iter().all(|other| other.warnings.contains(warning));
-        if is_common {
-            warning.clone()
-        } else {
-            format!("{}: {warning}", ranking.returns.names().join(" and "))
-        }
-    };
-    let all = rankings
-        .iter()
-        .flat_map(|ranking| ranking.warnings.iter().map(move |warning| about(ranking, warning)));
-    all.collect::<indexmap::IndexSet<String>>().into_iter().collect()
-}
-
-impl RankingOutput {
-    pub fn emit(&self, rankings: &[Ranking], pairs: bool, mut warnings: Vec<String>) -> Result<()> {
-        warnings.extend(warnings_of(rankings));
-        let sections: Vec<_> = rankings
-            .iter()
-            .flat_map(|ranking| ranking_tables::sections(ranking, self.all_parameters))
-            .collect();
-        self.format.emit(ranking_json::document(rankings, pairs), &sections, &warnings)
-    }
 }

@@ -33,7 +33,6 @@ pub(crate) struct Columns {
     /// In the order of the request.
     pub numbers: Vec<Vec<Option<f64>>>,
     /// How the file was read.
-    #[allow(dead_code)]
     pub notes: Vec<String>,
     pub warnings: Vec<String>,
     grid: Grid,

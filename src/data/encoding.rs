@@ -14,7 +14,6 @@ use crate::{Error, Result};
 
 /// The text of any file, without its byte-order mark. Where it is not Unicode, the name of the code
 /// page comes with it: that is a guess, which the user should hear of.
-#[allow(dead_code)]
 pub(crate) fn decode_text(bytes: Vec<u8>) -> (String, Option<&'static str>) {
     decode_as(bytes, None)
 }

@@ -20,7 +20,6 @@ use crate::{Error, Result};
 /// Makes returns of prices, levels or returns, as `source` says. NaN is a missing value. `dates`
 /// are `YYYY-MM-DD` in any order; without them the first value is the oldest. The settings that
 /// concern only files are ignored.
-#[allow(dead_code)]
 pub(crate) fn load_columns(
     columns: &[(String, Vec<f64>)],
     dates: Option<&[String]>,

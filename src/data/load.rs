@@ -56,7 +56,7 @@ impl Returns {
     }
 }
 
-pub(crate) fn load(source: &Source) -> Result<Loaded> {
+pub(super) fn load(source: &Source) -> Result<Loaded> {
     Ok(load_with_values(source)?.0)
 }
 

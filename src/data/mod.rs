@@ -52,14 +52,12 @@ mod vocabulary;
 mod workbook;
 
 pub(crate) use columns::{Columns, Request, read_columns};
-#[allow(unused_imports)]
 pub(crate) use encoding::decode_text;
-#[allow(unused_imports)]
 pub(crate) use in_memory::load_columns;
 pub(crate) use join::Joined;
-pub(crate) use load::{Loaded, load, load_with_values};
+pub(crate) use load::{Loaded, load_with_values};
 pub(crate) use plausibility::scale_warning;
 pub use returns::Returns;
-pub(crate) use source::{DateOrder, Decimal, Source};
-#[allow(unused_imports)]
-pub(crate) use units::{Quantity, Units};
+pub(crate) use source::Source;
+pub use source::{DateOrder, Decimal};
+pub use units::{Quantity, Units};

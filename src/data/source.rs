@@ -66,11 +66,16 @@ impl Source {
     }
 }
 
+/// The order of the parts of a date.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
-pub(crate) enum DateOrder {
+#[non_exhaustive]
+pub enum DateOrder {
+    /// Day, month, year.
     Dmy,
+    /// Month, day, year.
     Mdy,
+    /// Year, month, day.
     Ymd,
 }
 
@@ -98,8 +103,11 @@ impl FromStr for DateOrder {
 /// The mark between the whole part of a number and its fraction.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
-pub(crate) enum Decimal {
+#[non_exhaustive]
+pub enum Decimal {
+    /// As in `1,234.5`.
     Point,
+    /// As in `1.234,5`.
     Comma,
 }
 

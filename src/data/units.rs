@@ -5,6 +5,7 @@ use serde::{Deserialize, Serialize};
 /// What was made of the levels in a file.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
+#[non_exhaustive]
 pub enum Quantity {
     /// `100 ln(x_t / x_{t-1})`
     #[default]
@@ -17,6 +18,7 @@ pub enum Quantity {
 ///
 /// `--returns --scale 100` turns fractions into percent, so its units are the default ones.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
 pub struct Units {
     /// Log returns or first differences.
     pub quantity: Quantity,
@@ -38,6 +40,11 @@ impl Units {
             Quantity::Changes => "changes",
         };
         if self.scale == 1.0 { quantity.into() } else { format!("{quantity} x {}", self.scale) }
+    }
+
+    /// What follows a title, unless the units are those that readers assume.
+    pub(crate) fn aside(self) -> String {
+        if self.is_percent() { String::new() } else { format!(" ({})", self.label()) }
     }
 
     /// What one of the numbers is called: "return" or "change".

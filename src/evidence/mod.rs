@@ -15,14 +15,14 @@ pub(crate) mod weights;
 
 pub(crate) use estimate::Evidence;
 pub use estimate::{Estimate, Estimator};
-pub(crate) use settings::{Context, EvidenceSettings};
+pub(crate) use settings::{Context, EvidenceSettings, Ordinate};
 
 use crate::Result;
 use crate::mcmc::Target;
 use crate::mcmc::approximation::Approximation;
 use crate::mcmc::draws::{Draws, Interruptible};
 use crate::mcmc::mode::Mode;
-use settings::Ordinate;
+
 use weights::{Fresh, Weights};
 
 pub(crate) fn estimate<T: Target>(

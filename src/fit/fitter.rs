@@ -21,9 +21,11 @@ use crate::model::prior::Overrides;
 use crate::model::spec::ModelSpec;
 use crate::{Error, Result, Returns};
 
+/// How a model is estimated.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
-pub(crate) enum Method {
+#[non_exhaustive]
+pub enum Method {
     /// Each margin alone, and then the copula given the margins.
     #[default]
     Ifm,

@@ -13,8 +13,9 @@ mod tests;
 mod two_step;
 
 pub(crate) use copula::CopulaFit;
-pub(crate) use fitter::{Fitter, Method};
+pub(crate) use fitter::Fitter;
+pub use fitter::Method;
 pub(crate) use joint::JointFit;
 pub(crate) use margin::{Likelihood, MarginFit};
-pub(crate) use outcome::{Fit, ResidualTests};
+pub use outcome::{Fit, FittedParameter, ResidualTests};
 pub(crate) use two_step::TwoStep;

@@ -11,26 +11,38 @@ use crate::mcmc::interruption::interruptible;
 use crate::model::prior::Prior;
 use crate::stats::{Test, arch_lm, ljung_box, uniformity};
 
+/// One model's classical estimates.
 #[derive(Debug, Clone, Default, Serialize)]
-pub(crate) struct Fit {
+#[non_exhaustive]
+pub struct Fit {
+    /// The model's id.
     pub id: String,
+    /// At the estimates.
     pub log_likelihood: f64,
+    /// Akaike's criterion.
     pub aic: f64,
+    /// Schwarz's criterion.
     pub bic: f64,
+    /// Whether every search reached a peak.
     pub converged: bool,
+    /// By name.
     pub parameters: IndexMap<String, FittedParameter>,
     /// By series.
     pub residual_tests: IndexMap<String, ResidualTests>,
     /// What the standard errors leave out, if anything.
     #[serde(skip)]
-    pub caveats: Vec<String>,
+    pub(crate) caveats: Vec<String>,
 }
 
-/// The errors are NaN where they do not exist.
+/// An estimate. Its errors are NaN where they do not exist.
 #[derive(Debug, Clone, Copy, Serialize)]
-pub(crate) struct FittedParameter {
+#[non_exhaustive]
+pub struct FittedParameter {
+    /// The estimate.
     pub estimate: f64,
+    /// Its standard error if the model is right.
     pub se: f64,
+    /// The sandwich error, which holds even if it is not.
     pub robust_se: f64,
     /// The estimate is on a bound of its range, or the data say nothing about it.
     pub on_bound: bool,
@@ -79,19 +91,23 @@ impl FittedParameter {
 
 /// Tests of one series' standardised residuals, which are independent under the model.
 #[derive(Debug, Clone, Copy, Serialize)]
-pub(crate) struct ResidualTests {
+#[non_exhaustive]
+pub struct ResidualTests {
+    /// Of no autocorrelation.
     pub ljung_box: Test,
+    /// Of no autocorrelation in the squares.
     pub ljung_box_squares: Test,
+    /// Engle's test of no ARCH.
     pub arch: Test,
     /// Kolmogorov-Smirnov on the probability transforms. Fitted parameters make it conservative.
     pub uniformity: Test,
 }
 
 impl ResidualTests {
-    pub const LAGS: usize = 10;
+    pub(crate) const LAGS: usize = 10;
 
     /// `arma_terms` counts the fitted lags of the mean, each of which costs a degree of freedom.
-    pub fn new(innovations: &[f64], transforms: &[f64], arma_terms: usize) -> Self {
+    pub(crate) fn new(innovations: &[f64], transforms: &[f64], arma_terms: usize) -> Self {
         let squares: Vec<f64> = innovations.iter().map(|e| e * e).collect();
         Self {
             ljung_box: ljung_box(innovations, Self::LAGS, arma_terms),

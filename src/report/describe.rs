@@ -1,10 +1,8 @@
 //! What `describe` prints.
 
-use serde_json::{Value, json};
-
 use super::table::{Cell, Section, Table};
 use crate::Returns;
-use crate::data::Joined;
+use crate::data::{Joined, Quantity};
 use crate::stats::{Association, Description, MOST_FOR_SHAPIRO_WILK, Test};
 
 pub(crate) struct Described<'a> {
@@ -18,52 +16,17 @@ pub(crate) struct Described<'a> {
 }
 
 impl Described<'_> {
-    fn prices(&self, index: usize) -> Option<&[f64]> {
+    pub fn prices(&self, index: usize) -> Option<&[f64]> {
         self.has_prices.then(|| &self.joined.values[index][..])
     }
 
-    fn first_and_last_date(&self) -> [Option<String>; 2] {
+    pub fn first_and_last_date(&self) -> [Option<String>; 2] {
         let dates = self.joined.dates.as_deref().unwrap_or_default();
         [dates.first(), dates.last()].map(|date| date.map(ToString::to_string))
     }
 
     fn names_of(&self, members: &[usize]) -> Vec<&str> {
         members.iter().map(|&index| self.returns.names()[index].as_str()).collect()
-    }
-
-    pub fn document(&self) -> Value {
-        let [first_date, last_date] = self.first_and_last_date();
-        let entry = |(index, description): (usize, &Description)| {
-            let prices = self.prices(index);
-            let mut entry = json!({
-                "name": self.returns.names()[index],
-                "prices": prices.map(<[f64]>::len),
-                "returns": self.returns.days(),
-                "first_date": first_date,
-                "last_date": last_date,
-                "first_price": prices.and_then(<[f64]>::first),
-                "last_price": prices.and_then(<[f64]>::last),
-            });
-            if let (Value::Object(entry), Value::Object(figures)) = (&mut entry, json!(description)) {
-                entry.extend(figures);
-            }
-            entry
-        };
-        let association = self.association.as_ref();
-        let clustering = association.map(|association| {
-            let merges = association.merges.iter().map(|merge| {
-                json!({"left": self.names_of(&merge.left), "right": self.names_of(&merge.right), "height": merge.height})
-            });
-            let groups: Vec<_> = association.groups.iter().map(|group| self.names_of(group)).collect();
-            json!({"merges": merges.collect::<Vec<_>>(), "groups": groups})
-        });
-        json!({
-            "observations": self.returns.days(),
-            "series": self.series.iter().enumerate().map(entry).collect::<Vec<_>>(),
-            "pearson": association.map(|association| &association.pearson),
-            "kendall": association.map(|association| &association.kendall),
-            "clustering": clustering,
-        })
     }
 
     pub fn sections(&self) -> Vec<Section> {
@@ -95,7 +58,14 @@ impl Described<'_> {
     }
 
     fn coverage(&self) -> Table {
-        let header = ["prices", "returns", "first date", "last date", "first price", "last price"];
+        let header = match self.returns.units().quantity {
+            Quantity::LogReturns => {
+                ["prices", "returns", "first date", "last date", "first price", "last price"]
+            }
+            Quantity::Changes => {
+                ["levels", "changes", "first date", "last date", "first level", "last level"]
+            }
+        };
         self.by_series("Data", &header, |index, _| {
             let prices = self.prices(index);
             let price = |price: Option<&f64>| {
@@ -115,8 +85,13 @@ impl Described<'_> {
     }
 
     fn moments(&self) -> Table {
-        let title = if self.has_prices { "Percent log returns" } else { "Returns, as given" };
-        self.by_series(title, &["mean", "sd", "skewness", "kurtosis", "min", "max"], |_, series| {
+        let label = self.returns.units().label();
+        let title = if self.has_prices {
+            label[..1].to_uppercase() + &label[1..]
+        } else {
+            "Returns, as given".into()
+        };
+        self.by_series(&title, &["mean", "sd", "skewness", "kurtosis", "min", "max"], |_, series| {
             let of = series.moments;
             [of.mean, of.sd, of.skewness, of.kurtosis, of.min, of.max].map(Cell::significant).into()
         })
@@ -193,6 +168,7 @@ fn outcome(test: Test, decimals: usize) -> [Cell; 2] {
 
 /// A price as it was quoted, without the binary noise that some vendors export.
 fn seven_digits(price: f64) -> String {
-    let decimals = (6.0 - price.log10().floor()).max(2.0) as usize;
+    let magnitude = if price == 0.0 { 0.0 } else { price.abs().log10().floor() };
+    let decimals = (6.0 - magnitude).max(2.0) as usize;
     format!("{price:.decimals$}").trim_end_matches('0').trim_end_matches('.').to_owned()
 }

@@ -1,14 +1,11 @@
-//! Each table and each figure as a file of its own.
+//! Each table and each figure as a file of its own: a name and its content.
 
 use std::collections::HashSet;
-use std::path::{Path, PathBuf};
 
 use super::figures::{Figure, svg};
 use super::table::Table;
 use super::{csv, latex, markdown};
-use crate::Result;
-use crate::run::folder::folder_name;
-use crate::store::disk;
+use crate::run::data_record::folder_name;
 
 /// Letters, digits and dashes only, so that no series' name can lead out of the folder. Lower case,
 /// because some file systems take `A` and `a` for the same name.
@@ -19,26 +16,18 @@ fn stem(text: &str) -> String {
     folder_name(&[words.join("_")])
 }
 
-fn write_all(folder: &Path, files: impl Iterator<Item = (String, String)>) -> Result<Vec<PathBuf>> {
-    let write = |(name, content): (String, String)| {
-        let path = folder.join(name);
-        disk::make_folder(folder).and_then(|()| disk::write_output(&path, content.as_bytes())).map(|()| path)
-    };
-    files.map(write).collect()
-}
-
 /// The tables are numbered in their order, since titles repeat.
-pub(crate) fn write_tables(folder: &Path, tables: &[&Table]) -> Result<Vec<PathBuf>> {
+pub(crate) fn of_tables(tables: &[&Table]) -> Vec<(String, String)> {
     let digits = tables.len().to_string().len().max(2);
     let files = (1..).zip(tables).flat_map(|(number, table): (usize, _)| {
         let stem = stem(&table.title);
         [("csv", csv::table(table)), ("md", markdown::table(table)), ("tex", latex::table(table))]
             .map(|(extension, content)| (format!("{number:0digits$}_{stem}.{extension}"), content))
     });
-    write_all(folder, files)
+    files.collect()
 }
 
-pub(crate) fn write_figures(folder: &Path, figures: &[&Figure]) -> Result<Vec<PathBuf>> {
+pub(crate) fn of_figures(figures: &[&Figure]) -> Vec<(String, String)> {
     let mut taken = HashSet::new();
     let files = figures.iter().map(|figure| {
         let stem = stem(&figure.name);
@@ -49,5 +38,5 @@ pub(crate) fn write_figures(folder: &Path, figures: &[&Figure]) -> Result<Vec<Pa
         }
         (format!("{name}.svg"), svg::standalone(figure))
     });
-    write_all(folder, files)
+    files.collect()
 }

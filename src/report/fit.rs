@@ -26,8 +26,8 @@ pub(crate) fn warnings(fit: &Fit) -> Vec<String> {
 }
 
 /// `fits` are in order of their BIC.
-pub(crate) fn sections(series: &[String], days: usize, fits: &[Fit]) -> Vec<Section> {
-    let title = format!("Fits to {} on {days} days", series.join(", "));
+pub(crate) fn sections(subject: &str, days: usize, fits: &[Fit]) -> Vec<Section> {
+    let title = format!("Fits to {subject} on {days} days");
     let mut overview = Table::new(title, ["model", "ln L", "parameters", "AIC", "BIC", "converged"]);
     for fit in fits {
         let converged = Cell::text(if fit.converged { "yes" } else { "NO" });

@@ -1,4 +1,4 @@
-//! Results as tables, JSON, LaTeX, HTML and Stan CSV.
+//! Results as tables, LaTeX, HTML and Stan CSV.
 
 pub(crate) mod csv;
 pub(crate) mod describe;
@@ -11,7 +11,6 @@ pub(crate) mod markdown;
 mod markup;
 pub(crate) mod paths;
 mod plots;
-pub(crate) mod ranking_json;
 pub(crate) mod ranking_tables;
 pub(crate) mod risk;
 pub(crate) mod stan;

@@ -20,8 +20,12 @@ pub(crate) fn label(model: &RankedModel) -> Cell {
 }
 
 pub(crate) fn probabilities(ranking: &Ranking) -> Table {
-    let title =
-        format!("Models of {} on {} days", ranking.returns.names().join(", "), ranking.observations());
+    let title = format!(
+        "Models of {}{} on {} days",
+        ranking.returns.names().join(", "),
+        ranking.returns.units().aside(),
+        ranking.observations()
+    );
     let has_priors =
         ranking.models.iter().any(|model| model.prior_probability != ranking.models[0].prior_probability);
     let header = ["probability", "ln evidence", "NSE", "ln BF", "NSE of BF", "IFM ln L", "AIC", "BIC"];

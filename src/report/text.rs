@@ -18,6 +18,12 @@ pub(crate) fn shell_word(word: &str) -> String {
     if is_plain { word.to_owned() } else { format!("'{}'", word.replace('\'', "'\\''")) }
 }
 
+/// A path as it must be typed, where it could also be taken for a flag.
+pub(crate) fn shell_path(path: &std::path::Path) -> String {
+    let text = path.display().to_string();
+    shell_word(&if text.starts_with('-') { format!("./{text}") } else { text })
+}
+
 pub(crate) fn render(sections: &[Section]) -> String {
     let blocks: Vec<String> = sections
         .iter()

@@ -13,7 +13,7 @@ pub(crate) fn verdict(ranking: &Ranking) -> String {
             best.model.id, best.log_evidence.value, best.log_evidence.nse
         ),
     };
-    // A doubt about a model that is hopeless by any count does not put the answer in warning.
+    // A doubt about a model that is hopeless by any count does not put the answer in doubt.
     const HOPELESS: f64 = -30.0;
     let matters = |model: &RankedModel| {
         !model.warnings.is_empty()

@@ -43,21 +43,25 @@ pub(crate) fn independence(violated: &[Option<bool>]) -> Test {
     Test::chi_squared(likelihood_ratio([(0, 0), (0, 1), (1, 0), (1, 1)].map(cell)), 1)
 }
 
+/// The Basel Committee's verdict on the latest forecasts.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize)]
-pub(crate) struct TrafficLight {
+#[non_exhaustive]
+pub struct TrafficLight {
     /// `green`, `yellow` or `red`.
     pub zone: &'static str,
+    /// The forecasts that count: the latest 250.
     pub days: usize,
+    /// Among those.
     pub violations: usize,
     /// Of at most this many violations, if the forecasts are right.
     pub cumulative_probability: f64,
 }
 
 impl TrafficLight {
-    pub const DAYS: usize = 250;
+    pub(crate) const DAYS: usize = 250;
 
     /// The Basel Committee's zone on the latest 250 forecasts, or on all if there are fewer.
-    pub fn of(violated: &[Option<bool>], level: f64) -> Option<Self> {
+    pub(crate) fn of(violated: &[Option<bool>], level: f64) -> Option<Self> {
         let latest = || violated.iter().flatten().rev().take(Self::DAYS);
         let (days, violations) = (latest().count(), latest().filter(|violated| **violated).count());
         let cumulative_probability = Binomial::new(level, days as u64).ok()?.cdf(violations as u64);

@@ -17,19 +17,16 @@ pub(crate) struct ForecastsFile {
     /// Oldest first.
     pub days: Vec<String>,
     pub tracks: Vec<Track>,
+    /// How the file was read.
+    pub notes: Vec<String>,
     pub warnings: Vec<String>,
 }
 
 /// A point, and the line of its row.
 type Row = (Point, usize);
 
-/// `-` is standard input.
-pub(crate) fn read(path: &Path) -> Result<ForecastsFile> {
-    read_as(path, &Source::default())
-}
-
-/// As [`read`], with the settings that say how the file is written, such as its sheet.
-pub(crate) fn read_as(path: &Path, source: &Source) -> Result<ForecastsFile> {
+/// `-` is standard input. `source` says how the file is written, such as its sheet.
+pub(crate) fn read(path: &Path, source: &Source) -> Result<ForecastsFile> {
     let request = Request { texts: &COLUMNS[..3], numbers: &COLUMNS[2..], optional: &COLUMNS[5..] };
     let source = Source { date_column: Some(COLUMNS[0].into()), ..source.clone() };
     tracks(&read_columns(path, &source, &request)?).map_err(|error| error.within(path.display()))
@@ -74,8 +71,8 @@ fn tracks(table: &Columns) -> Result<ForecastsFile> {
         let failed = points.iter().filter(|point| point.is_violation().is_none()).count();
         tracks.push(Track { id: id.to_owned(), level, points, failed, doubtful: 0 });
     }
-    warnings.extend(doubts(&tracks, &days));
-    Ok(ForecastsFile { days, tracks, warnings })
+    warnings.extend(track_warnings(&tracks, &days));
+    Ok(ForecastsFile { days, tracks, notes: table.notes.clone(), warnings })
 }
 
 /// The level, the return and the forecast in a row.
@@ -141,7 +138,7 @@ fn in_order(
 }
 
 /// What would make the tests answer another question than the user's.
-fn doubts(tracks: &[Track], days: &[String]) -> Vec<String> {
+fn track_warnings(tracks: &[Track], days: &[String]) -> Vec<String> {
     let mut warnings = Vec::new();
     for track @ Track { id, level, failed, .. } in tracks {
         if *failed > 0 {
@@ -185,7 +182,7 @@ mod tests {
         ) {
             let file = tempfile::NamedTempFile::new().unwrap();
             std::fs::write(&file, format!("date,method,level,return,var\n{rows}")).unwrap();
-            match read(file.path()) {
+            match read(file.path(), &Source::default()) {
                 Ok(file) => {
                     let scored = crate::risk::score::score(file.tracks, &mut Vec::new());
                     prop_assert!(scored.iter().all(|method| method.violations <= method.forecasts));

@@ -9,10 +9,15 @@ use crate::model::spec::ModelSpec;
 
 /// A posterior averaged over models.
 #[derive(Debug, Clone, Copy, Serialize)]
-pub(crate) struct Averaged {
+#[non_exhaustive]
+pub struct Averaged {
+    /// The mean.
     pub mean: f64,
+    /// The standard deviation.
     pub sd: f64,
+    /// The 2.5% quantile.
     pub lower: f64,
+    /// The 97.5% quantile.
     pub upper: f64,
 }
 

@@ -1,22 +1,22 @@
 //! A run folder: its plan, its returns and its models' chains.
 
+use std::cell::Cell;
+use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 
-use rayon::prelude::*;
-
+use super::data_record::{default_folder, folder_name};
 use super::job::job_for;
 use super::plan::{Panel, Plan, PlannedModel};
 use super::ranking::{Candidate, Candidates, Criteria};
 use super::shard::Shard;
 use super::tasks::{Outcome, Runner, Task};
-use crate::control::Control;
+use crate::control::{Control, Observer, spread};
 use crate::fit::{Fitter, TwoStep};
 use crate::model::margin::ExtremeValueLaw;
-use crate::store::frame::{Found, Header};
 use crate::store::identity;
 use crate::store::manifest::Manifest;
 use crate::study::suitability;
-use crate::{Error, Result, Returns};
+use crate::{Error, Estimator, Result, Returns, Sampling};
 
 pub(crate) const KIND: &str = "comparison";
 
@@ -27,67 +27,29 @@ pub(crate) struct Run {
     pub returns: Returns,
 }
 
-/// A name that is safe as one part of a path on any system, and short enough for one.
-pub(crate) fn folder_name(words: &[String]) -> String {
-    const LONGEST: usize = 100;
-    let name = words.join("-");
-    if name.len() <= LONGEST {
-        return name;
-    }
-    format!("{}-{:08x}", &name[..name.floor_char_boundary(LONGEST - 9)], identity(&name) >> 32)
-}
-
-/// Where work on these returns goes unless `--run` says otherwise. The same data and settings lead
-/// to the same folder, so that giving a command again continues it.
-pub(crate) fn default_folder(returns: &Returns, fixed_settings: &serde_json::Value) -> PathBuf {
-    Path::new("chains").join(format!(
-        "{}-{:08x}",
-        folder_name(&returns.prefixes()),
-        identity(fixed_settings) >> 32
-    ))
-}
-
-fn returns_file(folder: &Path, fingerprint: &str) -> (PathBuf, Header) {
-    (folder.join("returns.bin"), Header { kind: b'R', identity: identity(&fingerprint) })
-}
-
-/// Writes the returns unless they are there already.
-pub(crate) fn save_returns(folder: &Path, returns: &Returns) -> Result<()> {
-    let (path, header) = returns_file(folder, &returns.fingerprint());
-    if matches!(header.read::<Returns>(&path)?, Found::Intact(_)) {
-        Ok(())
-    } else {
-        header.write(&path, returns)
-    }
-}
-
-pub(crate) fn load_returns(folder: &Path, fingerprint: &str) -> Result<Returns> {
-    let (path, header) = returns_file(folder, fingerprint);
-    match header.read::<Returns>(&path)? {
-        Found::Intact(returns) if returns.fingerprint() == fingerprint => Ok(returns),
-        _ => Err(Error::input(format!(
-            "{} is missing or damaged, and the returns cannot be recovered from the run. Give its first command again, \
-             which manifest.json records: the saved work is kept",
-            path.display()
-        ))),
-    }
-}
-
 impl Run {
     /// Begins a run, or adds to the one in the folder.
-    pub fn create(folder: Option<PathBuf>, mut plan: Plan, returns: Returns) -> Result<Self> {
+    pub fn create(
+        folder: Option<PathBuf>,
+        mut plan: Plan,
+        returns: Returns,
+        observer: &dyn Observer,
+    ) -> Result<Self> {
         let folder = folder.unwrap_or_else(|| default_folder(&returns, &plan.fixed_settings()));
-        let saved = Manifest { folder: &folder, kind: KIND }.update(|saved: Option<&Plan>| {
-            let merged = saved.map_or(Ok(plan.clone()), |saved| plan.merged_into(saved, &folder))?;
-            // The returns go first, so that a folder with a manifest can always be resumed.
-            crate::store::disk::make_folder(&folder)
-                .and_then(|()| save_returns(&folder, &returns))
-                .map(|()| merged)
-        })?;
+        let warnings = Cell::new(Vec::new());
+        let saved =
+            Manifest { folder: &folder, kind: KIND }.update(Some(&returns), |saved: Option<&Plan>| {
+                let Some(saved) = saved else { return Ok(plan.clone()) };
+                plan.merged_into(saved, &folder)
+                    .inspect(|merged| warnings.set(plan.merging_warnings(saved, merged)))
+            })?;
+        warnings.take().into_iter().for_each(|warning| observer.warn(warning));
+        // A model that the folder has goes on as it began, whatever the defaults are today.
         for (panel, saved) in plan.panels.iter_mut().zip(&saved.panels) {
             for model in &mut panel.models {
-                let saved = saved.models.iter().find(|saved| saved.id == model.id);
-                model.schedule.warmup = saved.map_or(model.schedule.warmup, |saved| saved.schedule.warmup);
+                if let Some(saved) = saved.models.iter().find(|saved| saved.id == model.id) {
+                    (model.schedule.warmup, model.priors) = (saved.schedule.warmup, saved.priors.clone());
+                }
             }
         }
         Ok(Self { folder, plan, returns })
@@ -95,17 +57,50 @@ impl Run {
 
     pub fn open(folder: &Path) -> Result<Self> {
         let plan: Plan = Manifest { folder, kind: KIND }.require()?;
-        Ok(Self { folder: folder.into(), returns: load_returns(folder, &plan.data.fingerprint)?, plan })
+        Ok(Self { folder: folder.into(), returns: plan.data.load(folder)?, plan })
     }
 
-    /// Raises the draws of every chain to at least `draws`, and sets the precision to reach.
-    pub fn extend(&mut self, draws: Option<u64>, precision: Option<f64>) -> Result<()> {
-        crate::Sampling { draws, precision, ..Default::default() }.check()?;
-        self.plan = Manifest { folder: &self.folder, kind: KIND }.update(|saved: Option<&Plan>| {
+    /// Sets the draws of each chain, the precision to reach and the estimator that must reach it. A
+    /// model that has all its draws never gets fewer, but a plan that is yet to be met can be taken
+    /// back. No draw is removed.
+    pub fn replan(
+        &mut self,
+        draws: Option<u64>,
+        precision: Option<f64>,
+        estimator: Option<Estimator>,
+        observer: &dyn Observer,
+    ) -> Result<()> {
+        Sampling { draws, precision, ..Default::default() }.check()?;
+        let (mut lowered, mut is_any_kept) = (HashSet::new(), false);
+        if let Some(draws) = draws {
+            for task in self.tasks(observer)?.into_iter().filter(|task| task.schedule.draws > draws) {
+                if task.is_finished(self.plan.sampler.chains, observer)? {
+                    is_any_kept = true;
+                } else {
+                    lowered.insert(task.folder);
+                }
+            }
+            if is_any_kept {
+                observer.warn(format!("the run already has more than {draws} draws a chain, and --draws only raises the total of a finished model"));
+            }
+            if !lowered.is_empty() {
+                observer.warn(format!("the unfinished models now plan {draws} draws a chain. Any further ones stay on disk, and a higher --draws uses them again"));
+            }
+        }
+        self.plan = Manifest { folder: &self.folder, kind: KIND }.update(None, |saved: Option<&Plan>| {
             let mut plan = saved.unwrap_or(&self.plan).clone();
-            plan.models_mut()
-                .for_each(|model| model.schedule.draws = model.schedule.draws.max(draws.unwrap_or(0)));
+            for Panel { series, models } in &mut plan.panels {
+                for model in models {
+                    let is_lowered = lowered.contains(&self.folder.join(self.model_path(series, model)));
+                    let wanted = draws.filter(|draws| is_lowered || *draws > model.schedule.draws);
+                    model.schedule.draws = wanted.unwrap_or(model.schedule.draws);
+                }
+            }
             plan.sampler.precision = precision.or(plan.sampler.precision);
+            // Under a precision the estimator settles how many draws count, so `summary` must know it.
+            if plan.sampler.precision.is_some() {
+                plan.evidence.estimator = estimator.unwrap_or(plan.evidence.estimator);
+            }
             Ok(plan)
         })?;
         Ok(())
@@ -117,31 +112,25 @@ impl Run {
     }
 
     /// Where a model's files lie, below the run or below an export.
-    pub fn model_path(&self, panel: &Panel, model: &PlannedModel) -> PathBuf {
+    pub fn model_path(&self, series: &[usize], model: &PlannedModel) -> PathBuf {
         let prefixes = self.returns.prefixes();
         // The numbers keep `a-b` with `c` apart from `a` with `b-c`.
-        let words = panel
-            .series
-            .iter()
-            .map(|index| (index + 1).to_string())
-            .chain(panel.series.iter().map(|&index| prefixes[index].clone()));
+        let numbers = series.iter().map(|index| (index + 1).to_string());
+        let words = numbers.chain(series.iter().map(|&index| prefixes[index].clone()));
         let pair = if self.plan.pairs { folder_name(&words.collect::<Vec<String>>()) } else { String::new() };
         Path::new(&pair).join(folder_name(&[model.spec.id()]))
     }
 
-    pub fn tasks(&self) -> Result<Vec<Task<'static>>> {
+    pub fn tasks(&self, observer: &dyn Observer) -> Result<Vec<Task<'static>>> {
         let (plan, fixed_settings) = (&self.plan, self.plan.fixed_settings());
         let task = |(panel, model): (&Panel, &PlannedModel)| {
+            observer.stop_if_asked()?;
+            let returns = self.returns.select(&panel.series);
+            let overrides = model.overrides(&plan.priors, &returns)?;
             Ok(Task {
                 name: model.id.clone(),
-                job: job_for(
-                    &model.spec,
-                    &self.returns.select(&panel.series),
-                    plan.conditioning,
-                    &plan.priors,
-                    plan.sampler.proposal,
-                )?,
-                folder: self.folder.join(self.model_path(panel, model)),
+                job: job_for(&model.spec, &returns, plan.conditioning, &overrides, plan.sampler.proposal)?,
+                folder: self.folder.join(self.model_path(&panel.series, model)),
                 identity: identity(&(&fixed_settings, &panel.series, &model.id, model.schedule.warmup)),
                 schedule: model.schedule,
             })
@@ -155,42 +144,37 @@ impl Run {
 
     /// Samples and analyses whatever is missing.
     pub fn finish(&self, control: Control) -> Result<Vec<Candidates>> {
-        let outcomes = self.runner(control).complete(&self.tasks()?, Shard::WHOLE)?;
+        let outcomes = self.runner(control).complete(&self.tasks(control.observer)?, Shard::WHOLE)?;
         let vanished =
             || Error::failure(format!("draws in {} vanished while it ran. Resume it", self.folder.display()));
-        self.fields(outcomes.into_iter().collect::<Option<_>>().ok_or_else(vanished)?, control)
+        self.candidates(outcomes.into_iter().collect::<Option<_>>().ok_or_else(vanished)?, control)
     }
 
     /// Analyses what is there.
     pub fn inspect(&self, control: Control) -> Result<Vec<Candidates>> {
-        self.fields(self.runner(control).inspect(&self.tasks()?, true)?, control)
+        self.candidates(self.runner(control).inspect(&self.tasks(control.observer)?, true)?, control)
     }
 
-    fn fields(&self, outcomes: Vec<Outcome>, control: Control) -> Result<Vec<Candidates>> {
+    /// For each set of series.
+    fn candidates(&self, outcomes: Vec<Outcome>, control: Control) -> Result<Vec<Candidates>> {
         let (plan, mut outcomes) = (&self.plan, outcomes.into_iter());
-        let field = |panel: &Panel| {
+        let of_panel = |panel: &Panel| {
             let returns = self.returns.select(&panel.series);
             let fitter = Fitter::new(&returns, plan.conditioning, ExtremeValueLaw::DEFAULT_TAIL_SHARE);
-            let ifm =
-                |model: &PlannedModel| Ok(fitter.two_step(&model.spec, control.observer)?.map(criteria_of));
-            let criteria: Vec<Option<Criteria>> = panel.models.par_iter().map(ifm).collect::<Result<_>>()?;
-            let candidate =
-                |((model, ifm), outcome): ((&PlannedModel, Option<Criteria>), Outcome)| Candidate {
-                    model: model.clone(),
-                    overrides: plan.priors.clone(),
-                    precision: plan.sampler.precision,
-                    ifm,
-                    outcome,
-                };
+            let criteria = spread(&panel.models, control, |model, control| {
+                Ok(fitter.two_step(&model.spec, control.observer)?.map(criteria_of))
+            })?;
+            let mut models = Vec::new();
+            for ((model, ifm), outcome) in panel.models.iter().zip(criteria).zip(&mut outcomes) {
+                let (overrides, precision) =
+                    (model.overrides(&plan.priors, &returns)?, plan.sampler.precision);
+                models.push(Candidate { model: model.clone(), overrides, precision, ifm, outcome });
+            }
             let warnings = suitability::warnings(&returns, panel.models.iter().map(|model| &model.spec));
-            Ok(Candidates {
-                candidates: panel.models.iter().zip(criteria).zip(&mut outcomes).map(candidate).collect(),
-                warnings: [plan.data.warnings.clone(), warnings].concat(),
-                conditioning: plan.conditioning,
-                returns,
-            })
+            let warnings = [plan.data.warnings.clone(), warnings].concat();
+            Ok(Candidates { candidates: models, warnings, conditioning: plan.conditioning, returns })
         };
-        plan.panels.iter().map(field).collect()
+        plan.panels.iter().map(of_panel).collect()
     }
 }
 

@@ -1,11 +1,13 @@
 //! A comparison of models: its plan, its folder, the sampling of its chains, and what they show.
 
 pub(crate) mod analysis;
-mod averaging;
+pub(crate) mod averaging;
 pub(crate) mod classical;
+pub(crate) mod data_record;
 pub(crate) mod folder;
 pub(crate) mod forecast;
 pub(crate) mod job;
+mod merge;
 pub(crate) mod paths;
 pub(crate) mod plan;
 pub(crate) mod ranking;

@@ -12,15 +12,20 @@ use crate::mcmc::Sampling;
 use crate::model::prior::{Kind, Overrides};
 use crate::store::SavedDraws;
 use crate::study::model_priors::ModelPriors;
-use crate::study::suitability;
+use crate::study::{suitability, synonyms};
 use crate::{Error, Result, Returns};
 
 /// A model's classical fit, to set beside its evidence.
 #[derive(Debug, Clone, Copy, Serialize)]
-pub(crate) struct Criteria {
+#[non_exhaustive]
+pub struct Criteria {
+    /// At the estimates.
     pub log_likelihood: f64,
+    /// Akaike's criterion.
     pub aic: f64,
+    /// Schwarz's criterion.
     pub bic: f64,
+    /// Whether every search reached a peak.
     pub converged: bool,
 }
 
@@ -126,8 +131,11 @@ impl Candidates {
 
     pub fn rank(self, estimator: Estimator, model_priors: &ModelPriors) -> Result<Ranking> {
         let Self { returns, conditioning, candidates, mut warnings } = self;
+        let (shares, repeats) =
+            synonyms::shares(candidates.iter().map(|own| (&own.model.spec, &own.overrides)));
+        warnings.extend(repeats);
         let priors = model_priors
-            .probabilities(&candidates.iter().map(|candidate| &candidate.model.spec).collect::<Vec<_>>())?;
+            .probabilities(&Vec::from_iter(candidates.iter().map(|own| &own.model.spec)), &shares)?;
         let is_complete = candidates.iter().all(|candidate| candidate.outcome.unfinished.is_empty());
         let (mut models, mut missing) = (Vec::new(), Vec::new());
         for (candidate, prior_probability) in candidates.into_iter().zip(priors) {
@@ -137,6 +145,7 @@ impl Candidates {
                 None => missing.push(id),
             }
         }
+        let estimator = applicable(estimator, &models, &mut warnings);
         weigh(&mut models, estimator);
         warnings.extend(
             models.iter().flat_map(|model| {
@@ -218,6 +227,20 @@ fn vague_memories(models: &[RankedModel], returns: &Returns) -> Result<Option<St
         .then(|| format!("the volatility clusters too weakly to pin down {}", names.join(" and "))))
 }
 
+/// Importance sampling serves latent processes only. Other models have their bridge estimates
+/// instead, which must not pass under its name.
+fn applicable(asked: Estimator, models: &[RankedModel], warnings: &mut Vec<String>) -> Estimator {
+    let lacking = models.iter().filter(|model| model.analysis.evidence.by(asked).is_none()).count();
+    if asked != Estimator::Importance || lacking == 0 {
+        return asked;
+    }
+    warnings.push(format!(
+        "--estimator importance is for models with latent processes, so the evidence of {lacking} of these {} is by bridge sampling",
+        models.len()
+    ));
+    if lacking == models.len() { Estimator::Bridge } else { asked }
+}
+
 /// Fills in the probabilities and Bayes factors, and sorts.
 fn weigh(models: &mut [RankedModel], chosen: Estimator) {
     let priors: Vec<f64> = models.iter().map(|model| model.prior_probability).collect();
@@ -239,7 +262,9 @@ fn weigh(models: &mut [RankedModel], chosen: Estimator) {
     };
     models.sort_by(|a, b| score(b).total_cmp(&score(a)));
     if let Some((best, others)) = models.split_first_mut() {
-        best.log_bayes_factor = Estimate::new(0.0 * best.log_evidence.value.abs(), 0.0);
+        if best.log_evidence.value.is_finite() {
+            best.log_bayes_factor = Estimate::new(0.0, 0.0);
+        }
         others
             .iter_mut()
             .for_each(|model| model.log_bayes_factor = model.log_evidence.minus(best.log_evidence));

@@ -4,18 +4,24 @@ use std::str::FromStr;
 
 use crate::{Error, Result};
 
+/// One of several processes that share some work. It parses from `2/8`.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(crate) struct Shard {
+pub struct Shard {
     /// From zero.
     index: usize,
     count: usize,
 }
 
 impl Shard {
-    pub const WHOLE: Self = Self { index: 0, count: 1 };
+    pub(crate) const WHOLE: Self = Self { index: 0, count: 1 };
+
+    /// Share `number` of `count`, from 1.
+    pub fn new(number: usize, count: usize) -> Result<Self> {
+        format!("{number}/{count}").parse()
+    }
 
     /// Units are dealt round the shards, so that each gets cheap and costly ones alike.
-    pub fn owns(self, unit: usize) -> bool {
+    pub(crate) fn owns(self, unit: usize) -> bool {
         unit % self.count == self.index
     }
 }

@@ -48,6 +48,15 @@ impl Task<'_> {
     pub fn chain_files(&self, index: usize) -> ChainFiles {
         ChainFiles::new(&self.folder, self.identity, index, self.job.dimension())
     }
+
+    pub fn is_finished(&self, chains: usize, observer: &dyn Observer) -> Result<bool> {
+        for chain in 0..chains {
+            if self.chain_files(chain).survey(observer)?.draws < self.schedule.draws {
+                return Ok(false);
+            }
+        }
+        Ok(true)
+    }
 }
 
 impl Runner<'_> {
@@ -102,8 +111,8 @@ impl Runner<'_> {
     }
 
     fn sample(&self, units: Vec<(&Task, usize, Schedule)>) -> Result<()> {
-        let surveyed = spread(&units, self.control, |&(task, chain, schedule), _| {
-            let survey = task.chain_files(chain).survey()?;
+        let surveyed = spread(&units, self.control, |&(task, chain, schedule), control| {
+            let survey = task.chain_files(chain).survey(control.observer)?;
             Ok((survey.draws < schedule.draws || survey.damage.is_some())
                 .then_some(((task, chain, schedule), survey.draws == 0)))
         })?;
@@ -165,7 +174,7 @@ impl Runner<'_> {
     fn survey(&self, task: &Task, planned: u64, observer: &dyn Observer) -> Result<Outcome> {
         let mut counts = Vec::new();
         for chain in 0..self.sampling.chains {
-            let survey = task.chain_files(chain).survey()?;
+            let survey = task.chain_files(chain).survey(self.control.observer)?;
             survey.damage.into_iter().for_each(|damage| {
                 observer.warn(format!("{damage}. `sklar resume` samples what was lost again"))
             });

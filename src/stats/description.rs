@@ -1,6 +1,5 @@
 //! Everything that `describe` computes.
 
-use rayon::prelude::*;
 use serde::Serialize;
 
 use super::clustering::{self, Merge};
@@ -9,42 +8,54 @@ use super::long_memory::{Integration, geweke_porter_hudak, modified_rescaled_ran
 use super::moments::centred;
 use super::serial::{LaggedTest, dickey_fuller};
 use super::{Moments, Test, arch_lm, jarque_bera, kendall_tau, ljung_box, pearson};
+use crate::Result;
+use crate::control::{Control, Observer, spread};
 
-#[derive(Debug, Clone, Serialize)]
 pub(crate) struct Description {
-    #[serde(flatten)]
     pub moments: Moments,
     pub tests: Tests,
 }
 
+/// Tests of one series.
 #[derive(Debug, Clone, Serialize)]
-pub(crate) struct Tests {
+#[non_exhaustive]
+pub struct Tests {
+    /// Of a normal law, by skewness and kurtosis.
     pub jarque_bera: Test,
+    /// Of a normal law, by order statistics.
     pub shapiro_wilk: Test,
+    /// Of no autocorrelation.
     pub ljung_box: LaggedTest,
+    /// Of no autocorrelation in the squares.
     pub ljung_box_squares: LaggedTest,
+    /// Engle's test of no ARCH.
     pub arch_lm: LaggedTest,
+    /// The augmented Dickey-Fuller test of a unit root.
     pub adf: LaggedTest,
+    /// Hurst's test of short memory.
     pub rescaled_range: Test,
+    /// Lo's, which allows for short autocorrelation.
     pub modified_rescaled_range: LaggedTest,
+    /// Geweke and Porter-Hudak's.
     pub gph: Integration,
 }
 
-pub(crate) fn describe_series(returns: &[f64], lags: usize) -> Description {
+pub(crate) fn describe_series(returns: &[f64], lags: usize, observer: &dyn Observer) -> Result<Description> {
     let squares: Vec<f64> = returns.iter().map(|value| value * value).collect();
     let lagged = |test| LaggedTest { test, lags: Some(lags) };
+    let go_on = || observer.stop_if_asked();
     let tests = Tests {
         jarque_bera: jarque_bera(returns),
         shapiro_wilk: shapiro_wilk(returns),
-        ljung_box: lagged(ljung_box(returns, lags, 0)),
-        ljung_box_squares: lagged(ljung_box(&squares, lags, 0)),
-        arch_lm: lagged(arch_lm(&centred(returns), lags)),
-        adf: dickey_fuller(returns),
+        ljung_box: go_on().map(|()| lagged(ljung_box(returns, lags, 0)))?,
+        ljung_box_squares: go_on().map(|()| lagged(ljung_box(&squares, lags, 0)))?,
+        arch_lm: go_on().map(|()| lagged(arch_lm(&centred(returns), lags)))?,
+        adf: go_on().map(|()| dickey_fuller(returns))?,
         rescaled_range: rescaled_range(returns, 0),
         modified_rescaled_range: modified_rescaled_range(returns),
-        gph: geweke_porter_hudak(returns),
+        gph: go_on().map(|()| geweke_porter_hudak(returns))?,
     };
-    Description { moments: Moments::of(returns), tests }
+    Ok(Description { moments: Moments::of(returns), tests })
 }
 
 /// How several series move together.
@@ -60,22 +71,28 @@ impl Association {
     pub const MOST_SERIES: usize = 200;
 
     /// `None` for no series, or for more than [`Self::MOST_SERIES`].
-    pub fn of(series: &[Vec<f64>]) -> Option<Self> {
-        let days = series.first().filter(|_| series.len() <= Self::MOST_SERIES)?.len();
-        let pearson = matrix(series, pearson);
+    pub fn of(series: &[Vec<f64>], control: Control) -> Result<Option<Self>> {
+        let Some(first) = series.first().filter(|_| series.len() <= Self::MOST_SERIES) else {
+            return Ok(None);
+        };
+        let pearson = matrix(series, pearson, control)?;
         let merges = clustering::ward(&pearson);
-        let groups = clustering::groups(&merges, days);
-        Some(Self { pearson, kendall: matrix(series, kendall_tau), merges, groups })
+        let groups = clustering::groups(&merges, first.len());
+        Ok(Some(Self { pearson, kendall: matrix(series, kendall_tau, control)?, merges, groups }))
     }
 }
 
-fn matrix(series: &[Vec<f64>], correlation: fn(&[f64], &[f64]) -> f64) -> Vec<Vec<f64>> {
+fn matrix(
+    series: &[Vec<f64>],
+    correlation: fn(&[f64], &[f64]) -> f64,
+    control: Control,
+) -> Result<Vec<Vec<f64>>> {
     let pairs: Vec<(usize, usize)> = (0..series.len()).flat_map(|a| (0..a).map(move |b| (a, b))).collect();
-    let values: Vec<f64> = pairs.par_iter().map(|&(a, b)| correlation(&series[a], &series[b])).collect();
+    let values = spread(&pairs, control, |&(a, b), _| Ok(correlation(&series[a], &series[b])))?;
     let mut matrix = vec![vec![1.0; series.len()]; series.len()];
     for ((a, b), value) in pairs.into_iter().zip(values) {
         matrix[a][b] = value;
         matrix[b][a] = value;
     }
-    matrix
+    Ok(matrix)
 }

@@ -57,10 +57,14 @@ fn bridge_range_tail(range: f64) -> f64 {
 
 /// An estimate of the order of fractional integration, and the test that it is zero.
 #[derive(Debug, Clone, Copy, Serialize)]
-pub(crate) struct Integration {
+#[non_exhaustive]
+pub struct Integration {
+    /// Of `d = 0`.
     #[serde(flatten)]
     pub test: Test,
+    /// The order.
     pub d: f64,
+    /// Its asymptotic standard error.
     pub se: f64,
 }
 

@@ -13,9 +13,13 @@ mod moments;
 mod serial;
 
 pub(crate) use correlation::{kendall_tau, pearson, ranks};
+pub use description::Tests;
 pub(crate) use description::{Association, Description, describe_series};
 pub(crate) use distribution::{MOST_FOR_SHAPIRO_WILK, jarque_bera, uniformity};
-pub(crate) use moments::{Moments, median};
+pub use long_memory::Integration;
+pub use moments::Moments;
+pub(crate) use moments::median;
+pub use serial::LaggedTest;
 pub(crate) use serial::{arch_lm, ljung_box};
 
 use std::f64::consts::SQRT_2;
@@ -27,16 +31,19 @@ use crate::math::sample::{dot, sorted};
 
 /// The outcome of a test of a hypothesis.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize)]
-pub(crate) struct Test {
+#[non_exhaustive]
+pub struct Test {
+    /// NaN where the test does not exist.
     pub statistic: f64,
+    /// The probability of so extreme a statistic under the hypothesis.
     pub p_value: f64,
 }
 
 impl Test {
-    pub const UNDEFINED: Self = Self { statistic: f64::NAN, p_value: f64::NAN };
+    pub(crate) const UNDEFINED: Self = Self { statistic: f64::NAN, p_value: f64::NAN };
 
     /// A statistic that is chi-squared under the hypothesis, and large against it.
-    pub fn chi_squared(statistic: f64, degrees_of_freedom: usize) -> Self {
+    pub(crate) fn chi_squared(statistic: f64, degrees_of_freedom: usize) -> Self {
         let p_value = match ChiSquared::new(degrees_of_freedom as f64) {
             Ok(law) if !statistic.is_nan() => law.sf(statistic),
             _ => f64::NAN,

@@ -2,8 +2,11 @@
 
 use serde::Serialize;
 
+/// The moments and the range of a series.
 #[derive(Debug, Clone, Copy, Serialize)]
-pub(crate) struct Moments {
+#[non_exhaustive]
+pub struct Moments {
+    /// The mean.
     pub mean: f64,
     /// With `n - 1` in the denominator.
     pub sd: f64,
@@ -11,13 +14,16 @@ pub(crate) struct Moments {
     pub skewness: f64,
     /// Three for a normal law.
     pub kurtosis: f64,
+    /// The kurtosis less three.
     pub excess_kurtosis: f64,
+    /// The least value.
     pub min: f64,
+    /// The greatest value.
     pub max: f64,
 }
 
 impl Moments {
-    pub fn of(values: &[f64]) -> Self {
+    pub(crate) fn of(values: &[f64]) -> Self {
         let count = values.len() as f64;
         let mean = mean(values);
         let central = |power| values.iter().map(|value| (value - mean).powi(power)).sum::<f64>() / count;

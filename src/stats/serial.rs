@@ -35,14 +35,17 @@ pub(crate) fn arch_lm(values: &[f64], lags: usize) -> Test {
 
 /// A test that chose its own number of lags.
 #[derive(Debug, Clone, Copy, Serialize)]
-pub(crate) struct LaggedTest {
+#[non_exhaustive]
+pub struct LaggedTest {
+    /// The outcome.
     #[serde(flatten)]
     pub test: Test,
+    /// `None` where the test does not exist.
     pub lags: Option<usize>,
 }
 
 impl LaggedTest {
-    pub const UNDEFINED: Self = Self { test: Test::UNDEFINED, lags: None };
+    pub(crate) const UNDEFINED: Self = Self { test: Test::UNDEFINED, lags: None };
 }
 
 /// The augmented Dickey-Fuller test of a unit root, with a constant. AIC chooses the number of

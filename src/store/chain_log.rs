@@ -5,6 +5,8 @@ use std::path::{Path, PathBuf};
 use serde::{Deserialize, Serialize};
 
 use super::frame::{Found, Frames, HEADER_LENGTH, Header};
+use super::version::identity;
+use crate::control::Observer;
 use crate::mcmc::draws::{Draw, Draws, LEADING_COLUMNS};
 use crate::{Error, Result};
 
@@ -52,7 +54,7 @@ impl ChainFiles {
     /// `model` is the identity of the data, the model and the settings; `index` counts from zero.
     pub fn new(folder: &Path, model: u64, index: usize, dimension: usize) -> Self {
         let stem = folder.join(format!("chain_{}", index + 1));
-        Self { stem, identity: super::identity(&(model, index)), width: LEADING_COLUMNS + dimension }
+        Self { stem, identity: identity(&(model, index)), width: LEADING_COLUMNS + dimension }
     }
 
     pub(super) fn draws_file(&self) -> (PathBuf, Header) {
@@ -73,7 +75,7 @@ impl ChainFiles {
             .filter(|block: &DrawsFrame| block.first == first && block.rows.len().is_multiple_of(self.width))
     }
 
-    pub fn survey(&self) -> Result<Survey> {
+    pub fn survey(&self, observer: &dyn Observer) -> Result<Survey> {
         let foreign = |path: &Path| {
             Error::input(format!(
                 "{} belongs to a run with other data or settings. Move it away, or give another --run",
@@ -100,6 +102,7 @@ impl ChainFiles {
         };
         let mut offset = HEADER_LENGTH;
         loop {
+            observer.stop_if_asked()?;
             if let Some(checkpoint) = checkpoint.take_if(|checkpoint| checkpoint.draws == survey.draws) {
                 survey.foothold = Some(Foothold { offset, checkpoint });
             }

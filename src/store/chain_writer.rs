@@ -10,7 +10,7 @@ use std::time::Instant;
 use serde::Serialize;
 
 use super::chain_log::{ChainFiles, Checkpoint, DrawsFrame};
-use super::disk::{self, Lock};
+use super::disk::{self, Durability, Lock};
 use super::frame::{HEADER_LENGTH, decode, encode, frame};
 use crate::control::Control;
 use crate::mcmc::chain::{Chain, Kernel, Schedule};
@@ -55,9 +55,9 @@ impl Writer<'_> {
         Ok(snapshot)
     }
 
-    fn checkpoint<State: Serialize>(&mut self, chain: &Chain<State>) -> Result<()> {
+    fn checkpoint<State: Serialize>(&mut self, chain: &Chain<State>) -> Result<Durability> {
         let snapshot = self.append(chain)?;
-        self.file.sync_data().map_err(|cause| Error::writing(&self.files.draws_file().0, &cause))?;
+        disk::sync(&self.file).map_err(|cause| Error::writing(&self.files.draws_file().0, &cause))?;
         let (path, header) = self.files.state_file();
         header.write(&path, &Checkpoint { draws: self.draws, snapshot })
     }
@@ -67,6 +67,16 @@ impl ChainFiles {
     /// Fails if another process is writing this chain.
     pub fn check_unclaimed(&self) -> Result<()> {
         if self.lock_path().exists() { Lock::take(&self.lock_path()).map(drop) } else { Ok(()) }
+    }
+
+    /// The snapshot's checksum holds, so this is no damage that sampling again would mend: a chain
+    /// begun anew would replace the saved draws with others.
+    fn unreadable_state(&self) -> Error {
+        Error::input(format!(
+            "the sampler's state for {} is intact, but this sklar cannot read it. Nothing was changed, and `sklar summary` \
+             still reads the draws. Go on with the version of sklar that manifest.json names, or give another --run",
+            self.draws_file().0.display()
+        ))
     }
 
     /// Brings the chain to the end of its schedule, from wherever its files allow. `origin` is the
@@ -82,20 +92,23 @@ impl ChainFiles {
         path.parent().map_or(Ok(()), disk::make_folder)?;
         let _claim = Lock::take(&self.lock_path())?;
         disk::remove_drafts(&path);
-        let (survey, mut scratch) = (self.survey()?, kernel.scratch());
+        let (survey, mut scratch) = (self.survey(control.observer)?, kernel.scratch());
         if let Some(damage) = survey.damage {
             control.observer.warn(format!("{damage}. What was lost is sampled again, with the same result"));
         }
-        let resumed = survey
-            .foothold
-            .and_then(|at| Some((decode(&at.checkpoint.snapshot)?, at.checkpoint.draws, at.offset)));
-        let (mut chain, draws, offset) = match resumed {
-            Some(resumed) => resumed,
+        let (mut chain, draws, offset) = match survey.foothold {
+            Some(at) => {
+                let chain = decode(&at.checkpoint.snapshot).ok_or_else(|| self.unreadable_state())?;
+                (chain, at.checkpoint.draws, at.offset)
+            }
             None => (Chain::begin(kernel, origin, &mut scratch, control.observer)?, 0, HEADER_LENGTH),
         };
         let open = || {
             let mut file = File::options().create(true).truncate(false).write(true).open(&path)?;
-            file.write_all(&header.bytes())?;
+            // Frames that are kept stay under the format version in which they were written.
+            if offset == HEADER_LENGTH {
+                file.write_all(&header.bytes())?;
+            }
             file.set_len(offset)?;
             file.seek(SeekFrom::End(0))?;
             Ok(file)
@@ -116,7 +129,7 @@ impl ChainFiles {
             chain.advance(kernel, schedule, STRIDE, &mut scratch, &mut writer.rows, control.observer);
             control.observer.advance(chain.steps - before);
         }
-        writer.checkpoint(&chain)?;
+        writer.checkpoint(&chain)?.warn_if_lacking(control.observer);
         if chain.steps < schedule.steps() { Err(Error::interrupted()) } else { Ok(()) }
     }
 }

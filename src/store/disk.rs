@@ -5,6 +5,7 @@ use std::io::{self, Write};
 use std::path::Path;
 use std::time::Duration;
 
+use crate::control::Observer;
 use crate::{Error, Result};
 
 pub(crate) fn make_folder(folder: &Path) -> Result<()> {
@@ -20,18 +21,56 @@ pub(crate) fn open_if_present(path: &Path) -> Result<Option<File>> {
     }
 }
 
+/// Whether what was written would outlast a power cut.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Durability {
+    Synced,
+    /// The file system has no way to promise it, as SMB shares under macOS have not.
+    Unsupported,
+}
+
+impl Durability {
+    pub fn warn_if_lacking(self, observer: &dyn Observer) {
+        if self == Self::Unsupported {
+            observer.warn(
+                "this file system cannot sync, so a power cut or a lost connection may cost more than the work since the \
+                 last save. Any damage would be found and computed again. A local disk is safer"
+                    .into(),
+            );
+        }
+    }
+}
+
+pub(super) fn sync(file: &File) -> io::Result<Durability> {
+    // macOS tells ENOTSUP from EOPNOTSUPP, and the standard library has a kind only for the latter.
+    const MACOS_ENOTSUP: i32 = 45;
+    const ENOTTY: i32 = 25;
+    let is_unsupported = |cause: &io::Error| {
+        matches!(cause.kind(), io::ErrorKind::Unsupported | io::ErrorKind::InvalidInput)
+            || cfg!(target_os = "macos") && matches!(cause.raw_os_error(), Some(MACOS_ENOTSUP | ENOTTY))
+    };
+    match file.sync_data() {
+        Ok(()) => Ok(Durability::Synced),
+        Err(cause) if is_unsupported(&cause) => Ok(Durability::Unsupported),
+        Err(cause) => Err(cause),
+    }
+}
+
+/// Differs between processes, even between shards on several machines that have one process id.
+pub(crate) fn unique_word() -> String {
+    format!("{:016x}", std::hash::BuildHasher::hash_one(&std::hash::RandomState::new(), std::process::id()))
+}
+
 /// Puts `bytes` at `path`, so that a crash at any moment leaves either the old file or the new.
-pub(crate) fn replace(path: &Path, bytes: &[u8]) -> Result<()> {
-    // Shards on different machines may write the same file at once, so the name must not collide.
-    let unique = std::hash::BuildHasher::hash_one(&std::hash::RandomState::new(), std::process::id());
-    let draft = path.with_extension(format!("{unique:016x}.tmp"));
+pub(crate) fn replace(path: &Path, bytes: &[u8]) -> Result<Durability> {
+    let draft = path.with_extension(format!("{}.tmp", unique_word()));
     let write = || {
         let mut file = File::create(&draft)?;
         file.write_all(bytes)?;
-        file.sync_data()?;
-        fs::rename(&draft, path)
+        let durability = sync(&file)?;
+        fs::rename(&draft, path).map(|()| durability)
     };
-    write().map_err(|cause| {
+    let durability = write().map_err(|cause| {
         let _ = fs::remove_file(&draft);
         Error::writing(path, &cause)
     })?;
@@ -39,7 +78,7 @@ pub(crate) fn replace(path: &Path, bytes: &[u8]) -> Result<()> {
     if let Some(Ok(folder)) = path.parent().map(File::open) {
         let _ = folder.sync_all();
     }
-    Ok(())
+    Ok(durability)
 }
 
 /// Removes what a crash in `replace` left beside `path`. The caller must be its only writer.

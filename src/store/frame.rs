@@ -6,10 +6,11 @@ use std::path::Path;
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
-use super::{FORMAT, disk};
+use super::disk::{self, Durability};
+use super::version::{FORMAT, refuse_newer};
 use crate::{Error, Result};
 
-const MAGIC: &[u8; 5] = b"SKLAR";
+pub(super) const MAGIC: &[u8; 5] = b"SKLAR";
 pub(crate) const HEADER_LENGTH: u64 = 20;
 const LARGEST_PAYLOAD: usize = 1 << 30;
 
@@ -59,14 +60,19 @@ pub(crate) struct Header {
 }
 
 impl Header {
+    /// As a new file begins.
     pub fn bytes(self) -> Vec<u8> {
+        self.bytes_in(FORMAT)
+    }
+
+    pub(super) fn bytes_in(self, format: u16) -> Vec<u8> {
         with_checksum(
-            &[MAGIC, &[self.kind][..], &FORMAT.to_le_bytes(), &self.identity.to_le_bytes()].concat(),
+            &[MAGIC, &[self.kind][..], &format.to_le_bytes(), &self.identity.to_le_bytes()].concat(),
         )
     }
 
     /// Replaces the file at `path` by one that holds a single value.
-    pub fn write(self, path: &Path, value: &impl Serialize) -> Result<()> {
+    pub fn write(self, path: &Path, value: &impl Serialize) -> Result<Durability> {
         disk::replace(path, &[self.bytes(), frame(value)?].concat())
     }
 
@@ -80,7 +86,7 @@ impl Header {
         })
     }
 
-    /// A file of a newer format is an error.
+    /// A file of an older format is as much ours as a new one. One of a newer format is an error.
     pub fn open(self, path: &Path) -> Result<Found<Frames>> {
         let Some(file) = disk::open_if_present(path)? else { return Ok(Found::Missing) };
         let length = file.metadata().map_err(|cause| Error::reading(path, &cause))?.len();
@@ -93,20 +99,11 @@ impl Header {
         {
             return Ok(Found::Damaged);
         }
-        refuse_newer(path, u16::from_le_bytes([bytes[6], bytes[7]]).into())?;
+        let format = u16::from_le_bytes([bytes[6], bytes[7]]);
+        refuse_newer(path, format.into())?;
         let frames = Frames { reader, position: HEADER_LENGTH, length, payload: Vec::new() };
-        Ok(if self.bytes() == bytes { Found::Intact(frames) } else { Found::Foreign })
+        Ok(if self.bytes_in(format) == bytes { Found::Intact(frames) } else { Found::Foreign })
     }
-}
-
-pub(super) fn refuse_newer(path: &Path, format: u64) -> Result<()> {
-    if format <= FORMAT.into() {
-        return Ok(());
-    }
-    Err(Error::input(format!(
-        "{} has format version {format}, and this sklar reads up to version {FORMAT}. Install a newer sklar",
-        path.display()
-    )))
 }
 
 pub(crate) enum Found<T> {

@@ -8,12 +8,10 @@ use serde::de::DeserializeOwned;
 use serde_json::{Map, Value};
 
 use super::disk::{self, Lock};
-use super::frame::refuse_newer;
-use super::{FORMAT, identity};
-use crate::{Error, Result};
-
-const NAME: &str = "manifest.json";
-const LOCK_NAME: &str = "manifest.lock";
+use super::own_files::{self, MANIFEST, MANIFEST_LOCK};
+use super::returns_file;
+use super::version::{FORMAT, identity, refuse_newer};
+use crate::{Error, Result, Returns};
 
 /// The manifest of a folder, which holds one kind of work.
 pub(crate) struct Manifest<'a> {
@@ -28,14 +26,18 @@ pub(crate) fn kind_in(folder: &Path) -> Result<Option<String>> {
 }
 
 fn path_in(folder: &Path) -> PathBuf {
-    folder.join(NAME)
+    folder.join(MANIFEST)
 }
 
 fn checksum(fields: &Map<String, Value>) -> Value {
     format!("{:016x}", identity(fields)).into()
 }
 
-fn damaged(folder: &Path) -> Error {
+fn unreadable(folder: &Path) -> Error {
+    // Advice to delete the file must never be about someone else's.
+    if !own_files::holds_work(folder) {
+        return Error::input(format!("{} is not sklar's. Give another folder", path_in(folder).display()));
+    }
     Error::input(format!(
         "{} is damaged or was edited, and cannot be recovered. Delete it and give the run's first command again: \
          the saved draws are kept",
@@ -48,13 +50,11 @@ fn read_fields(folder: &Path) -> Result<Option<Map<String, Value>>> {
     let (path, mut text) = (path_in(folder), Vec::new());
     let Some(file) = disk::open_if_present(&path)? else { return Ok(None) };
     file.take(LARGEST).read_to_end(&mut text).map_err(|cause| Error::reading(&path, &cause))?;
-    let mut fields: Map<String, Value> = serde_json::from_slice(&text).map_err(|_| damaged(folder))?;
-    if !fields.contains_key("format") && !fields.contains_key("checksum") {
-        return Err(Error::input(format!("{} is not sklar's. Give another folder", path.display())));
-    }
-    refuse_newer(&path, fields.get("format").and_then(Value::as_u64).ok_or_else(|| damaged(folder))?)?;
+    let mut fields: Map<String, Value> = serde_json::from_slice(&text).map_err(|_| unreadable(folder))?;
+    let format = fields.get("format").and_then(Value::as_u64).filter(|_| fields.contains_key("checksum"));
+    refuse_newer(&path, format.ok_or_else(|| unreadable(folder))?)?;
     if fields.shift_remove("checksum") != Some(checksum(&fields)) {
-        return Err(damaged(folder));
+        return Err(unreadable(folder));
     }
     Ok(Some(fields))
 }
@@ -68,7 +68,7 @@ impl Manifest<'_> {
                 self.folder.display(),
                 self.kind
             ))),
-            _ => serde_json::from_value(fields.into()).map(Some).map_err(|_| damaged(self.folder)),
+            _ => serde_json::from_value(fields.into()).map(Some).map_err(|_| unreadable(self.folder)),
         }
     }
 
@@ -76,35 +76,52 @@ impl Manifest<'_> {
     pub fn require<T: DeserializeOwned>(&self) -> Result<T> {
         self.read()?.ok_or_else(|| {
             Error::input(format!(
-                "{} is not a run: it has no {NAME}. Give the folder that the run printed",
+                "{} is not a run: it has no {MANIFEST}. Give the folder that the run printed",
                 self.folder.display()
             ))
         })
     }
 
-    /// Saves what `revise` makes of the saved content, if that differs. Processes that start
-    /// together take turns, and a run that needs no change may be read-only.
+    /// Saves what `revise` makes of the saved content, if that differs, and the returns unless they
+    /// are there. Processes that start together take turns, and a run that needs no change may be
+    /// read-only.
     pub fn update<T: Serialize + DeserializeOwned + PartialEq>(
         &self,
+        returns: Option<&Returns>,
         revise: impl Fn(Option<&T>) -> Result<T>,
     ) -> Result<T> {
-        let saved = self.read()?;
-        let revised = revise(saved.as_ref())?;
-        if saved.as_ref() == Some(&revised) {
-            return Ok(revised);
+        let look = || {
+            let saved = self.read()?;
+            let revised = revise(saved.as_ref())?;
+            let is_lacking = |returns| returns_file::is_lacking(self.folder, returns, saved.is_some());
+            let lacks_returns = returns.map_or(Ok(false), is_lacking)?;
+            Ok::<_, Error>((saved.as_ref() != Some(&revised), lacks_returns, revised))
+        };
+        if let (false, false, content) = look()? {
+            return Ok(content);
         }
         disk::make_folder(self.folder)?;
-        let _turn = Lock::wait(&self.folder.join(LOCK_NAME))?;
-        let revised = revise(self.read()?.as_ref())?;
+        let _turn = Lock::wait(&self.folder.join(MANIFEST_LOCK))?;
+        let (is_revised, lacks_returns, content) = look()?;
+        // The returns go first, so that a folder with a manifest can always be resumed.
+        if let Some(returns) = returns.filter(|_| lacks_returns) {
+            returns_file::save(self.folder, returns)?;
+        }
+        if is_revised {
+            self.write(&content)?;
+        }
+        Ok(content)
+    }
+
+    fn write(&self, content: &impl Serialize) -> Result<()> {
         let mut fields =
             Map::from_iter([("format".into(), FORMAT.into()), ("kind".into(), self.kind.into())]);
-        match serde_json::to_value(&revised) {
+        match serde_json::to_value(content) {
             Ok(Value::Object(content)) => fields.extend(content),
             _ => return Err(Error::failure("cannot encode the manifest")),
         }
         fields.insert("checksum".into(), checksum(&fields));
-        disk::replace(&path_in(self.folder), format!("{:#}\n", Value::Object(fields)).as_bytes())?;
-        Ok(revised)
+        disk::replace(&path_in(self.folder), format!("{:#}\n", Value::Object(fields)).as_bytes()).map(drop)
     }
 }
 
@@ -112,7 +129,8 @@ impl Manifest<'_> {
 /// objects.
 pub(crate) fn refuse_differences(folder: &Path, saved: &Value, given: &Value) -> Result<()> {
     let shown = |value: &Value| if value.is_null() { "the default".into() } else { value.to_string() };
-    let keys = given.as_object().into_iter().flat_map(Map::keys).filter(|key| saved[key] != given[key]);
+    let keys = [given, saved].into_iter().filter_map(Value::as_object).flat_map(Map::keys);
+    let keys = keys.collect::<indexmap::IndexSet<_>>().into_iter().filter(|key| saved[key] != given[key]);
     let differences: Vec<String> =
         keys.map(|key| format!("{key}: {} there, {} here", shown(&saved[key]), shown(&given[key]))).collect();
     if differences.is_empty() {

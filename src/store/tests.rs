@@ -100,7 +100,7 @@ proptest! {
         advance(&watcher).unwrap();
         prop_assert_eq!(watcher.warnings.lock().unwrap().len(), 1);
         let whole = run_in_memory(&kernel, SCHEDULE, (1, "skewed", 1), &()).unwrap();
-        prop_assert!(files.survey().unwrap().damage.is_none());
+        prop_assert!(files.survey(&()).unwrap().damage.is_none());
         prop_assert_eq!(values(&SavedDraws { files: vec![files], length: 100 }), values(&whole));
     }
 
@@ -116,7 +116,7 @@ proptest! {
             let nonsense = frame::frame(&(0u64, words[0] | 1 << 40, &words)).unwrap();
             std::fs::write(path, [header.bytes(), if words.len() % 2 == 0 { nonsense } else { huge_frame }].concat()).unwrap();
         }
-        let survey = files.survey().unwrap();
+        let survey = files.survey(&()).unwrap();
         prop_assert!(survey.draws == 0 && survey.damage.is_some());
     }
 }
@@ -133,6 +133,48 @@ fn a_newer_format_and_another_runs_file_are_refused() {
         [(newer, "format version 7"), (Header { identity: 1, ..header }.bytes(), "other data")]
     {
         std::fs::write(&path, bytes).unwrap();
-        assert!(files.survey().is_err_and(|error| error.to_string().contains(phrase)));
+        assert!(files.survey(&()).is_err_and(|error| error.to_string().contains(phrase)));
     }
+}
+
+fn run_to(draws: u64, files: &ChainFiles) -> crate::Result<()> {
+    let control = Control { observer: &(), checkpoint: Duration::MAX };
+    files.advance(
+        &Metropolis::new(Skewed, Proposal::Mixed),
+        Schedule { draws, ..SCHEDULE },
+        (1, "skewed", 0),
+        control,
+    )
+}
+
+/// As if the sampler's state had gained a field since the chain was saved.
+#[test]
+fn an_intact_state_that_cannot_be_decoded_is_refused_and_the_draws_are_kept() {
+    let folder = tempfile::tempdir().unwrap();
+    let files = ChainFiles::new(folder.path(), 9, 0, 2);
+    run_to(20, &files).unwrap();
+    let (path, header) = files.state_file();
+    let mut checkpoint = files.survey(&()).unwrap().foothold.unwrap().checkpoint;
+    checkpoint.snapshot.pop();
+    header.write(&path, &checkpoint).unwrap();
+
+    let draws = std::fs::read(files.draws_file().0).unwrap();
+    assert!(run_to(100, &files).is_err_and(|error| error.to_string().contains("cannot read it")));
+    assert_eq!(std::fs::read(files.draws_file().0).unwrap(), draws);
+}
+
+#[test]
+fn files_of_an_older_format_are_ours_and_keep_their_version() {
+    let folder = tempfile::tempdir().unwrap();
+    let files = ChainFiles::new(folder.path(), 9, 0, 2);
+    run_to(20, &files).unwrap();
+    let older = version::FORMAT - 1;
+    for (path, header) in [files.draws_file(), files.state_file()] {
+        let frames = std::fs::read(&path).unwrap().split_off(frame::HEADER_LENGTH as usize);
+        std::fs::write(path, [header.bytes_in(older), frames].concat()).unwrap();
+    }
+    run_to(100, &files).unwrap();
+    let (path, header) = files.draws_file();
+    assert!(std::fs::read(path).unwrap().starts_with(&header.bytes_in(older)));
+    assert_eq!(files.survey(&()).unwrap().draws, 100);
 }

@@ -60,12 +60,15 @@ impl TryFrom<String> for Covariance {
 }
 
 /// Whether the models have a feature, or are compared with and without it.
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Deserialize)]
-#[serde(try_from = "toml::Value")]
-pub(crate) enum Switch {
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Switch {
+    /// None has it.
     #[default]
     No,
+    /// All have it.
     Yes,
+    /// Each model is compared with and without it.
     Both,
 }
 
@@ -92,10 +95,9 @@ impl FromStr for Switch {
     }
 }
 
-impl TryFrom<toml::Value> for Switch {
-    type Error = Error;
-
-    fn try_from(value: toml::Value) -> Result<Self> {
-        value.as_str().map_or(value.to_string(), String::from).parse()
+impl<'de> Deserialize<'de> for Switch {
+    fn deserialize<D: serde::Deserializer<'de>>(deserializer: D) -> std::result::Result<Self, D::Error> {
+        let value = toml::Value::deserialize(deserializer)?;
+        value.as_str().map_or(value.to_string(), String::from).parse().map_err(serde::de::Error::custom)
     }
 }

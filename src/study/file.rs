@@ -9,7 +9,7 @@ use serde::Deserialize;
 use super::backtest::BacktestSettings;
 use super::choices::{Choices, MarginChoices};
 use super::model_priors::ModelPriors;
-use crate::data::Source;
+use crate::data::{Source, decode_text};
 use crate::error::suggestion;
 use crate::evidence;
 use crate::fit::Method;
@@ -56,11 +56,8 @@ pub(crate) fn read_text(path: &Path) -> Result<String> {
             path.display()
         )));
     }
-    // This also follows a byte-order mark, which Windows editors and shells write.
-    match encoding_rs::UTF_8.decode(&bytes) {
-        (text, _, false) => Ok(text.into_owned()),
-        _ => Err(Error::input(format!("{} is not UTF-8 text. Save it as UTF-8", path.display()))),
-    }
+    // A wrong guess of the code page garbles a name, which then matches no file or column.
+    Ok(decode_text(bytes).0)
 }
 
 impl Study {
@@ -73,7 +70,7 @@ impl Study {
         Ok(study)
     }
 
-    fn parse(text: &str) -> Result<Self> {
+    pub(super) fn parse(text: &str) -> Result<Self> {
         let explain = |cause: toml::de::Error| {
             let line = cause
                 .span()

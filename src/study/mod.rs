@@ -9,3 +9,6 @@ pub(crate) mod grid;
 mod lists;
 pub(crate) mod model_priors;
 pub(crate) mod suitability;
+pub(crate) mod synonyms;
+#[cfg(test)]
+mod tests;

@@ -64,8 +64,9 @@ pub(crate) fn warnings<'a>(
         let sd = variance(series).sqrt();
         if sd > 25.0 {
             warnings.push(format!(
-                "the returns of `{name}` have a standard deviation of {sd:.0}, and the priors assume percent. Rescale them \
-                 if they are basis points or amounts, or set the priors of mu and omega"
+                "the {}s of `{name}` have a standard deviation of {sd:.0}, and the priors assume percent. Rescale them \
+                 with --scale if they are basis points or amounts, or set the priors of mu and omega",
+                returns.units().noun()
             ));
         }
         let share = share_of_equal(series);

@@ -3,6 +3,7 @@
 
 mod common;
 
+mod api;
 mod backtest;
 mod backtest_saved;
 mod backtest_score;
@@ -17,13 +18,17 @@ mod formats;
 mod hard_data;
 mod hybrid;
 mod install;
+mod later_commands;
 mod layers;
 mod long_runs;
+mod overwriting;
 mod reading;
 mod reading_layouts;
 mod reference;
 mod released;
 mod report;
 mod risk;
+mod series_names;
 mod slurm_script;
 mod study_files;
+mod units;

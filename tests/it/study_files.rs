@@ -87,3 +87,24 @@ fn a_slip_is_refused_with_its_line_and_a_suggestion() {
         sandbox.refuses("compare rates.csv --columns PLN,HUF --study study.toml", phrases);
     }
 }
+
+#[test]
+fn a_study_file_in_a_windows_code_page_opens() {
+    let sandbox = Sandbox::new();
+    let prices = std::fs::read_to_string(crate::common::example_data()).unwrap();
+    let pages = [
+        (encoding_rs::WINDOWS_1250, "złoty", "Średnie kursy walut, źródło: bank"),
+        (encoding_rs::WINDOWS_1252, "Börse", "Tägliche Kurse für die Prüfung"),
+        (encoding_rs::WINDOWS_1251, "рубль", "Ежедневные курсы валют"),
+        (encoding_rs::GBK, "人民币", "每日汇率数据"),
+    ];
+    for (encoding, name, comment) in pages {
+        sandbox.write("prices.csv", prices.replacen("PLN", name, 1));
+        for comment in [comment, ""] {
+            let study =
+                format!("# {comment}\r\n[data]\r\nfiles = ['prices.csv']\r\ncolumns = ['{name}']\r\n");
+            sandbox.write("study.toml", encoding.encode(&study).0);
+            assert_eq!(sandbox.json("fit --study study.toml --variance const")["series"][0], name);
+        }
+    }
+}

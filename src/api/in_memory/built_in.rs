@@ -9,7 +9,7 @@ use crate::mcmc::{Sampling, Target};
 use crate::model::copula_garch::{self, CopulaGarch, CopulaSpec};
 use crate::model::prior::Overrides;
 use crate::model::spec::ModelSpec;
-use crate::study::suitability;
+use crate::study::{suitability, synonyms};
 use crate::{Error, Result, Returns};
 
 /// A copula-GARCH model of some returns under the default priors, ready for [`sample`](crate::sample).
@@ -126,20 +126,16 @@ pub fn compare(returns: &Returns, ids: &[&str], sampling: &Sampling) -> Result<V
     };
     let posteriors: Vec<Posterior> = specs.par_iter().map(run).collect::<Result<_>>()?;
     let evidences: Vec<Estimate> = posteriors.iter().map(Posterior::log_evidence).collect();
-    let data_warnings = suitability::warnings(
-        returns,
-        &specs.iter().cloned().map(ModelSpec::CopulaGarch).collect::<Vec<_>>(),
-    );
+    let (models, defaults) =
+        (Vec::from_iter(specs.iter().cloned().map(ModelSpec::CopulaGarch)), Overrides::new());
+    let (shares, repeats) = synonyms::shares(models.iter().map(|model| (model, &defaults)));
+    let data_warnings = [suitability::warnings(returns, &models), repeats].concat();
     let rank = |((spec, mut posterior), probability): ((&CopulaSpec, Posterior), Estimate)| {
         posterior.warnings.extend(data_warnings.clone());
         Ranked { id: spec.id(), probability, posterior }
     };
-    let mut ranking: Vec<Ranked> = specs
-        .iter()
-        .zip(posteriors)
-        .zip(posterior_probabilities(&evidences, &vec![1.0; ids.len()]))
-        .map(rank)
-        .collect();
+    let mut ranking: Vec<Ranked> =
+        specs.iter().zip(posteriors).zip(posterior_probabilities(&evidences, &shares)).map(rank).collect();
     let score = |model: &Ranked| model.posterior.log_evidence().value.max(f64::NEG_INFINITY);
     ranking.sort_by(|a, b| score(b).total_cmp(&score(a)));
     Ok(ranking)

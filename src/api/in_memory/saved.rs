@@ -75,18 +75,19 @@ pub fn sample_saved(
         point: mode.frame.centre.clone(),
         log_posterior: mode.kernel,
     };
-    let record = Manifest { folder, kind: "library target" }.update(|saved: Option<&TargetRecord>| {
-        let saved = saved.unwrap_or(&own);
-        refuse_differences(folder, &saved.settings, &own.settings)?;
-        let gap = evaluate(target, &saved.point, &mut target.scratch()).kernel() - saved.log_posterior;
-        if gap.abs() > 1e-11 * (1.0 + saved.log_posterior.abs()) {
-            return Err(Error::input(format!(
-                "{} holds the chains of another model or other data. Give another folder",
-                folder.display()
-            )));
-        }
-        Ok(saved.clone())
-    })?;
+    let record =
+        Manifest { folder, kind: "library target" }.update(None, |saved: Option<&TargetRecord>| {
+            let saved = saved.unwrap_or(&own);
+            refuse_differences(folder, &saved.settings, &own.settings)?;
+            let gap = evaluate(target, &saved.point, &mut target.scratch()).kernel() - saved.log_posterior;
+            if gap.abs() > 1e-11 * (1.0 + saved.log_posterior.abs()) {
+                return Err(Error::input(format!(
+                    "{} holds the chains of another model or other data. Give another folder",
+                    folder.display()
+                )));
+            }
+            Ok(saved.clone())
+        })?;
     let schedule = Schedule { warmup: record.warmup, ..schedule };
     let tasks = [Task {
         name: TARGET_NAME.into(),

@@ -62,7 +62,7 @@ fn outcome(source: &Source) -> Vec<String> {
         assert_eq!(error.kind(), ErrorKind::Input);
         vec![error.to_string()]
     };
-    let mut said = load(source).map_or_else(refusal, |loaded| {
+    let mut said = load::load(source).map_or_else(refusal, |loaded| {
         assert!(loaded.returns.days() >= 3);
         assert!(loaded.returns.dates().unwrap_or_default().is_sorted_by(|a, b| a < b));
         [loaded.notes, loaded.warnings].concat()

@@ -33,6 +33,12 @@ pub(super) trait Family: Sync {
         true
     }
 
+    /// Whether, for a pair, a half turn changes nothing and a quarter turn only the sign of a parameter
+    /// whose default prior is symmetric.
+    fn is_symmetric_for_pairs(&self) -> bool {
+        false
+    }
+
     /// Whether series can only move together under it, whatever its parameters.
     fn is_always_positive(&self) -> bool;
 

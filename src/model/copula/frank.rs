@@ -66,6 +66,10 @@ impl Family for Frank {
         true
     }
 
+    fn is_symmetric_for_pairs(&self) -> bool {
+        true
+    }
+
     fn is_always_positive(&self) -> bool {
         false
     }

@@ -147,6 +147,26 @@ impl Copula {
         )
     }
 
+    /// The least rotated copula that is the same model as this one, priors included.
+    pub fn plainest(&self, size: usize, overrides: &Overrides) -> Self {
+        if size != 2 || !self.family().is_symmetric_for_pairs() {
+            return *self;
+        }
+        let priors = |copula: &Self, overrides: &Overrides| {
+            let mut prior = Prior::default();
+            copula
+                .extend_prior(overrides, &[String::new(), String::new()], &mut prior)
+                .ok()
+                .map(|()| prior.descriptions())
+        };
+        let own = priors(self, overrides);
+        let is_same = |other: &Self| {
+            let has_same_sign = other.rotation.is_quarter() == self.rotation.is_quarter();
+            priors(other, overrides) == own && (has_same_sign || own == priors(self, &Overrides::new()))
+        };
+        Rotation::ALL.map(|rotation| Self { rotation, ..*self }).into_iter().find(is_same).unwrap_or(*self)
+    }
+
     pub fn guess(&self, uniforms: &Uniforms) -> Vec<f64> {
         let sign = |(a, b): (usize, usize)| {
             if self.rotation.flips(a) == self.rotation.flips(b) { 1.0 } else { -1.0 }

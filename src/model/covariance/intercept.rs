@@ -4,7 +4,7 @@ use std::f64::consts::{LN_2, PI};
 
 use nalgebra::DMatrix;
 
-use crate::model::prior::{Factor, Scalar, Simplex};
+use crate::model::prior::{Factor, Scalar, Simplex, pair_names};
 
 /// The inverse of `A` is Wishart, with as many degrees of freedom as series and the identity as its
 /// mean.
@@ -48,7 +48,9 @@ impl Bekk {
     }
 
     fn matrix_names(&self) -> impl Iterator<Item = String> {
-        Self::entries(self.series.len()).map(|(i, j)| format!("a_{}_{}", self.series[i], self.series[j]))
+        pair_names(&self.series, Self::entries(self.series.len()))
+            .into_values()
+            .map(|pair| format!("a_{pair}"))
     }
 }
 

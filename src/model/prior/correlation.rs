@@ -3,6 +3,7 @@
 
 use super::distribution::{Distribution, Shape};
 use super::factor::{Factor, locate_all, place_all};
+use super::naming::pair_names;
 use super::role::Kind;
 use super::scalar::{Scalar, Scope};
 use crate::{Error, Result};
@@ -30,9 +31,9 @@ impl Correlation {
         let default =
             if size == 2 { Distribution::UNIFORM } else { Distribution::plain(Shape::Lkj { eta: 1.0 }) };
         let chosen = scope.chosen("rho").unwrap_or(default);
+        let names = pair_names(series, Self::pairs(size));
         let partial = |(row, column): (usize, usize)| {
-            let suffix =
-                if size == 2 { String::new() } else { format!("_{}_{}", series[row], series[column]) };
+            let suffix = if size == 2 { String::new() } else { format!("_{}", names[&(row, column)]) };
             let distribution = match chosen.shape {
                 Shape::Lkj { eta } if eta > 0.0 && chosen == Distribution::plain(chosen.shape) => {
                     let a = eta + 0.5 * (size - 2 - row) as f64;

@@ -3,7 +3,9 @@
 mod correlation;
 mod distribution;
 mod factor;
+mod naming;
 mod polynomial;
+pub(crate) mod recorded;
 mod role;
 mod roots;
 mod scalar;
@@ -12,6 +14,7 @@ mod simplex;
 pub(crate) use correlation::Correlation;
 pub(crate) use distribution::Distribution;
 pub(crate) use factor::Factor;
+pub(crate) use naming::pair_names;
 pub(crate) use polynomial::LagPolynomial;
 pub(crate) use role::{Kind, Role};
 pub(crate) use scalar::{Overrides, REAL, Scalar, Scope, above};
@@ -78,11 +81,16 @@ impl Prior {
     }
 
     pub fn names(&self) -> Vec<String> {
-        self.factors.iter().flat_map(|factor| factor.names()).collect()
+        let mut names: Vec<String> = self.factors.iter().flat_map(|factor| factor.names()).collect();
+        naming::make_distinct(names.iter_mut());
+        names
     }
 
     pub fn descriptions(&self) -> Vec<(String, String)> {
-        self.factors.iter().flat_map(|factor| factor.descriptions()).collect()
+        let mut all: Vec<(String, String)> =
+            self.factors.iter().flat_map(|factor| factor.descriptions()).collect();
+        naming::make_distinct(all.iter_mut().map(|(name, _)| name));
+        all
     }
 
     pub fn spans(&self) -> impl Iterator<Item = (&dyn Factor, std::ops::Range<usize>)> {

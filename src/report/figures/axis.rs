@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use jiff::civil::Date;
 
-use super::Panel;
+use super::Subplot;
 use super::svg::text_width;
 
 #[derive(Clone, Default)]
@@ -45,9 +45,9 @@ impl Timeline {
     }
 
     /// An empty panel on this axis.
-    pub fn panel(&self) -> Panel {
+    pub fn panel(&self) -> Subplot {
         let x_label = if matches!(self.scale, Scale::Linear) { "day" } else { "" };
-        Panel { x_scale: self.scale.clone(), x_label: x_label.into(), ..Panel::default() }
+        Subplot { x_scale: self.scale.clone(), x_label: x_label.into(), ..Subplot::default() }
     }
 }
 

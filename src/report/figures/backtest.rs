@@ -1,11 +1,12 @@
 //! A method's value at risk against the returns that followed.
 
 use super::axis::Timeline;
-use super::{BLUE, Figure, GREY, Panel, RED, Shape};
+use super::{BLUE, Figure, GREY, RED, Shape, Subplot};
 use crate::report::risk::percent;
 use crate::risk::score::{Point, Scored};
 
-pub(crate) fn figure(method: &Scored, days: &[String]) -> Figure {
+/// `noun` is what the data are: `return` or `change`.
+pub(crate) fn figure(method: &Scored, days: &[String], noun: &str) -> Figure {
     let (track, timeline) = (&method.track, Timeline::of(days));
     let realised = |point: &Point| [timeline.x(point.day), point.realised];
     let forecast = |point: &Point| [timeline.x(point.day), point.risk.var];
@@ -15,7 +16,7 @@ pub(crate) fn figure(method: &Scored, days: &[String]) -> Figure {
         Shape::Line(track.points.iter().map(forecast).collect()).drawn(BLUE, 1.2),
         Shape::Dots(violations.map(realised).collect()).drawn(RED, 5.0),
     ];
-    let panel = Panel { y_label: "return".into(), height: 170.0, marks, ..timeline.panel() };
+    let panel = Subplot { y_label: noun.into(), height: 170.0, marks, ..timeline.panel() };
     let mut caption = format!(
         "Violations: {} in {} days, where {:.1} are expected.",
         method.violations,
@@ -36,5 +37,5 @@ pub(crate) fn figure(method: &Scored, days: &[String]) -> Figure {
         vec![panel],
     )
     .with_caption(caption)
-    .with_legend([(GREY, "portfolio return"), (BLUE, "VaR"), (RED, "violation")])
+    .with_legend([(GREY, format!("portfolio {noun}").as_str()), (BLUE, "VaR"), (RED, "violation")])
 }

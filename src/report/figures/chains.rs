@@ -1,6 +1,6 @@
 //! A model's chains, with a row of four plots for each parameter.
 
-use super::{BLUE, Figure, GREY, Mark, PALETTE, Panel, Point, RED, Shape, Vertical};
+use super::{BLUE, Figure, GREY, Mark, PALETTE, Point, RED, Shape, Subplot, Vertical};
 use crate::report::plots::chains::{ChainPlot, ParameterPlot};
 
 pub(crate) fn figure(id: &str, plot: &ChainPlot) -> Figure {
@@ -37,13 +37,13 @@ fn lines(chains: &[Vec<Point>], weight: f64) -> impl Iterator<Item = Mark> {
         .map(move |(points, colour)| Shape::Line(points.clone()).drawn(colour, weight).faded(0.85))
 }
 
-fn row(parameter: &ParameterPlot) -> [Panel; 4] {
-    let panel = |title: &str, x_label: &str, marks: Vec<Mark>| Panel {
+fn row(parameter: &ParameterPlot) -> [Subplot; 4] {
+    let panel = |title: &str, x_label: &str, marks: Vec<Mark>| Subplot {
         title: title.into(),
         x_label: x_label.into(),
         height: 72.0,
         marks,
-        ..Panel::default()
+        ..Subplot::default()
     };
     let level = Shape::Line(vec![[0.0, 1.0], [1.0, 1.0]]).drawn(GREY, 1.0);
     let ranks = panel(
@@ -62,12 +62,12 @@ fn row(parameter: &ParameterPlot) -> [Panel; 4] {
         Some(percent) => format!("{percent:.0}% of the prior is here"),
     };
     [
-        Panel {
+        Subplot {
             reach: vec![[0.0, f64::NAN]],
             ..panel(&parameter.name, "draw", lines(&parameter.trace, 0.7).collect())
         },
-        Panel { reach: vec![[0.0, 0.0], [1.0, 2.0]], ..ranks },
-        Panel { reach: vec![[0.0, 0.0], [0.0, 1.0]], ..autocorrelation },
-        Panel { vertical: Vertical::Unlabelled, ..panel("prior and posterior", &coverage, marks) },
+        Subplot { reach: vec![[0.0, 0.0], [1.0, 2.0]], ..ranks },
+        Subplot { reach: vec![[0.0, 0.0], [0.0, 1.0]], ..autocorrelation },
+        Subplot { vertical: Vertical::Unlabelled, ..panel("prior and posterior", &coverage, marks) },
     ]
 }

@@ -29,11 +29,11 @@ pub(crate) struct Figure {
     pub(super) legend: Vec<(Colour, String)>,
     /// How many panels stand side by side on a wide screen.
     pub(super) columns: usize,
-    pub(super) panels: Vec<Panel>,
+    pub(super) panels: Vec<Subplot>,
 }
 
 impl Figure {
-    fn new(name: impl Into<String>, title: impl Into<String>, columns: usize, panels: Vec<Panel>) -> Self {
+    fn new(name: impl Into<String>, title: impl Into<String>, columns: usize, panels: Vec<Subplot>) -> Self {
         Self {
             name: name.into(),
             title: title.into(),
@@ -55,7 +55,7 @@ impl Figure {
 
 /// One pair of axes. They reach as far as the marks do.
 #[derive(Default)]
-pub(super) struct Panel {
+pub(super) struct Subplot {
     title: String,
     x_label: String,
     y_label: String,

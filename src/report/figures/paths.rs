@@ -1,20 +1,22 @@
 //! Volatilities, correlations and latent processes over the days, with their bands.
 
 use super::axis::Timeline;
-use super::{BLUE, Figure, Panel, Shape};
-use crate::run::paths::{Kind, Path, Paths};
+use super::{BLUE, Figure, Shape, Subplot};
+use crate::run::paths::{PathKind, Paths, PosteriorPath};
 
 /// The first `most` paths of a kind, if the model has any.
-pub(crate) fn figure(paths: &Paths, kind: Kind, most: usize) -> Option<Figure> {
+pub(crate) fn figure(paths: &Paths, kind: PathKind, most: usize) -> Option<Figure> {
+    let deviation =
+        format!("each day's standard deviation of the {}{}", paths.units.noun(), paths.units.aside());
     let (name, title, y_label, meaning) = match kind {
-        Kind::Volatility => ("volatility", "Volatility", "sd", "each day's standard deviation of the return"),
-        Kind::Correlation => ("correlation", "Correlation", "correlation", "each day's correlation"),
-        Kind::Latent => ("latent", "Latent processes", "g", "g, the factor on the variances of a group"),
+        PathKind::Volatility => ("volatility", "Volatility", "sd", deviation.as_str()),
+        PathKind::Correlation => ("correlation", "Correlation", "correlation", "each day's correlation"),
+        PathKind::Latent => ("latent", "Latent processes", "g", "g, the factor on the variances of a group"),
     };
     let timeline = Timeline::of(&paths.days);
     let line =
         |values: &[f64]| values.iter().enumerate().map(|(day, value)| [timeline.x(day), *value]).collect();
-    let panel = |path: &&Path| Panel {
+    let panel = |path: &&PosteriorPath| Subplot {
         title: path.series.join(", "),
         y_label: y_label.into(),
         height: 110.0,
@@ -25,7 +27,7 @@ pub(crate) fn figure(paths: &Paths, kind: Kind, most: usize) -> Option<Figure> {
         ],
         ..timeline.panel()
     };
-    let all: Vec<&Path> = paths.paths.iter().filter(|path| path.kind == kind).collect();
+    let all: Vec<&PosteriorPath> = paths.paths.iter().filter(|path| path.kind == kind).collect();
     let mut caption = format!(
         "The posterior mean of {meaning}, and a 95% band, from {} draws. `sklar paths` gives the numbers.",
         paths.draws

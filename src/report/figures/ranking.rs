@@ -1,7 +1,7 @@
 //! The models side by side: probabilities, Bayes factors and dependence.
 
 use super::axis::Scale;
-use super::{BLUE, Colour, Figure, GREY, Mark, PALETTE, Panel, RED, Row, Shape, Vertical};
+use super::{BLUE, Colour, Figure, GREY, Mark, PALETTE, RED, Row, Shape, Subplot, Vertical};
 use crate::model::copula::Dependence;
 use crate::report::ranking_tables::label;
 use crate::report::table::Cell;
@@ -40,19 +40,19 @@ impl<'a> Leaders<'a> {
         Row { label: label(model).shown()[self.shared.len()..].to_owned(), value }
     }
 
-    fn panel(&self, rows: Vec<Row>, height: f64, x_label: &str, marks: Vec<Mark>) -> Panel {
+    fn panel(&self, rows: Vec<Row>, height: f64, x_label: &str, marks: Vec<Mark>) -> Subplot {
         let title = if self.shared.is_empty() { String::new() } else { format!("{}…", self.shared) };
-        Panel {
+        Subplot {
             title,
             x_label: x_label.into(),
             vertical: Vertical::Rows(rows),
             height,
             marks,
-            ..Panel::default()
+            ..Subplot::default()
         }
     }
 
-    fn figure(&self, name: &str, title: &str, caption: &str, panels: Vec<Panel>) -> Figure {
+    fn figure(&self, name: &str, title: &str, caption: &str, panels: Vec<Subplot>) -> Figure {
         let (shown, all) = (self.models.len(), self.ranking.models.len());
         let part = if shown < all { format!(" (the first {shown} of {all} models)") } else { String::new() };
         let title = format!("{title}: {}{part}", self.ranking.returns.names().join(", "));
@@ -66,7 +66,7 @@ impl<'a> Leaders<'a> {
             [[0.0, f64::from(y) - 0.3], [model.probability.value, f64::from(y) + 0.3]]
         };
         let marks = vec![Shape::Boxes((0..).zip(self.models).map(bar).collect()).drawn(BLUE, 0.0)];
-        let panel = Panel {
+        let panel = Subplot {
             reach: vec![[0.0, 0.0], [1.0, 0.0]],
             ..self.panel(rows, 22.0, "posterior probability", marks)
         };
@@ -91,7 +91,7 @@ impl<'a> Leaders<'a> {
         x_label: &str,
         value: impl Fn(&RankedModel) -> String,
         of: impl Fn(usize, Estimator, Estimate) -> Estimate,
-    ) -> Panel {
+    ) -> Subplot {
         let (estimators, end) = (self.estimators(), self.models.len() as f64 - 0.5);
         let mut marks = vec![Shape::Segments(vec![[[0.0, -0.4], [0.0, end - 0.1]]]).drawn(GREY, 1.0)];
         for (place, &(colour, estimator)) in estimators.iter().enumerate() {
@@ -110,7 +110,7 @@ impl<'a> Leaders<'a> {
         let rows = self.models.iter().map(|model| self.row(model, value(model))).collect();
         let x_label = format!("{x_label} ± 2 NSE{}", if is_wide { " (compressed axis)" } else { "" });
         let panel = self.panel(rows, 14.0 + 4.5 * estimators.len() as f64, &x_label, marks);
-        Panel { x_scale: if is_wide { Scale::Compressed } else { Scale::Linear }, ..panel }
+        Subplot { x_scale: if is_wide { Scale::Compressed } else { Scale::Linear }, ..panel }
     }
 
     fn legend(&self) -> impl Iterator<Item = (Colour, &'static str)> {
@@ -175,7 +175,7 @@ impl<'a> Leaders<'a> {
             }
             let x_label =
                 if self.shared.is_empty() { String::new() } else { format!("under {}…", self.shared) };
-            Some(Panel {
+            Some(Subplot {
                 title: title.into(),
                 reach: vec![[0.0, 0.0], [0.1, 0.0]],
                 ..self.panel(rows, 20.0, &x_label, marks)

@@ -1,10 +1,10 @@
 //! The residuals of two series over the contours of the copula that joins them.
 
-use super::{Figure, GREY, Panel, RED, Shape};
+use super::{Figure, GREY, RED, Shape, Subplot};
 use crate::report::plots::residuals::{ResidualPlot, SHARES};
 
 pub(crate) fn figure(series: &[String], plots: &[ResidualPlot]) -> Figure {
-    let panel = |plot: &ResidualPlot| Panel {
+    let panel = |plot: &ResidualPlot| Subplot {
         title: plot.model.clone(),
         x_label: series[plot.pair.0].clone(),
         y_label: series[plot.pair.1].clone(),
@@ -16,7 +16,7 @@ pub(crate) fn figure(series: &[String], plots: &[ResidualPlot]) -> Figure {
                 .faded(0.75),
             Shape::Segments(plot.contours.clone()).drawn(RED, 1.3),
         ],
-        ..Panel::default()
+        ..Subplot::default()
     };
     let shares: Vec<String> = SHARES.iter().map(|share| format!("{:.0}%", 100.0 * share)).collect();
     let mut caption = format!(

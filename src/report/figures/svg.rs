@@ -2,7 +2,7 @@
 
 use super::axis::{Axis, Scale};
 use super::outline::path_data;
-use super::{Figure, Mark, Panel, Row, Shape, Vertical};
+use super::{Figure, Mark, Row, Shape, Subplot, Vertical};
 use crate::report::markup::escaped;
 
 pub(crate) const FULL_WIDTH: f64 = 880.0;
@@ -71,7 +71,7 @@ struct Frame {
     elements: String,
 }
 
-fn number_frame(panel: &Panel, heights: impl Iterator<Item = f64>, top: f64, width: f64) -> Frame {
+fn number_frame(panel: &Subplot, heights: impl Iterator<Item = f64>, top: f64, width: f64) -> Frame {
     let is_labelled = matches!(panel.vertical, Vertical::Numbers);
     let y = Axis::covering(
         Scale::Linear,
@@ -132,7 +132,7 @@ fn mark(Mark { shape, colour, opacity, weight }: &Mark, x: &Axis, y: &Axis) -> S
     format!("<path d=\"{data}\" {paint}{fading}/>")
 }
 
-pub(in crate::report) fn draw(panel: &Panel, width: f64) -> Drawing {
+pub(in crate::report) fn draw(panel: &Subplot, width: f64) -> Drawing {
     let top = if panel.title.is_empty() { 6.0 } else { LINE + 10.0 };
     let points: Vec<_> =
         panel.marks.iter().flat_map(|mark| mark.shape.points()).chain(panel.reach.clone()).collect();

@@ -30,7 +30,7 @@ pub(crate) fn page(backtest: &Backtest, extent: Extent, arguments: &[String]) ->
     {
         items.push(Item::Heading(format!("Level {}", risk::percent(rivals[0].track.level))));
         items.push(Item::Table(Table { note: note.clone(), ..table }));
-        items.extend(plots(rivals, &backtest.days, room, extent));
+        items.extend(plots(rivals, backtest, room, extent));
     }
     items.push(Item::heading("Reproducing this"));
     items.extend(provenance::of_backtest(backtest.plan.as_ref(), arguments)?);
@@ -45,19 +45,19 @@ pub(crate) fn page(backtest: &Backtest, extent: Extent, arguments: &[String]) ->
 }
 
 /// As many as fit in `room` bytes, the best first.
-fn plots(rivals: &[Scored], days: &[String], room: usize, extent: Extent) -> Vec<Item> {
+fn plots(rivals: &[Scored], backtest: &Backtest, room: usize, extent: Extent) -> Vec<Item> {
     let mut order: Vec<&Scored> = rivals.iter().collect();
     let place = |rival: &Scored| rival.rank.unwrap_or(usize::MAX);
     let misfit = |rival: &Scored| rival.conditional_coverage.statistic.min(f64::INFINITY);
     order.sort_by(|a, b| place(a).cmp(&place(b)).then(misfit(a).total_cmp(&misfit(b))));
-    let mut bytes = 0;
+    let (units, mut bytes) = (backtest.plan.as_ref().map(|plan| plan.data.units).unwrap_or_default(), 0);
     let fits = |plot: &Item| {
         bytes += render::size(std::slice::from_ref(plot), extent);
         bytes <= room
     };
     let mut items: Vec<Item> = order
         .into_iter()
-        .map(|method| Item::Figure(figures::backtest::figure(method, days)))
+        .map(|method| Item::Figure(figures::backtest::figure(method, &backtest.days, units.noun())))
         .take_while(fits)
         .collect();
     let left_out = rivals.len() - items.len();

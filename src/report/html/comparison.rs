@@ -5,7 +5,7 @@ use rayon::prelude::*;
 
 use super::{Extent, Item, Page, ROOM, provenance, render};
 use crate::Result;
-use crate::control::Control;
+use crate::control::{Control, Observer};
 use crate::report::figures::{self, ranking::Leaders};
 use crate::report::plots::chains::ChainPlot;
 use crate::report::plots::prior::MarginalPriors;
@@ -14,7 +14,7 @@ use crate::report::ranking_tables::{self, label};
 use crate::report::table::{Cell, Table};
 use crate::report::verdict::verdict;
 use crate::run::folder::Run;
-use crate::run::paths::{Kind, PathSettings, posterior_paths};
+use crate::run::paths::{PathKind, PathSettings, posterior_paths};
 use crate::run::ranking::{RankedModel, Ranking};
 
 /// Bytes of a compact page after which no further pair is begun.
@@ -42,8 +42,9 @@ pub(crate) fn page(
     let (mut chapters, mut bytes) = (Vec::new(), 0);
     control.observer.begin("figures", rankings.iter().map(|ranking| 1 + ranking.models.len() as u64).sum());
     for ranking in rankings {
+        control.observer.stop_if_asked()?;
         let has_room = bytes < extent.limit(ROOM_FOR_RANKINGS) && !ranking.models.is_empty();
-        let overview = if has_room { overview(run, ranking, extent)? } else { Vec::new() };
+        let overview = if has_room { overview(run, ranking, extent, control.observer)? } else { Vec::new() };
         bytes += size(&overview);
         chapters.push(Chapter { ranking, overview, models: Vec::new() });
         control.observer.advance(1);
@@ -53,7 +54,7 @@ pub(crate) fn page(
     'full: for place in 0..rankings.iter().map(|ranking| ranking.models.len()).max().unwrap_or(0) {
         for chapter in chapters.iter_mut().filter(|chapter| !chapter.overview.is_empty()) {
             let Some(model) = chapter.ranking.models.get(place) else { continue };
-            let fold = model_fold(model, chapter.ranking, place == 0, extent, &mut priors)?;
+            let fold = model_fold(model, chapter.ranking, place == 0, extent, &mut priors, control.observer)?;
             bytes += size(std::slice::from_ref(&fold));
             if bytes > extent.limit(ROOM) {
                 break 'full;
@@ -71,10 +72,12 @@ pub(crate) fn page(
     items.extend(provenance::of_comparison(plan, rankings, arguments));
     let count = plan.panels.first().map_or(0, |panel| panel.models.len());
     let subtitle = format!(
-        "{count} {}{} on {} returns, {} to {}",
+        "{count} {}{} on {} {}s{}, {} to {}",
         if count == 1 { "model" } else { "models" },
         if rankings.len() > 1 { " of each pair" } else { "" },
         run.returns.days() - plan.conditioning,
+        plan.data.units.noun(),
+        plan.data.units.aside(),
         run.returns.day_label(plan.conditioning),
         plan.data.last_day
     );
@@ -83,7 +86,7 @@ pub(crate) fn page(
     Ok(Page { title, subtitle, answer, warnings: Vec::new(), items })
 }
 
-fn overview(run: &Run, ranking: &Ranking, extent: Extent) -> Result<Vec<Item>> {
+fn overview(run: &Run, ranking: &Ranking, extent: Extent, observer: &dyn Observer) -> Result<Vec<Item>> {
     let (leaders, is_contest) =
         (Leaders::new(ranking, extent.limit(MOST_FIGURE_ROWS)), ranking.models.len() > 1);
     let mut items = Vec::new();
@@ -110,7 +113,7 @@ fn overview(run: &Run, ranking: &Ranking, extent: Extent) -> Result<Vec<Item>> {
     }
     items.push(Item::heading("Paths"));
     for model in models_with_paths(ranking) {
-        items.extend(paths(model, ranking, run.plan.sampler.seed, extent)?);
+        items.extend(paths(model, ranking, run.plan.sampler.seed, extent, observer)?);
     }
     Ok(items)
 }
@@ -126,18 +129,28 @@ fn models_with_paths(ranking: &Ranking) -> impl Iterator<Item = &RankedModel> {
     })
 }
 
-fn paths(model: &RankedModel, ranking: &Ranking, seed: u64, extent: Extent) -> Result<Vec<Item>> {
+fn paths(
+    model: &RankedModel,
+    ranking: &Ranking,
+    seed: u64,
+    extent: Extent,
+    observer: &dyn Observer,
+) -> Result<Vec<Item>> {
     const MOST_PANELS: usize = 21;
     const MOST_VALUES: usize = 5_000_000;
-    let (mut items, mut kinds) = (Vec::new(), vec![Kind::Volatility, Kind::Correlation, Kind::Latent]);
+    let (mut items, mut kinds) =
+        (Vec::new(), vec![PathKind::Volatility, PathKind::Correlation, PathKind::Latent]);
     let size = ranking.returns.names().len();
     // Each series has a volatility and at most one latent process, and each pair a correlation.
     if size * (size + 3) / 2 * ranking.observations() > MOST_VALUES {
-        kinds.retain(|kind| *kind != Kind::Correlation);
+        kinds.retain(|kind| *kind != PathKind::Correlation);
         items.push(Item::Paragraph("There are too many pairs of series to draw their correlations.".into()));
     }
-    let paths =
-        posterior_paths(ranking, model, PathSettings { kinds: &kinds, seed, ..PathSettings::default() })?;
+    let paths = posterior_paths(
+        ranking,
+        model,
+        PathSettings { kinds: &kinds, seed, observer, ..PathSettings::default() },
+    )?;
     let figures =
         kinds.iter().filter_map(|&kind| figures::paths::figure(&paths, kind, extent.limit(MOST_PANELS)));
     Ok(figures.map(Item::Figure).chain(items).collect())
@@ -167,10 +180,11 @@ fn model_fold(
     is_open: bool,
     extent: Extent,
     priors: &mut MarginalPriors,
+    observer: &dyn Observer,
 ) -> Result<Item> {
     // Eight chains draw twice the lines of four.
     let most = extent.limit(MOST_PLOTTED_PARAMETERS * 4 / model.analysis.chains.clamp(4, 8));
-    let plot = ChainPlot::of(model, ranking, most, priors)?;
+    let plot = ChainPlot::of(model, ranking, most, priors, observer)?;
     let mut items: Vec<Item> =
         model.warnings.iter().map(|warning| Item::Paragraph(format!("Warning: {warning}."))).collect();
     items.push(Item::Table(ranking_tables::parameters(model)));

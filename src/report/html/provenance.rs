@@ -6,13 +6,17 @@ use super::Item;
 use crate::backtest;
 use crate::report::table::{Cell, Table};
 use crate::report::text::shell_word;
-use crate::run::plan::{DataRecord, Plan};
+use crate::run::data_record::DataRecord;
+use crate::run::plan::Plan;
 use crate::run::ranking::Ranking;
-use crate::{Result, Returns};
+use crate::{Estimator, Result, Returns};
 
 const VERSION: &str = env!("CARGO_PKG_VERSION");
 
 fn command(arguments: &[String]) -> Item {
+    if arguments.is_empty() {
+        return Item::Command("# a program, through the library".into());
+    }
     Item::Command(
         arguments.iter().fold("sklar".to_owned(), |line, word| format!("{line} {}", shell_word(word))),
     )
@@ -28,6 +32,7 @@ fn record(
     let facts = [
         ("version", format!("sklar {version}; this page by sklar {VERSION}")),
         ("series", data.series.join(", ")),
+        ("units", data.units.label()),
         ("returns", format!("{}, from {} to {}", data.returns, data.first_day, data.last_day)),
         ("data fingerprint", data.fingerprint.clone()),
     ];
@@ -59,12 +64,18 @@ pub(super) fn of_backtest(plan: Option<&backtest::Plan>, arguments: &[String]) -
     ];
     let mut models = Vec::new();
     if let Some(bayesian) = &plan.bayesian {
-        settings.push(("estimator", bayesian.evidence.estimator.key().into()));
+        // A backtest has no latent processes, which alone have importance estimates.
+        let estimator = Some(bayesian.evidence.estimator).filter(|asked| *asked != Estimator::Importance);
+        settings.push(("estimator", estimator.unwrap_or(Estimator::Bridge).key().into()));
         let prefixes = Returns::new(plan.data.series.iter().map(|name| (name, Vec::new())))?.prefixes();
-        for model in &plan.models {
+        for (index, model) in plan.models.iter().enumerate() {
             models.push((
                 model.id(),
-                model.prior(&prefixes, &bayesian.priors)?.descriptions().into_iter().collect(),
+                model
+                    .prior(&prefixes, &bayesian.overrides(index, model, &prefixes)?)?
+                    .descriptions()
+                    .into_iter()
+                    .collect(),
             ));
         }
     }

@@ -5,8 +5,9 @@ use rayon::prelude::*;
 use super::histogram::Histogram;
 use super::prior::{MarginalPriors, PriorCurve};
 use super::{Point, posterior_means};
+use crate::control::Observer;
 use crate::math::sample::{dot, mean, quantile, sorted};
-use crate::mcmc::draws::Draws;
+use crate::mcmc::draws::{Draws, Interruptible};
 use crate::run::job::job_for;
 use crate::run::ranking::{RankedModel, Ranking};
 use crate::{Proposal, Result};
@@ -57,12 +58,13 @@ impl ChainPlot {
         ranking: &Ranking,
         most: usize,
         priors: &mut MarginalPriors,
+        observer: &dyn Observer,
     ) -> Result<Self> {
         let (spec, returns) = (&model.model.spec, &ranking.returns);
         let prior = spec.prior(&returns.prefixes(), &model.overrides)?;
         // Only the job knows the coordinates of its draws. Its quantities begin with the prior's parameters.
         let job = job_for(spec, returns, ranking.conditioning, &model.overrides, Proposal::default())?;
-        let (names, draws) = (prior.names(), &model.draws);
+        let (names, draws) = (prior.names(), Interruptible(&model.draws, observer));
         let size = |index: usize| {
             model.analysis.quantities.get(&names[index]).map_or(0.0, |of| of.ess_bulk.max(0.0))
         };
@@ -71,15 +73,15 @@ impl ChainPlot {
         // The lags reach a few autocorrelation times of the slowest parameter.
         let slowest = draws.total() as f64 / chosen.first().map_or(1.0, |&index| size(index).max(1.0));
         let lag_stride =
-            ((2.0 * slowest / LAGS as f64).ceil() as usize).min(draws.length / (4 * LAGS)).max(1);
+            ((2.0 * slowest / LAGS as f64).ceil() as usize).min(draws.length() / (4 * LAGS)).max(1);
         chosen.truncate(most);
         chosen.sort_unstable();
 
         let held = (MOST_HELD / draws.chains()).max(TRACE_POINTS);
         let thinned = |first, stride| Thinned { first, stride, columns: vec![Vec::new(); chosen.len()] };
         let empty = [
-            thinned(0, draws.length.div_ceil(held)),
-            thinned(draws.length.saturating_sub(held * lag_stride), lag_stride),
+            thinned(0, draws.length().div_ceil(held)),
+            thinned(draws.length().saturating_sub(held * lag_stride), lag_stride),
         ];
         let read = |chain: usize| {
             let mut samples = empty.clone();
@@ -99,7 +101,7 @@ impl ChainPlot {
         let chains: Vec<[Thinned; 2]> =
             (0..draws.chains()).into_par_iter().map(read).collect::<Result<_>>()?;
 
-        let skip = draws.length.div_ceil(empty[0].stride).div_ceil(TRACE_POINTS);
+        let skip = draws.length().div_ceil(empty[0].stride).div_ceil(TRACE_POINTS);
         let (trace_stride, means) = (skip * empty[0].stride, posterior_means(model, &names));
         let parameter = |(column, &index): (usize, &usize)| {
             let spaced: Vec<&[f64]> =
@@ -113,7 +115,8 @@ impl ChainPlot {
                     .map(|(draw, value): (u64, _)| [draw as f64, *value])
                     .collect()
             };
-            ParameterPlot {
+            observer.stop_if_asked()?;
+            Ok(ParameterPlot {
                 name: names[index].clone(),
                 trace: spaced.iter().map(trace).collect(),
                 ranks: spaced.iter().map(|values| rank_density(values, &order)).collect(),
@@ -123,9 +126,9 @@ impl ChainPlot {
                     .collect(),
                 prior: priors.on(&prior, &means, index, posterior.window),
                 posterior,
-            }
+            })
         };
-        let parameters = chosen.iter().enumerate().map(parameter).collect();
+        let parameters = chosen.iter().enumerate().map(parameter).collect::<Result<_>>()?;
         Ok(Self { parameters, chains: draws.chains(), trace_stride, left_out: names.len() - chosen.len() })
     }
 }

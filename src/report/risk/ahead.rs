@@ -1,39 +1,10 @@
 //! What `risk` prints.
 
-use serde_json::{Value, json};
-
 use super::{holdings, percent};
+use crate::data::Units;
 use crate::report::table::{Cell, Section, Table};
 use crate::risk::Risk;
-use crate::run::forecast::{ModelRisk, RiskForecast, Risks};
-
-pub(crate) fn document(forecast: &RiskForecast) -> Value {
-    let request = &forecast.request;
-    let listed = |risks: &Risks| {
-        let mut all = Vec::new();
-        for (horizon, risks) in request.horizons.iter().zip(risks) {
-            all.extend(request.portfolio.levels.iter().zip(risks).map(|(level, risk)| {
-                json!({
-                    "horizon": horizon,
-                    "level": level,
-                    "var": { "value": risk.var, "nse": risk.var_nse },
-                    "es": { "value": risk.es, "nse": risk.es_nse },
-                })
-            }));
-        }
-        all
-    };
-    let model = |model: &ModelRisk| json!({ "id": model.id, "probability": model.probability, "forecasts": listed(&model.risks) });
-    json!({
-        "series": forecast.series,
-        "weights": request.portfolio.weights,
-        "last_day": forecast.last_day,
-        "simulations": request.simulations,
-        "seed": request.seed,
-        "mixture": { "forecasts": listed(&forecast.mixture) },
-        "models": forecast.models.iter().map(model).collect::<Value>(),
-    })
-}
+use crate::run::forecast::RiskForecast;
 
 fn span(horizon: usize) -> String {
     if horizon == 1 { "the day".into() } else { format!("the {horizon} days") }
@@ -63,19 +34,21 @@ fn table(forecast: &RiskForecast, index: usize) -> Table {
     table
 }
 
-pub(crate) fn sections(forecast: &RiskForecast) -> Vec<Section> {
+pub(crate) fn sections(forecast: &RiskForecast, units: Units) -> Vec<Section> {
     let request = &forecast.request;
     let mut tables: Vec<Table> = (0..request.horizons.len()).map(|index| table(forecast, index)).collect();
     if let Some(last) = tables.last_mut() {
         last.note = Some(format!(
-            "Figures are in the units of the returns, and negative for a loss. NSE is the Monte Carlo error, from {} paths a model.",
+            "Figures are in the units of the {}, and negative for a loss. NSE is the Monte Carlo error, from {} paths a model.",
+            if units.is_percent() { "returns".into() } else { units.label() },
             request.simulations
         ));
     }
     let Risk { var, es, .. } = forecast.mixture[0][0];
     let sentence = format!(
-        "With probability {} the return over {} after {} is below {}{}.",
+        "With probability {} the {} over {} after {} is below {}{}.",
         percent(request.portfolio.levels[0]),
+        units.noun(),
         span(request.horizons[0]),
         forecast.last_day,
         Cell::significant(var).shown(),

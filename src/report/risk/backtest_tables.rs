@@ -22,15 +22,16 @@ pub(crate) fn sections(backtest: &Backtest) -> Vec<Section> {
 }
 
 fn design(plan: &Plan) -> String {
+    let (noun, aside) = (plan.data.units.noun(), plan.data.units.aside());
     let window = if plan.expanding {
-        "all earlier returns".into()
+        format!("all earlier {noun}s")
     } else {
-        format!("the last {} returns", plan.window)
+        format!("the last {} {noun}s", plan.window)
     };
     let every =
         if plan.refit_every == 1 { "every day".into() } else { format!("every {} days", plan.refit_every) };
     format!(
-        "One-day forecasts for {}, {} {every} on {window}.",
+        "One-day forecasts for {}{aside}, {} {every} on {window}.",
         holdings(&plan.portfolio.weights, &plan.data.series),
         if plan.bayesian.is_some() { "from posteriors sampled" } else { "refitted" }
     )

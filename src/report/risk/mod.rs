@@ -1,11 +1,9 @@
-//! Forecasts of risk and backtests, as tables, JSON and CSV.
+//! Forecasts of risk and backtests, as tables and CSV.
 
 pub(crate) mod ahead;
-mod backtest_json;
 mod backtest_tables;
 mod forecasts_file;
 
-pub(crate) use backtest_json::document;
 pub(crate) use backtest_tables::sections;
 pub(crate) use forecasts_file::forecasts_csv;
 

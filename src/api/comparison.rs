@@ -1,0 +1,206 @@
+//! The result of `compare`, `sample`, `resume` and `summary`. Its fields are keys that scripts rely on.
+
+use indexmap::{IndexMap, IndexSet};
+use serde::Serialize;
+
+use super::guard::Guard;
+use super::output::{Output, Panels, about};
+use crate::data::Units;
+use crate::model::copula::Dependence;
+use crate::report::ranking_tables;
+use crate::report::verdict::verdict;
+use crate::run::averaging::Averaged;
+use crate::run::ranking::{Criteria, INTERVAL, RankedModel, Ranking};
+use crate::{Estimate, Estimator, Summary};
+
+/// Models of the same observations, ranked.
+#[derive(Debug, Clone, Serialize)]
+#[non_exhaustive]
+pub struct Comparison {
+    /// The names of the series.
+    pub series: Vec<String>,
+    /// What was modelled. JSON leaves out percent log returns.
+    #[serde(skip_serializing_if = "Units::is_percent")]
+    pub units: Units,
+    /// The number of days that the models explain.
+    pub observations: usize,
+    /// What the probabilities rest on.
+    pub estimator: Estimator,
+    /// Whether every chain has all its draws.
+    pub complete: bool,
+    /// The most probable first.
+    pub models: Vec<ModelResult>,
+    /// The ids of the models that have no draws yet.
+    pub missing: Vec<String>,
+    /// The probability of each choice, by decision: `mean`, `variance`, `law`, `copula` and so on.
+    pub choices: IndexMap<String, IndexMap<String, f64>>,
+    /// `tau`, `lambda_lower` and `lambda_upper`, averaged over the models that have them.
+    pub dependence: IndexMap<String, Averaged>,
+    /// What the data support, in a sentence.
+    pub verdict: String,
+    /// In a comparison of pairs, the warnings about this pair.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub warnings: Option<Vec<String>>,
+}
+
+/// One model's place in a [`Comparison`], and its posterior.
+#[derive(Debug, Clone, Serialize)]
+#[non_exhaustive]
+pub struct ModelResult {
+    /// Such as `ar1-garch-t-gumbel180`.
+    pub id: String,
+    /// The name of its copula, if it has one.
+    pub copula: Option<String>,
+    /// The posterior probability.
+    pub probability: f64,
+    /// Its numerical standard error.
+    pub probability_nse: f64,
+    /// The probability before the data.
+    pub prior_probability: f64,
+    /// The log marginal likelihood.
+    pub log_evidence: Estimate,
+    /// Against the most probable model.
+    pub log_bayes_factor: Estimate,
+    /// By each estimator that applies to the model.
+    pub estimators: IndexMap<Estimator, EstimatorResult>,
+    /// The classical fit in two steps, if the model has one.
+    pub ifm: Option<Criteria>,
+    /// By name.
+    pub parameters: IndexMap<String, ParameterSummary>,
+    /// `tau`, `lambda_lower` and `lambda_upper`, if the model has a copula.
+    pub dependence: Option<IndexMap<String, ParameterSummary>>,
+    /// The number of chains.
+    pub chains: usize,
+    /// The draws of each chain.
+    pub draws: usize,
+    /// The share of the proposals that were accepted.
+    pub acceptance: f64,
+    /// Proposals at which the posterior was not a number.
+    pub invalid_proposals: u64,
+    /// Reasons to distrust this model's numbers.
+    pub warnings: Vec<String>,
+}
+
+/// A model under one estimator.
+#[derive(Debug, Clone, Copy, Serialize)]
+#[non_exhaustive]
+pub struct EstimatorResult {
+    /// The log evidence.
+    pub value: f64,
+    /// Its numerical standard error.
+    pub nse: f64,
+    /// The model's probability if all rested on this estimator.
+    pub probability: f64,
+}
+
+/// The posterior of one quantity.
+#[derive(Debug, Clone, Copy, Serialize)]
+#[non_exhaustive]
+pub struct ParameterSummary {
+    /// The mean.
+    pub mean: f64,
+    /// The standard deviation.
+    pub sd: f64,
+    /// The 2.5% quantile.
+    pub lower: f64,
+    /// The median.
+    pub median: f64,
+    /// The 97.5% quantile.
+    pub upper: f64,
+    /// The Monte Carlo standard error of the mean.
+    pub mcse: f64,
+    /// The effective sample size of the rank-normalised draws.
+    pub ess_bulk: f64,
+    /// The smaller effective sample size of the 5% and the 95% quantile.
+    pub ess_tail: f64,
+    /// Rank-normalised split R-hat.
+    pub rhat: f64,
+}
+
+impl ParameterSummary {
+    fn of(summary: &Summary) -> Self {
+        let Summary { mean, sd, mcse, ess_bulk, ess_tail, rhat, .. } = *summary;
+        let [lower, median, upper] = [INTERVAL.0, 0.5, INTERVAL.1].map(|level| summary.quantile(level));
+        Self { mean, sd, lower, median, upper, mcse, ess_bulk, ess_tail, rhat }
+    }
+}
+
+impl ModelResult {
+    fn of(model: &RankedModel) -> Self {
+        let analysis = &model.analysis;
+        let estimators = analysis.evidence.estimates.iter().map(|&(estimator, Estimate { value, nse })| {
+            let probability = model.probabilities.get(&estimator).copied().unwrap_or(f64::NAN);
+            (estimator, EstimatorResult { value, nse, probability })
+        });
+        let summaries = analysis.quantities.iter().map(|(name, of)| (name.clone(), ParameterSummary::of(of)));
+        let (measures, parameters): (IndexMap<_, _>, _) =
+            summaries.partition(|(name, _)| Dependence::NAMES.contains(&name.as_str()));
+        Self {
+            id: model.model.id.clone(),
+            copula: model.model.spec.copula().map(|copula| copula.to_string()),
+            probability: model.probability.value,
+            probability_nse: model.probability.nse,
+            prior_probability: model.prior_probability,
+            log_evidence: model.log_evidence,
+            log_bayes_factor: model.log_bayes_factor,
+            estimators: estimators.collect(),
+            ifm: model.ifm,
+            parameters,
+            dependence: Some(measures).filter(|measures| !measures.is_empty()),
+            chains: analysis.chains,
+            draws: analysis.draws,
+            acceptance: analysis.acceptance,
+            invalid_proposals: analysis.invalid_proposals as u64,
+            warnings: model.warnings.clone(),
+        }
+    }
+}
+
+impl Comparison {
+    fn of(ranking: &Ranking, is_of_pair: bool) -> Self {
+        let averaged = |name: &str| Some((name.to_owned(), ranking.averaged(name)?));
+        Self {
+            series: ranking.returns.names().to_vec(),
+            units: ranking.returns.units(),
+            observations: ranking.observations(),
+            estimator: ranking.estimator,
+            complete: ranking.is_complete,
+            models: ranking.models.iter().map(ModelResult::of).collect(),
+            missing: ranking.missing.clone(),
+            choices: ranking.choices(),
+            dependence: Dependence::NAMES.into_iter().filter_map(averaged).collect(),
+            verdict: verdict(ranking),
+            warnings: is_of_pair.then(|| ranking.warnings.clone()),
+        }
+    }
+}
+
+/// Those that came up on the way, and then the rankings' own, each once. One that is not about all
+/// the rankings says which pair it is about.
+pub(super) fn warnings_of(rankings: &[Ranking], on_the_way: Vec<String>) -> Vec<String> {
+    let located = |ranking: &Ranking, warning: &String| {
+        let is_common = rankings.iter().all(|other| other.warnings.contains(warning));
+        format!("{}{warning}", about(ranking.returns.names(), !is_common))
+    };
+    let all = rankings
+        .iter()
+        .flat_map(|ranking| ranking.warnings.iter().map(move |warning| located(ranking, warning)));
+    on_the_way.into_iter().chain(all.collect::<IndexSet<String>>()).collect()
+}
+
+pub(super) fn output(
+    rankings: &[Ranking],
+    are_pairs: bool,
+    all_parameters: bool,
+    warnings: Vec<String>,
+    guard: Guard,
+) -> Output<Panels<Comparison>> {
+    let comparisons = rankings.iter().map(|ranking| Comparison::of(ranking, are_pairs)).collect();
+    let sections = rankings.iter().flat_map(|ranking| ranking_tables::sections(ranking, all_parameters));
+    Output::new(
+        Panels::new(comparisons, are_pairs),
+        sections.collect(),
+        warnings_of(rankings, warnings),
+        guard,
+    )
+}

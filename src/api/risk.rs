@@ -1,0 +1,166 @@
+//! `risk`
+
+use std::path::PathBuf;
+
+use serde::Serialize;
+
+use super::comparison::warnings_of;
+use super::context::Context;
+use super::guard::Guard;
+use super::output::{Output, Panels, about};
+use super::sampling::RankingOptions;
+use crate::data::Units;
+use crate::report::risk::ahead;
+use crate::risk::Portfolio;
+use crate::run::folder::Run;
+use crate::run::forecast::{self, Request, RiskForecast, Risks};
+use crate::{Estimate, Result};
+
+/// What [`risk`] takes.
+#[derive(Debug, Clone, Default)]
+#[non_exhaustive]
+pub struct RiskRequest {
+    /// The folder of a comparison.
+    pub run: PathBuf,
+    /// One for each series, negative for a short position. By default they are equal and sum to 1.
+    pub weights: Vec<f64>,
+    /// Probabilities of the tail: 0.01 and 0.05 by default.
+    pub level: Vec<f64>,
+    /// Days over which the return is summed, up to 250: 1 by default.
+    pub horizon: Vec<usize>,
+    /// Paths for each model: 200,000 by default, and more at very low levels.
+    pub simulations: Option<usize>,
+    /// The seed of the paths. By default it is the run's.
+    pub seed: Option<u64>,
+    /// How to weigh the models.
+    pub ranking: RankingOptions,
+}
+
+impl RiskRequest {
+    /// Tomorrow's risk of an equal portfolio, from this run.
+    pub fn new(run: impl Into<PathBuf>) -> Self {
+        Self { run: run.into(), ..Self::default() }
+    }
+}
+
+/// The risk of a portfolio after the last day of a run.
+#[derive(Debug, Clone, Serialize)]
+#[non_exhaustive]
+pub struct RiskResult {
+    /// The names of the series.
+    pub series: Vec<String>,
+    /// What the figures are in. JSON leaves out percent log returns.
+    #[serde(skip_serializing_if = "Units::is_percent")]
+    pub units: Units,
+    /// The portfolio.
+    pub weights: Vec<f64>,
+    /// The last day of the data, as a date or a number.
+    pub last_day: String,
+    /// Paths for each model.
+    pub simulations: usize,
+    /// Their seed.
+    pub seed: u64,
+    /// By all the models, weighted by their probabilities.
+    pub mixture: MixtureRisk,
+    /// By each model, the most probable first.
+    pub models: Vec<ModelRisk>,
+}
+
+/// The risk under the mixture of the models.
+#[derive(Debug, Clone, Serialize)]
+#[non_exhaustive]
+pub struct MixtureRisk {
+    /// By horizon, and then by level.
+    pub forecasts: Vec<RiskAtLevel>,
+}
+
+/// The risk under one model.
+#[derive(Debug, Clone, Serialize)]
+#[non_exhaustive]
+pub struct ModelRisk {
+    /// The model's id.
+    pub id: String,
+    /// Its weight in the mixture.
+    pub probability: f64,
+    /// By horizon, and then by level.
+    pub forecasts: Vec<RiskAtLevel>,
+}
+
+/// Value at risk and expected shortfall. Both are returns, so a loss is negative.
+#[derive(Debug, Clone, Copy, Serialize)]
+#[non_exhaustive]
+pub struct RiskAtLevel {
+    /// The days over which the return is summed.
+    pub horizon: usize,
+    /// The probability of the tail.
+    pub level: f64,
+    /// The quantile at that level.
+    pub var: Estimate,
+    /// The mean below it. Its value is NaN if the tail has no mean, and its error if it has no variance.
+    pub es: Estimate,
+}
+
+impl RiskResult {
+    fn of(forecast: &RiskForecast, units: Units) -> Self {
+        let request = &forecast.request;
+        let listed = |risks: &Risks| {
+            let mut all = Vec::new();
+            for (&horizon, risks) in request.horizons.iter().zip(risks) {
+                all.extend(request.portfolio.levels.iter().zip(risks).map(|(&level, risk)| RiskAtLevel {
+                    horizon,
+                    level,
+                    var: Estimate { value: risk.var, nse: risk.var_nse },
+                    es: Estimate { value: risk.es, nse: risk.es_nse },
+                }));
+            }
+            all
+        };
+        let model = |model: &forecast::ModelRisk| ModelRisk {
+            id: model.id.clone(),
+            probability: model.probability,
+            forecasts: listed(&model.risks),
+        };
+        Self {
+            series: forecast.series.clone(),
+            units,
+            weights: request.portfolio.weights.clone(),
+            last_day: forecast.last_day.clone(),
+            simulations: request.simulations,
+            seed: request.seed,
+            mixture: MixtureRisk { forecasts: listed(&forecast.mixture) },
+            models: forecast.models.iter().map(model).collect(),
+        }
+    }
+}
+
+/// Forecasts value at risk and expected shortfall from a saved run.
+pub fn risk(request: &RiskRequest, context: &Context) -> Result<Output<Panels<RiskResult>>> {
+    context.call(|call| {
+        let run = Run::open(&request.run)?;
+        let (plan, units) = (&run.plan, run.returns.units());
+        // Every panel has as many series as the first.
+        let first = run.returns.select(&plan.panels[0].series);
+        let portfolio = Portfolio::new(&request.weights, &request.level, first.names())?;
+        let seed = request.seed.unwrap_or(plan.sampler.seed);
+        let asked = Request::new(portfolio, &request.horizon, request.simulations, seed)?;
+
+        let rankings = request.ranking.rank(run.inspect(call.control())?, plan)?;
+        let forecasts =
+            rankings.iter().map(|ranking| forecast::forecast(ranking, asked.clone(), call.control()));
+        let forecasts: Vec<RiskForecast> = forecasts.collect::<Result<_>>()?;
+
+        let mut warnings = warnings_of(&rankings, call.warnings());
+        for forecast in &forecasts {
+            let about = about(&forecast.series, plan.pairs);
+            warnings.extend(forecast.warnings.iter().map(|warning| format!("{about}{warning}")));
+        }
+        let results = forecasts.iter().map(|forecast| RiskResult::of(forecast, units)).collect();
+        let sections = forecasts.iter().flat_map(|forecast| ahead::sections(forecast, units)).collect();
+        Ok(Output::new(
+            Panels::new(results, plan.pairs),
+            sections,
+            warnings,
+            Guard::of_saved(&plan.data, &plan.command),
+        ))
+    })
+}

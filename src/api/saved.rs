@@ -1,0 +1,161 @@
+//! `resume` and `summary`, which take any saved work.
+
+use std::path::{Path, PathBuf};
+
+use serde::Serialize;
+
+use super::backtest_result::{self, BacktestResult};
+use super::comparison::{self, Comparison};
+use super::context::{Call, Context};
+use super::guard::Guard;
+use super::output::{Output, Panels};
+use super::sampling::RankingOptions;
+use super::sharding::ShardDone;
+use super::{backtest, compare};
+use crate::backtest::Folder;
+use crate::run::folder::Run;
+use crate::run::shard::Shard;
+use crate::{Error, Result};
+
+/// The result of whichever kind of work a folder holds.
+#[derive(Debug, Clone, Serialize)]
+#[serde(untagged)]
+#[non_exhaustive]
+pub enum Saved {
+    /// What [`compare`](crate::api::compare) or [`sample`](crate::api::sample) began.
+    Comparison(Panels<Comparison>),
+    /// What [`backtest`](crate::api::backtest) began.
+    Backtest(BacktestResult),
+}
+
+/// What [`resume`] takes.
+#[derive(Debug, Clone, Default)]
+#[non_exhaustive]
+pub struct ResumeRequest {
+    /// The folder of a comparison or of a backtest. A backtest takes none of the other fields.
+    pub run: PathBuf,
+    /// The total of draws for each chain. It lowers the total only of models that are unfinished.
+    pub draws: Option<u64>,
+    /// Sample on until the chains have mixed and the log evidence has at most this error.
+    pub precision: Option<f64>,
+    /// How to rank the models.
+    pub ranking: RankingOptions,
+    /// Whether the tables show the parameters of every model.
+    pub all_parameters: bool,
+}
+
+impl ResumeRequest {
+    /// Finishes the work in `run` as it was planned.
+    pub fn new(run: impl Into<PathBuf>) -> Self {
+        Self { run: run.into(), ..Self::default() }
+    }
+
+    fn open_run(&self, call: &Call) -> Result<Run> {
+        let mut run = Run::open(&self.run)?;
+        run.replan(self.draws, self.precision, self.ranking.estimator, call)?;
+        Ok(run)
+    }
+
+    fn open_backtest(&self) -> Result<Option<Folder>> {
+        let folder = open_backtest(&self.run, &self.ranking, self.all_parameters)?;
+        if folder.is_some() && (self.draws.is_some() || self.precision.is_some()) {
+            return Err(Error::input("a backtest cannot be extended. Drop --draws and --precision"));
+        }
+        Ok(folder)
+    }
+}
+
+/// What [`summary`] takes.
+#[derive(Debug, Clone, Default)]
+#[non_exhaustive]
+pub struct SummaryRequest {
+    /// One backtest, or runs on the same observations, whose models are ranked together.
+    pub runs: Vec<PathBuf>,
+    /// How to rank the models.
+    pub ranking: RankingOptions,
+    /// Whether the tables show the parameters of every model.
+    pub all_parameters: bool,
+}
+
+impl SummaryRequest {
+    /// The work in these folders.
+    pub fn new(runs: impl IntoIterator<Item = impl Into<PathBuf>>) -> Self {
+        Self { runs: runs.into_iter().map(Into::into).collect(), ..Self::default() }
+    }
+}
+
+/// `None` if the folder holds no backtest.
+fn open_backtest(path: &Path, ranking: &RankingOptions, all_parameters: bool) -> Result<Option<Folder>> {
+    if !Folder::is_at(path)? {
+        return Ok(None);
+    }
+    ranking.refuse_for_backtest()?;
+    if all_parameters {
+        return Err(Error::input("a backtest keeps no parameters. Drop --all-parameters"));
+    }
+    Folder::open(path).map(Some)
+}
+
+/// Finishes or extends saved work, with the same result as if it had never stopped. A backtest
+/// leaves its forecasts in its folder, as `forecasts.csv`.
+pub fn resume(request: &ResumeRequest, context: &Context) -> Result<Output<Saved>> {
+    context.call(|call| {
+        if let Some(folder) = request.open_backtest()? {
+            let guard = Guard::of_saved(&folder.plan.data, &folder.plan.command);
+            let forecasts =
+                Some(folder.path.join("forecasts.csv")).filter(|file| guard.check("resume", file).is_ok());
+            return Ok(backtest::finish(&folder, forecasts.as_deref(), guard, call)?.map(Saved::Backtest));
+        }
+        let run = request.open_run(call)?;
+        let guard = Guard::of_saved(&run.plan.data, &run.plan.command);
+        Ok(compare::finish(&run, &request.ranking, request.all_parameters, guard, call)?
+            .map(Saved::Comparison))
+    })
+}
+
+/// One share of [`resume`].
+pub fn resume_shard(request: &ResumeRequest, shard: Shard, context: &Context) -> Result<Output<ShardDone>> {
+    context.call(|call| match request.open_backtest()? {
+        Some(folder) => backtest::finish_shard(&folder, shard, call),
+        None => compare::finish_shard(&request.open_run(call)?, shard, call),
+    })
+}
+
+/// What saved work shows now, even while it runs. It samples nothing.
+pub fn summary(request: &SummaryRequest, context: &Context) -> Result<Output<Saved>> {
+    context.call(|call| {
+        if let [path] = &request.runs[..]
+            && let Some(folder) = open_backtest(path, &request.ranking, request.all_parameters)?
+        {
+            let guard = Guard::of_saved(&folder.plan.data, &folder.plan.command);
+            return Ok(
+                backtest_result::output(&folder.inspect(call)?, Vec::new(), guard).map(Saved::Backtest)
+            );
+        }
+        summarise_runs(request, call).map(|output| output.map(Saved::Comparison))
+    })
+}
+
+fn summarise_runs(request: &SummaryRequest, call: &Call) -> Result<Output<Panels<Comparison>>> {
+    let runs: Vec<Run> = request.runs.iter().map(|folder| Run::open(folder)).collect::<Result<_>>()?;
+    let (first, others) =
+        runs.split_first().ok_or_else(|| Error::input("there is no run. Name its folder"))?;
+    let (mut plan, mut panels) = (first.plan.clone(), first.inspect(call.control())?);
+    for run in others {
+        let source = run.folder.display().to_string();
+        if run.plan.panels.len() != panels.len() {
+            return Err(Error::input(format!(
+                "{source} explains other observations than the first run: its series or --pairs differ. Summarise it alone"
+            )));
+        }
+        panels
+            .iter_mut()
+            .zip(run.inspect(call.control())?)
+            .try_for_each(|(own, other)| own.join(other, &source))?;
+        // One run's prior probabilities say nothing about the other runs' models.
+        plan.model_priors = Default::default();
+    }
+    let inputs = runs.iter().flat_map(|run| Guard::of_saved(&run.plan.data, &run.plan.command).inputs);
+    let (rankings, guard) = (request.ranking.rank(panels, &plan)?, Guard { inputs: inputs.collect() });
+    Ok(comparison::output(&rankings, plan.pairs, request.all_parameters, call.warnings(), guard))
+}

@@ -1,0 +1,91 @@
+//! What a manifest says of the data, and where work on them is saved.
+
+use std::path::{Path, PathBuf};
+
+use serde::{Deserialize, Serialize};
+use serde_json::{Value, json};
+
+use crate::data::Units;
+use crate::store::manifest::refuse_differences;
+use crate::store::{identity, returns_file};
+use crate::{Result, Returns};
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub(crate) struct DataRecord {
+    pub series: Vec<String>,
+    pub returns: usize,
+    pub first_day: String,
+    pub last_day: String,
+    pub fingerprint: String,
+    /// What reading the files found.
+    pub warnings: Vec<String>,
+    #[serde(default, skip_serializing_if = "Units::is_percent")]
+    pub units: Units,
+    /// The data files and the study file, which no output of a later command may replace.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub inputs: Vec<String>,
+}
+
+impl DataRecord {
+    pub fn new(returns: &Returns, warnings: Vec<String>, inputs: &[PathBuf]) -> Self {
+        let resolved = inputs.iter().filter_map(|path| path.canonicalize().ok());
+        Self {
+            series: returns.names().to_vec(),
+            returns: returns.days(),
+            first_day: returns.day_label(0),
+            last_day: returns.day_label(returns.days() - 1),
+            fingerprint: returns.fingerprint(),
+            warnings,
+            units: returns.units(),
+            inputs: resolved.map(|path| path.to_string_lossy().into_owned()).collect(),
+        }
+    }
+
+    pub fn load(&self, folder: &Path) -> Result<Returns> {
+        Ok(returns_file::load(folder, &self.fingerprint)?.with_units(self.units))
+    }
+
+    /// Tells other dates even where the saved returns, which hold them all, are lost.
+    pub fn refuse_other_days(&self, given: &Self, folder: &Path) -> Result<()> {
+        let dates =
+            |data: &Self| json!({ "first of the dates": data.first_day, "last of the dates": data.last_day });
+        refuse_differences(folder, &dates(self), &dates(given))
+    }
+
+    /// The data's part of a plan's fixed settings, and then `others`, a JSON object.
+    pub fn fixed_with(&self, others: Value) -> Value {
+        let mut fixed = json!({
+            "series": self.series,
+            "number of returns": self.returns,
+            "data fingerprint": self.fingerprint,
+        });
+        if !self.units.is_percent() {
+            fixed["--changes and --scale"] = self.units.label().into();
+        }
+        others.as_object().into_iter().flatten().for_each(|(key, value)| fixed[key] = value.clone());
+        fixed
+    }
+}
+
+/// A name that is safe as one part of a path on any system, and short enough for one.
+pub(crate) fn folder_name(words: &[String]) -> String {
+    const LONGEST: usize = 100;
+    let name = words.join("-");
+    if name.len() <= LONGEST {
+        return name;
+    }
+    format!("{}-{:08x}", &name[..name.floor_char_boundary(LONGEST - 9)], identity(&name) >> 32)
+}
+
+/// Where work on these returns goes unless `--run` says otherwise. The same data and settings lead
+/// to the same folder, so that giving a command again continues it.
+pub(crate) fn default_folder(returns: &Returns, fixed_settings: &Value) -> PathBuf {
+    let named = |identity: u64| {
+        Path::new("chains").join(format!("{}-{:08x}", folder_name(&returns.prefixes()), identity >> 32))
+    };
+    let usual = named(identity(fixed_settings));
+    match returns_file::load(&usual, &returns.fingerprint()) {
+        Ok(saved) if saved.dates() != returns.dates() => named(identity(&(fixed_settings, returns.dates()))),
+        _ => usual,
+    }
+}
