@@ -1,8 +1,10 @@
-//! A module uses only those in the rows below it, as `docs/architecture.md` lists them.
+//! A module uses only those in the rows below it, as `docs/architecture.md` lists them, and no files
+//! use each other in a circle.
 
 mod imports;
 mod tokens;
 
+use std::collections::BTreeSet;
 use std::path::Path;
 
 use crate::common::{files_in, project};
@@ -41,6 +43,25 @@ fn breaches(code: &Crate, rows: &[Vec<&str>]) -> Vec<String> {
         .collect()
 }
 
+/// The links that lie on a circle among the parts of one module. A part is a file, a folder taken
+/// whole, or the module's own `mod.rs`, whose re-exports do not count.
+fn circles(code: &Crate) -> Vec<String> {
+    let between_parts = |(user, used): (Module, Module)| {
+        let shared = user.iter().zip(&used).take_while(|(a, b)| a == b).count();
+        [user, used].map(|file| [&file[..], &["mod"]].concat()[..=shared].join("/"))
+    };
+    let links: BTreeSet<[String; 2]> = code.uses().into_iter().map(between_parts).collect();
+    let leads_back = |[user, used]: &&[String; 2]| {
+        let (mut reached, mut waiting) = (BTreeSet::new(), vec![used]);
+        while let Some(part) = waiting.pop() {
+            let next = links.iter().filter(|[from, _]| from == part).map(|[_, to]| to);
+            waiting.extend(next.filter(|to| reached.insert(*to)));
+        }
+        reached.contains(user)
+    };
+    links.iter().filter(leads_back).map(|[user, used]| format!("{user} uses {used}")).collect()
+}
+
 #[test]
 fn no_module_reaches_up_or_sideways() {
     let page = std::fs::read_to_string(project("docs/architecture.md")).unwrap();
@@ -65,6 +86,12 @@ fn only_the_command_line_uses_its_crates() {
             "{name}: {users:?}"
         );
     }
+}
+
+#[test]
+fn no_files_use_each_other_in_a_circle() {
+    let circles = circles(&parse(&sources()));
+    assert!(circles.is_empty(), "{circles:#?}");
 }
 
 /// A small crate whose `low/a.rs` is `code`.
@@ -102,4 +129,13 @@ fn every_way_of_naming_a_module_is_seen() {
     ] {
         assert!(found(code).is_empty(), "{code}");
     }
+}
+
+#[test]
+fn a_circle_is_seen_through_a_re_export() {
+    assert!(circles(&crate_with("pub struct A;")).is_empty());
+    assert_eq!(
+        circles(&crate_with("use super::B;")),
+        ["low/a uses low/b", "low/b uses low/c", "low/c uses low/a"]
+    );
 }
