@@ -103,6 +103,13 @@ impl BacktestRequest {
         let folder = Folder::create(self.run.clone(), plan, loaded.returns)?;
         // Only now can the guard see the files of the backtest itself.
         check_forecasts()?;
+        let parent = self.forecasts.as_deref().and_then(Path::parent);
+        if let Some(absent) = parent.filter(|parent| !parent.join(".").is_dir()) {
+            return Err(Error::input(format!(
+                "--forecasts: there is no folder {}. Make it, or check the path",
+                absent.display()
+            )));
+        }
         call.note(&format!("saving the backtest in {}", folder.path.display()));
         Ok((folder, guard))
     }

@@ -34,7 +34,7 @@ impl Guard {
     pub fn check(&self, flag: &str, path: &Path) -> Result<()> {
         let lost = |what: &str| {
             Err(Error::input(format!(
-                "{flag} would overwrite {}, which is {what}. Give another path",
+                "{flag} would overwrite {}, and {what} would be lost. Give another path",
                 path.display()
             )))
         };

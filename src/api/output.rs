@@ -149,7 +149,7 @@ pub struct Panels<T> {
 
 impl<T> Panels<T> {
     pub(super) fn new(panels: Vec<T>, are_pairs: bool) -> Self {
-        debug_assert!(panels.len() == 1 || are_pairs && !panels.is_empty());
+        assert!(panels.len() == 1 || are_pairs && !panels.is_empty());
         Self { panels, are_pairs }
     }
 

@@ -100,13 +100,15 @@ impl ReportRequest {
 
     /// The page, where it goes, and the guard of the other outputs.
     fn page(&self, call: &Call) -> Result<(PathBuf, Page, Guard)> {
+        if self.out.is_none() && self.run.is_file() {
+            return Err(Error::input(format!(
+                "{} is a file. Give a run's folder, or for a file of forecasts add --out FILE.html",
+                self.run.display()
+            )));
+        }
+        // A slip in an output is named before anything is read.
+        self.checked_page(&Guard::default())?;
         if self.run.is_file() {
-            if self.out.is_none() {
-                return Err(Error::input(format!(
-                    "{} is a file. Give a run's folder, or for a file of forecasts add --out FILE.html",
-                    self.run.display()
-                )));
-            }
             let (backtest, guard) = ScoreRequest::new(&self.run).read(call)?;
             Ok((self.checked_page(&guard)?, self.backtest_page(&backtest, call)?, guard))
         } else if Folder::is_at(&self.run)? {

@@ -1,9 +1,8 @@
 //! `sklar completions`
 
-use clap::{Args, CommandFactory};
+use clap::{Args, Command};
 use clap_complete::Shell;
 
-use super::CommandLine;
 use super::output::print;
 use crate::Result;
 
@@ -13,9 +12,9 @@ pub(super) struct Flags {
     shell: Shell,
 }
 
-pub(super) fn run(flags: Flags) -> Result<()> {
+pub(super) fn run(flags: Flags, mut command: Command) -> Result<()> {
     // The generator panics on a closed pipe, so it writes to memory.
     let mut script = Vec::new();
-    clap_complete::generate(flags.shell, &mut CommandLine::command(), "sklar", &mut script);
+    clap_complete::generate(flags.shell, &mut command, "sklar", &mut script);
     print(&String::from_utf8_lossy(&script))
 }

@@ -22,7 +22,7 @@ mod summary;
 
 use std::process::ExitCode;
 
-use clap::{Parser, Subcommand};
+use clap::{CommandFactory, Parser, Subcommand};
 
 use crate::{ErrorKind, Result};
 
@@ -114,7 +114,7 @@ fn run(command: Command) -> Result<()> {
         Command::Risk(flags) => risk::run(flags),
         Command::Backtest(flags) => backtest::run(flags),
         Command::Example(flags) => example::run(flags),
-        Command::Completions(flags) => completions::run(flags),
+        Command::Completions(flags) => completions::run(flags, CommandLine::command()),
     }
 }
 

@@ -86,7 +86,7 @@ impl Returns {
     }
 
     pub(crate) fn with_dates(mut self, dates: Option<Vec<Date>>) -> Self {
-        debug_assert!(dates.as_ref().is_none_or(|dates| dates.len() == self.days()));
+        assert!(dates.as_ref().is_none_or(|dates| dates.len() == self.days()));
         self.dates = dates;
         self
     }

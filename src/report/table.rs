@@ -86,7 +86,7 @@ impl Table {
     }
 
     pub fn push(&mut self, row: Vec<Cell>) {
-        debug_assert_eq!(row.len(), self.header.len());
+        assert_eq!(row.len(), self.header.len());
         self.rows.push(row);
     }
 

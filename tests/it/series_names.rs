@@ -60,11 +60,10 @@ fn exported_columns_have_distinct_names_that_are_plain_in_r() {
 fn rstan_reads_the_export() {
     let sandbox = exported();
     let mut script = std::process::Command::new("Rscript");
-    script.env("LC_ALL", "C.UTF-8").arg(project("tests/tools/read_with_rstan.R"));
-    let mean: f64 = succeed(script.arg(sandbox.path("out/const-const-normal-gaussian")).arg("XEUR_USD_mu"))
-        .trim()
-        .parse()
-        .unwrap();
+    script.env("LC_ALL", "C.UTF-8").arg(project("tests/tools/read_export_rstan.R"));
+    let means = succeed(script.arg(sandbox.path("out/const-const-normal-gaussian")));
+    let mean: f64 =
+        means.lines().find_map(|line| line.strip_prefix("XEUR_USD_mu,")).unwrap().parse().unwrap();
     let ours =
         crate::common::number(&sandbox.json("summary r")["models"][0]["parameters"]["EUR-USD_mu"]["mean"]);
     crate::common::assert_near(mean, ours, 1e-12, "the mean");

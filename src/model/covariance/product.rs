@@ -84,7 +84,7 @@ impl CovarianceModel {
 
     /// Without latent processes, at the parameters themselves.
     pub(super) fn log_likelihood_at(&self, parameters: &[f64], scratch: &mut [Scratch]) -> f64 {
-        debug_assert!(!self.spec.latent, "a latent model has no closed likelihood");
+        assert!(!self.spec.latent, "a latent model has no closed likelihood");
         let term = |((system, span), scratch): ((&System, Range<usize>), &mut Scratch)| {
             system.stretches.log_likelihood(&system.unpack(&parameters[span]), scratch)
         };

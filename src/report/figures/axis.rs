@@ -1,21 +1,8 @@
 //! From values to positions, and where the ticks go.
 
-use std::sync::Arc;
-
 use jiff::civil::Date;
 
-use super::Subplot;
-use super::svg::text_width;
-
-#[derive(Clone, Default)]
-pub(super) enum Scale {
-    #[default]
-    Linear,
-    /// Linear near zero and logarithmic beyond, so that one hopeless model does not flatten the rest.
-    Compressed,
-    /// The values are indices of these days.
-    Dates(Arc<[Date]>),
-}
+use super::{Scale, Subplot, text_width};
 
 /// A horizontal axis of days, from their labels: dates, or else numbers. Days whose labels are neither
 /// dates nor consecutive numbers are counted from 1.

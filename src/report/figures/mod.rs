@@ -9,7 +9,9 @@ pub(super) mod ranking;
 pub(super) mod residuals;
 pub(super) mod svg;
 
-use axis::Scale;
+use std::sync::Arc;
+
+use jiff::civil::Date;
 
 type Point = [f64; 2];
 type Colour = &'static str;
@@ -20,6 +22,20 @@ const PALETTE: [Colour; 8] =
 const BLUE: Colour = PALETTE[0];
 const RED: Colour = PALETTE[4];
 const GREY: Colour = PALETTE[6];
+
+const FONT_SIZE: f64 = 11.5;
+
+/// On the generous side, since the reader's font is unknown.
+fn text_width(text: &str) -> f64 {
+    let ems = |letter: char| match letter {
+        'i' | 'j' | 'l' | 'f' | 't' | 'r' | ' ' | '.' | ',' | ':' | '-' | '(' | ')' | '!' => 0.38,
+        'm' | 'w' | 'M' | 'W' | '%' | '±' | '−' | '<' | '>' | '=' | '+' | '&' => 0.9,
+        '…' | '\u{2e80}'.. => 1.0,
+        _ if letter.is_uppercase() => 0.72,
+        _ => 0.63,
+    };
+    FONT_SIZE * text.chars().map(ems).sum::<f64>()
+}
 
 pub(crate) struct Figure {
     /// What its file is called.
@@ -66,6 +82,16 @@ pub(super) struct Subplot {
     /// Points that the axes reach even if no mark does.
     reach: Vec<Point>,
     marks: Vec<Mark>,
+}
+
+#[derive(Clone, Default)]
+enum Scale {
+    #[default]
+    Linear,
+    /// Linear near zero and logarithmic beyond, so that one hopeless model does not flatten the rest.
+    Compressed,
+    /// The values are indices of these days.
+    Dates(Arc<[Date]>),
 }
 
 #[derive(Default)]

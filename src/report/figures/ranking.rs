@@ -1,7 +1,6 @@
 //! The models side by side: probabilities, Bayes factors and dependence.
 
-use super::axis::Scale;
-use super::{BLUE, Colour, Figure, GREY, Mark, PALETTE, RED, Row, Shape, Subplot, Vertical};
+use super::{BLUE, Colour, Figure, GREY, Mark, PALETTE, RED, Row, Scale, Shape, Subplot, Vertical};
 use crate::model::copula::Dependence;
 use crate::report::ranking_tables::label;
 use crate::report::table::Cell;

@@ -1,29 +1,16 @@
 //! Draws figures. It uses paths, text and attributes only, which every editor and converter reads.
 
-use super::axis::{Axis, Scale};
+use super::axis::Axis;
 use super::outline::path_data;
-use super::{Figure, Mark, Row, Shape, Subplot, Vertical};
+use super::{Figure, Mark, Row, Scale, Shape, Subplot, Vertical, text_width};
 use crate::report::markup::escaped;
 
 pub(crate) const FULL_WIDTH: f64 = 880.0;
-const FONT_SIZE: f64 = 11.5;
 const LINE: f64 = 16.0;
 const FONT: &str = "font-family=\"Helvetica,Arial,sans-serif\" font-size=\"11.5\" fill=\"currentColor\"";
 const BOLD: &str = " font-weight=\"bold\"";
 const CENTRED: &str = " text-anchor=\"middle\"";
 const FLUSH_RIGHT: &str = " text-anchor=\"end\"";
-
-/// On the generous side, since the reader's font is unknown.
-pub(super) fn text_width(text: &str) -> f64 {
-    let ems = |letter: char| match letter {
-        'i' | 'j' | 'l' | 'f' | 't' | 'r' | ' ' | '.' | ',' | ':' | '-' | '(' | ')' | '!' => 0.38,
-        'm' | 'w' | 'M' | 'W' | '%' | '±' | '−' | '<' | '>' | '=' | '+' | '&' => 0.9,
-        '…' | '\u{2e80}'.. => 1.0,
-        _ if letter.is_uppercase() => 0.72,
-        _ => 0.63,
-    };
-    FONT_SIZE * text.chars().map(ems).sum::<f64>()
-}
 
 /// Cuts from the middle, because names that are alike differ at their ends.
 fn shortened(text: &str, room: f64) -> String {
