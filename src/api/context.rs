@@ -124,9 +124,16 @@ impl Context {
     pub(super) fn call<T: Send>(&self, work: impl FnOnce(&Call) -> Result<T> + Send) -> Result<T> {
         let call = Call { context: self, stage: Mutex::default(), warnings: Mutex::default() };
         call.stop_if_asked()?;
+        let (mut work, mut result) = (Some(work), None);
+        self.on_pool(&mut || result = work.take().map(|work| work(&call)));
+        result.expect("the pool has run the work")
+    }
+
+    /// It is not generic, so that the calls share one copy of rayon's machinery.
+    fn on_pool(&self, work: &mut (dyn FnMut() + Send)) {
         match &self.pool {
-            Some(pool) => pool.install(|| work(&call)),
-            None => work(&call),
+            Some(pool) => pool.install(work),
+            None => work(),
         }
     }
 }

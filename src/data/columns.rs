@@ -14,6 +14,7 @@ use super::remarks::Remarks;
 use super::source::Source;
 use super::text::{count_digits, counted, quoted, same_name, trimmed};
 use super::{date_column, decimal_mark, input, missing_codes};
+use crate::math::order::Order;
 use crate::{Error, Result};
 
 /// Headers, in any case. There must be at least one that is not optional.
@@ -100,8 +101,8 @@ fn extract(
         if dates.first() > dates.last() && dates.iter().rev().is_sorted() {
             order.reverse();
         }
-        order.sort_by_key(|&index| dates[index]);
-        dates.sort_unstable();
+        order.order_by_key(|&index| dates[index]);
+        dates.order_by(Date::cmp);
     }
     let mut numbers = Vec::new();
     for (column, name) in numeric.into_iter().zip(request.numbers) {

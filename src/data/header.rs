@@ -10,6 +10,7 @@ use super::number::is_missing;
 use super::text::{folded, quoted, same_name};
 use super::vocabulary::{self, Meaning, Role, RowLabel};
 use crate::error::suggestion;
+use crate::math::order::Order;
 use crate::{Error, Result};
 
 /// How many rows above the data may belong to the header.
@@ -85,7 +86,7 @@ impl Header {
             })
             .collect();
         let mut other_rows: Vec<usize> = above.filter(|&other| Some(other) != row).collect();
-        other_rows.sort_by_key(|other| other.abs_diff(row.unwrap_or(0)));
+        other_rows.order_by_key(|other| other.abs_diff(row.unwrap_or(0)));
         // pandas heads the dates in a row of their own, under the names of the other columns.
         if let Some(column) = dates.filter(|&column| vocabulary::role(&names[column]) != Role::Date) {
             let below = other_rows.iter().filter(|&&other| Some(other) > row);

@@ -16,6 +16,7 @@ use super::source::Source;
 use super::text::{counted, quoted};
 use super::units::Units;
 use super::{assets, input, plausibility};
+use crate::math::order::Order;
 use crate::{Error, Result};
 
 /// Returns, with what the user should know about how they were read.
@@ -124,7 +125,7 @@ fn read_files(source: &Source, remarks: &mut Remarks) -> Result<(Vec<Series>, bo
         }
         remarks.add(&label, on_file);
     }
-    series.sort_by_key(|(place, _)| *place);
+    series.order_by_key(|(place, _)| *place);
     Ok((series.into_iter().map(|(_, one)| one).collect(), are_dated(&used, remarks)?))
 }
 

@@ -1,5 +1,6 @@
 //! Numbers that stand for no value, such as -99.99.
 
+use crate::math::order::Order;
 use crate::stats::median;
 
 pub(super) struct Code {
@@ -21,7 +22,7 @@ pub(super) fn find(values: &[f64], are_levels: bool) -> Vec<Code> {
     const TYPICAL_DEVIATIONS: f64 = 20.0;
     let (mut customary, others): (Vec<f64>, Vec<f64>) =
         values.iter().partition(|&&value| is_customary(value));
-    customary.sort_by(f64::total_cmp);
+    customary.order_by(f64::total_cmp);
     let (least, most) = extremes(others.iter().copied());
     let mut codes = Vec::new();
     for equal in customary.chunk_by(|a, b| a == b) {

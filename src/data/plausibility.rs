@@ -9,6 +9,7 @@ use super::join::Joined;
 use super::returns::Returns;
 use super::text::{counted, listed, quoted};
 use super::units::Quantity;
+use crate::math::order::Order;
 use crate::stats::{Moments, median, pearson};
 
 /// The warning that returns are too small for priors that assume percent. Commands whose results do
@@ -89,7 +90,7 @@ fn near_zero(levels: &[f64]) -> Option<String> {
         return None;
     }
     let mut steps: Vec<&[f64]> = levels.windows(2).collect();
-    steps.sort_by(|a, b| (a[0] + a[1]).total_cmp(&(b[0] + b[1])));
+    steps.order_by(|a, b| (a[0] + a[1]).total_cmp(&(b[0] + b[1])));
     let (low, high) = (&steps[..steps.len() / 5], &steps[steps.len() / 2..]);
     let mean = |steps: &[&[f64]], size: fn(f64, f64) -> f64| {
         steps.iter().map(|step| size(step[0], step[1]).abs()).sum::<f64>() / steps.len() as f64

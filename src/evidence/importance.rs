@@ -3,13 +3,11 @@
 //! The chains only shape the proposal. The terms are independent, and the noise of the likelihood is
 //! in their spread, so their standard error is the whole error unless a few of them rule the mean.
 
-use rayon::prelude::*;
-
 use super::estimate::Estimate;
 use super::settings::Context;
 use super::weights::Weights;
 use crate::Result;
-use crate::control::Observer;
+use crate::control::{Observer, in_parallel};
 use crate::math::logs::{ln_sum, normalised};
 use crate::math::random::{Generator, stream, uniform};
 use crate::math::sample::{dot, sorted};
@@ -90,8 +88,7 @@ pub(crate) fn estimate(
         let point = mixture.parts[part].sample(&mut rng).0;
         Ok((part, ln_kernel(&point, part, &mut rng)? - ln_sum(mixture.ln_terms(&point))))
     };
-    let (parts, logs): (Vec<usize>, Vec<f64>) =
-        (0..count).into_par_iter().map(weigh).collect::<Result<_>>()?;
+    let (parts, logs): (Vec<usize>, Vec<f64>) = in_parallel(count, &weigh)?.into_iter().unzip();
     let mut masses = vec![0.0; modes.len()];
     parts.iter().zip(normalised(&logs)).for_each(|(&part, weight)| masses[part] += weight);
     let weights = Weights::independent(logs);

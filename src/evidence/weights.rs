@@ -1,10 +1,9 @@
 //! Averages of positive terms that are held as logarithms, and fresh draws to average over.
 
-use rayon::prelude::*;
-
 use super::estimate::Estimate;
 use super::settings::Context;
 use crate::Result;
+use crate::control::in_parallel;
 use crate::math::random::{Generator, stream};
 use crate::math::sample::{dot, mean, variance};
 use crate::mcmc::diagnostics::error_of_mean;
@@ -87,8 +86,7 @@ impl Fresh {
             };
             (0..BATCH.min(count - index * BATCH)).map(draw).collect::<Result<Vec<Self>>>()
         };
-        let batches: Vec<Vec<Self>> =
-            (0..count.div_ceil(BATCH)).into_par_iter().map(batch).collect::<Result<_>>()?;
+        let batches: Vec<Vec<Self>> = in_parallel(count.div_ceil(BATCH), &batch)?;
         Ok(batches.into_iter().flatten().collect())
     }
 }

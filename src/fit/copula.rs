@@ -5,6 +5,7 @@ use super::search::{best_peak, continued};
 use crate::control::Observer;
 use crate::math::logs::Probability;
 use crate::math::optimise::Peak;
+use crate::math::order::Order;
 use crate::mcmc::interruption::interruptible;
 use crate::model::copula::{Copula, Locality, Uniforms};
 use crate::model::prior::{Overrides, Prior};
@@ -58,7 +59,7 @@ fn local_uniforms(locality: Locality, margins: &[&MarginFit]) -> Result<Uniforms
     let sums: Vec<f64> =
         (0..innovations[0].len()).map(|day| innovations.iter().map(|column| column[day]).sum()).collect();
     let mut days: Vec<usize> = (0..sums.len()).collect();
-    days.sort_by(|&a, &b| sums[a].total_cmp(&sums[b]));
+    days.order_by(|&a, &b| sums[a].total_cmp(&sums[b]));
     let days = &days[locality.ranks(days.len())];
     if days.len() < FEWEST_DAYS {
         return Err(Error::input(format!(

@@ -6,6 +6,7 @@ pub(crate) mod elementary;
 pub(crate) mod lanes;
 pub(crate) mod logs;
 pub(crate) mod optimise;
+pub(crate) mod order;
 pub(crate) mod quadrature;
 pub(crate) mod random;
 pub(crate) mod sample;

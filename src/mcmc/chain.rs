@@ -1,11 +1,10 @@
 //! A chain as a serialisable state machine that does no I/O.
 
-use rayon::prelude::*;
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
 use super::draws::MemoryDraws;
-use crate::control::Observer;
+use crate::control::{Observer, in_parallel};
 use crate::math::random::{Generator, stream};
 use crate::{Error, Result};
 
@@ -134,5 +133,5 @@ pub(crate) fn run_in_memory<K: Kernel>(
         chain.advance(kernel, schedule, u64::MAX, &mut scratch, &mut rows, observer);
         if chain.steps < schedule.steps() { Err(Error::interrupted()) } else { Ok(rows) }
     };
-    Ok(MemoryDraws::new(kernel.dimension(), (0..chains).into_par_iter().map(run).collect::<Result<_>>()?))
+    Ok(MemoryDraws::new(kernel.dimension(), in_parallel(chains, &run)?))
 }

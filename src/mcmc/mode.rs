@@ -9,6 +9,7 @@ use crate::control::Observer;
 use crate::math::differences::{hessian, scales};
 use crate::math::logs::LN_2PI;
 use crate::math::optimise::maximise;
+use crate::math::order::Order;
 use crate::{Error, Result};
 
 #[derive(Debug, Clone)]
@@ -61,7 +62,7 @@ fn search<T: Target>(target: &T, starts: &[Vec<f64>], stop: &Stop) -> Result<Vec
         let found = Mode::of(&mut kernel, start).filter(is_new);
         modes.extend(found);
     }
-    modes.sort_by(|a, b| b.ln_mass().total_cmp(&a.ln_mass()));
+    modes.order_by(|a, b| b.ln_mass().total_cmp(&a.ln_mass()));
     let Some(heaviest) = modes.first().map(Mode::ln_mass) else {
         return Err(Error::failure(
             "the posterior is zero or not a number at every starting point. Check that the priors allow the data",

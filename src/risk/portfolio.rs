@@ -2,6 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
+use crate::math::order::Order;
 use crate::math::sample::dot;
 use crate::{Error, Result, Returns};
 
@@ -44,7 +45,7 @@ impl Portfolio {
         }
         let mut levels = if levels.is_empty() { Self::DEFAULT_LEVELS.to_vec() } else { levels.to_vec() };
         levels.iter().try_for_each(|&level| Self::check_level(level, "--level"))?;
-        levels.sort_by(f64::total_cmp);
+        levels.order_by(f64::total_cmp);
         levels.dedup();
         if levels.len() > Self::MOST_LEVELS {
             return Err(Error::input(format!(

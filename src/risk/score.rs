@@ -5,6 +5,7 @@ use std::collections::HashMap;
 use super::coverage::{TrafficLight, independence, kupiec};
 use super::measure::Risk;
 use super::shortfall;
+use crate::math::order::Order;
 use crate::math::sample::mean;
 use crate::stats::Test;
 
@@ -110,7 +111,7 @@ impl Scored {
 
 /// The tracks by level, each level's in the order given.
 pub(crate) fn score(mut tracks: Vec<Track>, warnings: &mut Vec<String>) -> Vec<Scored> {
-    tracks.sort_by(|a, b| a.level.total_cmp(&b.level));
+    tracks.order_by(|a, b| a.level.total_cmp(&b.level));
     let mut scored: Vec<Scored> = tracks.into_iter().map(Scored::new).collect();
     scored.chunk_by_mut(|a, b| a.track.level == b.track.level).for_each(|rivals| rank(rivals, warnings));
     scored
@@ -149,6 +150,6 @@ fn rank(rivals: &mut [Scored], warnings: &mut Vec<String>) {
             (common.clone().map(Point::loss).sum(), common.map(|point| point.pinball(level)).sum());
         order.push((losses, rival));
     }
-    order.sort_by(|(a, _), (b, _)| a.0.total_cmp(&b.0).then(a.1.total_cmp(&b.1)));
+    order.order_by(|(a, _), (b, _)| a.0.total_cmp(&b.0).then(a.1.total_cmp(&b.1)));
     (1..).zip(order).for_each(|(rank, (_, rival))| rival.rank = Some(rank));
 }

@@ -8,6 +8,7 @@ use jiff::civil::Date;
 use super::score::{Point, Track};
 use super::{Portfolio, Risk};
 use crate::data::{Columns, Request, Source, read_columns};
+use crate::math::order::Order;
 use crate::{Error, Result};
 
 /// All but the last must be there.
@@ -44,7 +45,7 @@ fn tracks(table: &Columns) -> Result<ForecastsFile> {
 
     // Methods are listed as the file first names them.
     let mut as_written: Vec<usize> = (0..table.rows()).collect();
-    as_written.sort_by_key(|&row| table.line(row));
+    as_written.order_by_key(|&row| table.line(row));
     let mut groups = IndexMap::<(&str, u64), Vec<Row>>::new();
     for row in as_written {
         let line = table.line(row);
@@ -58,7 +59,7 @@ fn tracks(table: &Columns) -> Result<ForecastsFile> {
     let mut tracks = Vec::new();
     for ((id, level), mut rows) in groups {
         let level = f64::from_bits(level);
-        rows.sort_by_key(|(point, _)| point.day);
+        rows.order_by_key(|(point, _)| point.day);
         if let Some([(point, first), (_, second)]) =
             rows.windows(2).find(|pair| pair[0].0.day == pair[1].0.day)
         {
@@ -116,8 +117,8 @@ fn in_order(
     let numbers: Option<Vec<i64>> = days.iter().map(|label| label.parse().ok()).collect();
     let mut order: Vec<usize> = (0..labels.len()).collect();
     match (numbers, moments, &table.dates) {
-        (Some(numbers), ..) => order.sort_by_key(|&index| numbers[index]),
-        (_, Some(dates), _) => order.sort_by_key(|&index| (dates[index], &days[index])),
+        (Some(numbers), ..) => order.order_by_key(|&index| numbers[index]),
+        (_, Some(dates), _) => order.order_by_key(|&index| (dates[index], &days[index])),
         (.., Ok(dates)) => {
             let mut dates = dates.clone().unwrap_or_default();
             dates.dedup();

@@ -8,7 +8,7 @@ use crate::Result;
 use crate::evidence::{Context, Estimator, Evidence};
 use crate::mcmc::Sampling;
 use crate::mcmc::diagnostics::{Summary, summarise};
-use crate::mcmc::draws::{Draws, MemoryDraws};
+use crate::mcmc::draws::{Draws, Interruptible, MemoryDraws};
 
 #[derive(Debug, Clone, Serialize, Deserialize)]
 pub(crate) struct Analysis {
@@ -30,7 +30,7 @@ impl Analysis {
 
     pub fn of(job: &dyn Job, draws: &dyn Draws, context: Context) -> Result<Self> {
         let (mut accepted, mut invalid_proposals) = (0.0, 0.0);
-        draws.visit_all(&mut |_, draw| {
+        Interruptible(draws, context.observer).visit_all(&mut |_, draw| {
             (accepted, invalid_proposals) = (accepted + draw.acceptance, invalid_proposals + draw.invalid)
         })?;
         let names = job.quantity_names();

@@ -2,6 +2,7 @@
 
 use crate::control::{Control, spread};
 use crate::fit::{Fit, Fitter, Method};
+use crate::math::order::Order;
 use crate::model::law::Law;
 use crate::study::file::Study;
 use crate::study::suitability;
@@ -36,7 +37,7 @@ pub(crate) fn fit_study(study: &Study, returns: &Returns, control: Control) -> R
             fitter.fit(model, study.fit.method, control.observer).inspect(|_| control.observer.advance(1))
         })?;
         let bic = |fit: &Fit| if fit.bic.is_nan() { f64::INFINITY } else { fit.bic };
-        fits.sort_by(|a, b| bic(a).total_cmp(&bic(b)));
+        fits.order_by(|a, b| bic(a).total_cmp(&bic(b)));
         Ok(PanelFits { series: returns.names().to_vec(), days: returns.days() - conditioning, fits })
     };
     study.panels(returns.names())?.iter().map(fit_panel).collect()

@@ -8,6 +8,7 @@ use super::plan::PlannedModel;
 use super::tasks::Outcome;
 use crate::evidence::probabilities::posterior_probabilities;
 use crate::evidence::{Estimate, Estimator};
+use crate::math::order::Order;
 use crate::mcmc::Sampling;
 use crate::model::prior::{Kind, Overrides};
 use crate::store::SavedDraws;
@@ -260,7 +261,7 @@ fn weigh(models: &mut [RankedModel], chosen: Estimator) {
     let score = |model: &RankedModel| {
         (model.log_evidence.value + model.prior_probability.ln()).max(f64::NEG_INFINITY)
     };
-    models.sort_by(|a, b| score(b).total_cmp(&score(a)));
+    models.order_by(|a, b| score(b).total_cmp(&score(a)));
     if let Some((best, others)) = models.split_first_mut() {
         if best.log_evidence.value.is_finite() {
             best.log_bayes_factor = Estimate::new(0.0, 0.0);

@@ -97,7 +97,7 @@ impl FromStr for Switch {
 
 impl<'de> Deserialize<'de> for Switch {
     fn deserialize<D: serde::Deserializer<'de>>(deserializer: D) -> std::result::Result<Self, D::Error> {
-        let value = toml::Value::deserialize(deserializer)?;
+        let value = serde_json::Value::deserialize(deserializer)?;
         value.as_str().map_or(value.to_string(), String::from).parse().map_err(serde::de::Error::custom)
     }
 }

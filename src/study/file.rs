@@ -5,6 +5,7 @@ use std::io::Read;
 use std::path::Path;
 
 use serde::Deserialize;
+use toml::de::DeTable;
 
 use super::backtest::BacktestSettings;
 use super::choices::{Choices, MarginChoices};
@@ -77,8 +78,9 @@ impl Study {
                 .map_or(1, |span| 1 + text.bytes().take(span.start).filter(|byte| *byte == b'\n').count());
             Error::input(format!("line {line}: {}", with_suggestion(cause.message())))
         };
-        let table: toml::Table = text.parse().map_err(explain)?;
-        match table.get("format").and_then(toml::Value::as_integer) {
+        let table = DeTable::parse(text).map_err(explain)?;
+        let format = table.get_ref().get("format").and_then(|format| format.get_ref().as_integer());
+        match format.and_then(|format| i64::from_str_radix(format.as_str(), format.radix()).ok()) {
             Some(format) if format > FORMAT => Err(Error::input(format!(
                 "it has format version {format}, and this sklar reads up to version {FORMAT}. Install a newer sklar"
             ))),

@@ -1,10 +1,10 @@
 //! The built-in copula-GARCH models, for library users.
 
-use rayon::prelude::*;
-
 use super::{Posterior, sample_named};
+use crate::control::in_parallel;
 use crate::evidence::Estimate;
 use crate::evidence::probabilities::posterior_probabilities;
+use crate::math::order::Order;
 use crate::mcmc::{Sampling, Target};
 use crate::model::copula_garch::{self, CopulaGarch, CopulaSpec};
 use crate::model::prior::Overrides;
@@ -124,7 +124,7 @@ pub fn compare(returns: &Returns, ids: &[&str], sampling: &Sampling) -> Result<V
     let run = |spec: &CopulaSpec| {
         sample_named(&Model::conditioned(spec, returns, conditioning)?, &spec.id(), sampling)
     };
-    let posteriors: Vec<Posterior> = specs.par_iter().map(run).collect::<Result<_>>()?;
+    let posteriors: Vec<Posterior> = in_parallel(specs.len(), &|index| run(&specs[index]))?;
     let evidences: Vec<Estimate> = posteriors.iter().map(Posterior::log_evidence).collect();
     let (models, defaults) =
         (Vec::from_iter(specs.iter().cloned().map(ModelSpec::CopulaGarch)), Overrides::new());
@@ -137,6 +137,6 @@ pub fn compare(returns: &Returns, ids: &[&str], sampling: &Sampling) -> Result<V
     let mut ranking: Vec<Ranked> =
         specs.iter().zip(posteriors).zip(posterior_probabilities(&evidences, &shares)).map(rank).collect();
     let score = |model: &Ranked| model.posterior.log_evidence().value.max(f64::NEG_INFINITY);
-    ranking.sort_by(|a, b| score(b).total_cmp(&score(a)));
+    ranking.order_by(|a, b| score(b).total_cmp(&score(a)));
     Ok(ranking)
 }

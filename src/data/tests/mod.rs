@@ -4,7 +4,6 @@ mod dates;
 mod entries;
 mod fuzz;
 mod headers;
-mod imports;
 mod packed;
 mod samples;
 mod tables;

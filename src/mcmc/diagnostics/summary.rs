@@ -1,12 +1,13 @@
 //! The posterior of one quantity, and how well the chains have explored it.
 
-use rayon::prelude::*;
+use std::sync::{Mutex, PoisonError};
+
 use serde::{Deserialize, Serialize};
 
 use super::effective_size::effective_size;
 use super::rhat::{rank_normalise, rhat, split};
 use crate::Result;
-use crate::control::Observer;
+use crate::control::{Observer, in_parallel};
 use crate::math::sample::{mean, quantile, sorted, variance};
 use crate::mcmc::draws::{Draws, Interruptible};
 
@@ -110,8 +111,13 @@ pub(crate) fn summarise(
             }
             columns.iter_mut().zip(&values[first..]).for_each(|(column, value)| column.push(*value));
         })?;
-        let summary = |column| observer.stop_if_asked().map(|()| Summary::of(column, draws.chains()));
-        summaries.extend(columns.into_par_iter().map(summary).collect::<Result<Vec<_>>>()?);
+        // Each column is handed over, so that its memory serves again.
+        let columns: Vec<Mutex<Vec<f64>>> = columns.into_iter().map(Mutex::new).collect();
+        let summary = |index: usize| {
+            let column = std::mem::take(&mut *columns[index].lock().unwrap_or_else(PoisonError::into_inner));
+            observer.stop_if_asked().map(|()| Summary::of(column, draws.chains()))
+        };
+        summaries.extend(in_parallel(width, &summary)?);
     }
     Ok(summaries)
 }

@@ -3,6 +3,7 @@
 use jiff::civil::Date;
 
 use super::{Scale, Subplot, text_width};
+use crate::math::order::Order;
 
 /// A horizontal axis of days, from their labels: dates, or else numbers. Days whose labels are neither
 /// dates nor consecutive numbers are counted from 1.
@@ -135,7 +136,7 @@ impl Axis {
                 .flat_map(|power| digits.iter().map(move |digit| digit * 10f64.powi(power)));
             let mut values: Vec<f64> = sizes.flat_map(|size| [-size, size]).chain([0.0]).collect();
             values.retain(|value| (self.low..=self.high).contains(&value.asinh()));
-            values.sort_by(f64::total_cmp);
+            values.order_by(f64::total_cmp);
             values.into_iter().map(|value| (value, value.to_string().replace('-', "−"))).collect::<Vec<_>>()
         };
         // Zero and one lie closest, so the last sets do without the one.

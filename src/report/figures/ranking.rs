@@ -1,6 +1,7 @@
 //! The models side by side: probabilities, Bayes factors and dependence.
 
 use super::{BLUE, Colour, Figure, GREY, Mark, PALETTE, RED, Row, Scale, Shape, Subplot, Vertical};
+use crate::math::order::Order;
 use crate::model::copula::Dependence;
 use crate::report::ranking_tables::label;
 use crate::report::table::Cell;
@@ -80,7 +81,7 @@ impl<'a> Leaders<'a> {
         used.retain(|&(_, estimator)| {
             self.models.iter().any(|model| model.analysis.evidence.by(estimator).is_some())
         });
-        used.sort_by_key(|&(_, estimator)| estimator != self.ranking.estimator);
+        used.order_by_key(|&(_, estimator)| estimator != self.ranking.estimator);
         used
     }
 

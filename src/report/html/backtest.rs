@@ -3,6 +3,7 @@
 use super::{Extent, Item, Page, ROOM, provenance, render};
 use crate::Result;
 use crate::backtest::Backtest;
+use crate::math::order::Order;
 use crate::report::table::{Section, Table};
 use crate::report::{figures, risk};
 use crate::risk::score::Scored;
@@ -49,7 +50,7 @@ fn plots(rivals: &[Scored], backtest: &Backtest, room: usize, extent: Extent) ->
     let mut order: Vec<&Scored> = rivals.iter().collect();
     let place = |rival: &Scored| rival.rank.unwrap_or(usize::MAX);
     let misfit = |rival: &Scored| rival.conditional_coverage.statistic.min(f64::INFINITY);
-    order.sort_by(|a, b| place(a).cmp(&place(b)).then(misfit(a).total_cmp(&misfit(b))));
+    order.order_by(|a, b| place(a).cmp(&place(b)).then(misfit(a).total_cmp(&misfit(b))));
     let (units, mut bytes) = (backtest.plan.as_ref().map(|plan| plan.data.units).unwrap_or_default(), 0);
     let fits = |plot: &Item| {
         bytes += render::size(std::slice::from_ref(plot), extent);

@@ -1,11 +1,10 @@
 //! The page of a run: what it shows, in which order, and what gives way when the run is large.
 
 use indexmap::IndexMap;
-use rayon::prelude::*;
 
 use super::{Extent, Item, Page, ROOM, provenance, render};
 use crate::Result;
-use crate::control::{Control, Observer};
+use crate::control::{Control, Observer, in_parallel};
 use crate::report::figures::{self, ranking::Leaders};
 use crate::report::plots::chains::ChainPlot;
 use crate::report::plots::prior::MarginalPriors;
@@ -162,7 +161,7 @@ fn residuals(ranking: &Ranking, most: usize) -> Result<Vec<Item>> {
     let models = ranking.models.iter().filter(|model| model.model.spec.copula().is_some());
     let models: Vec<&RankedModel> = models.take(if series.len() == 2 { most } else { 1 }).collect();
     let plots: Vec<Vec<ResidualPlot>> =
-        models.par_iter().map(|model| ResidualPlot::of(model, ranking, most)).collect::<Result<_>>()?;
+        in_parallel(models.len(), &|index| ResidualPlot::of(models[index], ranking, most))?;
     let plots: Vec<ResidualPlot> = plots.into_iter().flatten().collect();
     let mut items = vec![Item::Figure(figures::residuals::figure(series, &plots))];
     let pairs = series.len() * (series.len() - 1) / 2;

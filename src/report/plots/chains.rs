@@ -1,11 +1,10 @@
 //! Traces, ranks, autocorrelations and posteriors, from one pass over a model's draws.
 
-use rayon::prelude::*;
-
 use super::histogram::Histogram;
 use super::prior::{MarginalPriors, PriorCurve};
 use super::{Point, posterior_means};
-use crate::control::Observer;
+use crate::control::{Observer, in_parallel};
+use crate::math::order::Order;
 use crate::math::sample::{dot, mean, quantile, sorted};
 use crate::mcmc::draws::{Draws, Interruptible};
 use crate::run::job::job_for;
@@ -69,7 +68,7 @@ impl ChainPlot {
             model.analysis.quantities.get(&names[index]).map_or(0.0, |of| of.ess_bulk.max(0.0))
         };
         let mut chosen: Vec<usize> = (0..names.len()).collect();
-        chosen.sort_by(|&a, &b| size(a).total_cmp(&size(b)));
+        chosen.order_by(|&a, &b| size(a).total_cmp(&size(b)));
         // The lags reach a few autocorrelation times of the slowest parameter.
         let slowest = draws.total() as f64 / chosen.first().map_or(1.0, |&index| size(index).max(1.0));
         let lag_stride =
@@ -98,8 +97,7 @@ impl ChainPlot {
             })?;
             Ok(samples)
         };
-        let chains: Vec<[Thinned; 2]> =
-            (0..draws.chains()).into_par_iter().map(read).collect::<Result<_>>()?;
+        let chains: Vec<[Thinned; 2]> = in_parallel(draws.chains(), &read)?;
 
         let skip = draws.length().div_ceil(empty[0].stride).div_ceil(TRACE_POINTS);
         let (trace_stride, means) = (skip * empty[0].stride, posterior_means(model, &names));

@@ -2,6 +2,7 @@
 
 use super::{holdings, percent};
 use crate::backtest::{Backtest, Plan};
+use crate::math::order::Order;
 use crate::report::table::{Cell, Section, Table};
 use crate::risk::coverage::TrafficLight;
 use crate::risk::score::{SIGNIFICANCE, Scored};
@@ -47,7 +48,7 @@ fn table(rivals: &[Scored], days: &[String]) -> Table {
     let mut order: Vec<&Scored> = rivals.iter().collect();
     let place = |rival: &Scored| rival.rank.unwrap_or(usize::MAX);
     let misfit = |rival: &Scored| rival.conditional_coverage.statistic.min(f64::INFINITY);
-    order.sort_by(|a, b| place(a).cmp(&place(b)).then(misfit(a).total_cmp(&misfit(b))));
+    order.order_by(|a, b| place(a).cmp(&place(b)).then(misfit(a).total_cmp(&misfit(b))));
     for rival in order {
         let mut row = vec![
             rival.rank.map_or(Cell::Missing, Cell::count),

@@ -1,11 +1,9 @@
 //! The likelihood, with the latent paths integrated out by the particle filter.
 
-use rayon::prelude::*;
-
 use super::gaussian::{Anchor, Gaussian};
 use super::particles::{PARTICLE_UNIT, ln_likelihood};
 use super::state_space::StateSpace;
-use crate::control::Observer;
+use crate::control::{Observer, in_parallel};
 use crate::evidence::Estimate;
 use crate::evidence::weights::Weights;
 use crate::math::random::stream;
@@ -23,7 +21,7 @@ pub(super) fn repeat_filter(
 ) -> Result<Vec<f64>> {
     let gaussian = Gaussian::fit(model, anchor, Anchor::SETTLED);
     let run = |index| ln_likelihood(model, &gaussian, particles, &mut stream(seed, name, index), observer);
-    (0..runs).into_par_iter().map(run).collect()
+    in_parallel(runs as usize, &|index| run(index as u64))
 }
 
 /// With as many particles as it takes.

@@ -4,6 +4,7 @@ use super::gaussian::{Anchor, Gaussian};
 use super::position::Position;
 use crate::control::Observer;
 use crate::math::optimise::maximise;
+use crate::math::order::Order;
 use crate::mcmc::interruption::{Stop, interruptible};
 use crate::mcmc::mode::{Mode, curvature_frame};
 use crate::model::covariance::fast::Scratch;
@@ -142,7 +143,7 @@ fn search_all(system: &System, stop: &Stop) -> Result<Vec<Basin>> {
         ));
     }
     let by_height = |a: &Search, b: &Search| b.value.total_cmp(&a.value);
-    found.sort_by(by_height);
+    found.order_by(by_height);
     for index in 0..system.layout.processes {
         let is_promising = |flipped: &Search| {
             flipped.value > found[0].value - 2.0 * NEGLIGIBLE_HEIGHT
@@ -150,7 +151,7 @@ fn search_all(system: &System, stop: &Stop) -> Result<Vec<Basin>> {
         };
         let other = found[0].flipped(index).filter(is_promising);
         found.extend(other.map(|search| search.climb(volatility)));
-        found.sort_by(by_height);
+        found.order_by(by_height);
     }
     let (lowest, mut distinct) = (found[0].value - NEGLIGIBLE_HEIGHT, Vec::<Search>::new());
     for search in found {
@@ -160,7 +161,7 @@ fn search_all(system: &System, stop: &Stop) -> Result<Vec<Basin>> {
     }
     let mut basins: Vec<Basin> =
         distinct.into_iter().take(MOST_MODES).map(|search| search.climb(0).into_basin()).collect();
-    basins.sort_by(|a, b| b.mode.ln_mass().total_cmp(&a.mode.ln_mass()));
+    basins.order_by(|a, b| b.mode.ln_mass().total_cmp(&a.mode.ln_mass()));
     let lightest = basins[0].mode.ln_mass() - NEGLIGIBLE_LN_MASS;
     basins.truncate(basins.iter().filter(|basin| basin.mode.ln_mass() > lightest).count().max(1));
     Ok(basins)
