@@ -11,6 +11,7 @@ pub(crate) fn variance(values: &[f64]) -> f64 {
 }
 
 /// The inner product, in eight running sums so that it vectorises.
+#[inline]
 pub(crate) fn dot(a: &[f64], b: &[f64]) -> f64 {
     let length = a.len().min(b.len());
     let ((a_blocks, a_rest), (b_blocks, b_rest)) =

@@ -43,6 +43,13 @@ pub trait Target: Sync {
     /// The log prior density of the coordinates.
     fn log_prior(&self, point: &[f64]) -> f64;
 
+    /// The log prior and the log likelihood, which is what the sampler asks for. Override it if the two
+    /// share work. Where the log prior is not finite, the likelihood is spared and given as 0.
+    fn log_prior_and_likelihood(&self, point: &[f64], scratch: &mut Self::Scratch) -> (f64, f64) {
+        let log_prior = self.log_prior(point);
+        (log_prior, if log_prior.is_finite() { self.log_likelihood(point, scratch) } else { 0.0 })
+    }
+
     /// Points from which to search for the posterior mode. Give several if it may have several.
     fn starts(&self) -> Vec<Vec<f64>> {
         vec![vec![0.0; self.dimension()]]
@@ -79,9 +86,7 @@ impl Density {
     }
 }
 
-/// Spares the likelihood where the prior rules the point out.
 pub(crate) fn evaluate<T: Target>(target: &T, point: &[f64], scratch: &mut T::Scratch) -> Density {
-    let log_prior = target.log_prior(point);
-    let log_likelihood = if log_prior.is_finite() { target.log_likelihood(point, scratch) } else { 0.0 };
+    let (log_prior, log_likelihood) = target.log_prior_and_likelihood(point, scratch);
     Density { log_likelihood, log_prior }
 }

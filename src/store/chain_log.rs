@@ -4,20 +4,31 @@ use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
 
-use super::frame::{Found, Frames, HEADER_LENGTH, Header};
+use super::frame::{Found, Frames, HEADER_LENGTH, Header, decode};
 use super::version::identity;
 use crate::control::Observer;
 use crate::mcmc::draws::{Draw, Draws, LEADING_COLUMNS};
 use crate::{Error, Result};
 
 /// One frame of a draws file.
-#[derive(Serialize, Deserialize)]
+#[derive(Serialize)]
 pub(super) struct DrawsFrame {
     /// How many draws come before these.
     pub first: u64,
     pub rows: Vec<f64>,
     /// The encoded chain just after these draws, from which what follows can be sampled again.
     pub snapshot: Option<Vec<u8>>,
+}
+
+impl DrawsFrame {
+    /// Every summary reads the rows several times, so they are taken whole and not number by number.
+    fn decode(payload: &[u8]) -> Option<Self> {
+        let (counts, rest) = payload.split_at_checked(16)?;
+        let (first, values): (u64, u64) = decode(counts)?;
+        let (rows, snapshot) = rest.split_at_checked(usize::try_from(values).ok()?.checked_mul(8)?)?;
+        let rows = rows.as_chunks().0.iter().map(|bytes| f64::from_le_bytes(*bytes)).collect();
+        Some(Self { first, rows, snapshot: decode(snapshot)? })
+    }
 }
 
 /// The one frame of a state file.
@@ -71,7 +82,7 @@ impl ChainFiles {
 
     fn next_block(&self, frames: &mut Frames, first: u64) -> Option<DrawsFrame> {
         frames
-            .next_value()
+            .next_value(DrawsFrame::decode)
             .filter(|block: &DrawsFrame| block.first == first && block.rows.len().is_multiple_of(self.width))
     }
 

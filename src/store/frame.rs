@@ -79,7 +79,7 @@ impl Header {
     /// The value in a file that `write` made.
     pub fn read<T: DeserializeOwned>(self, path: &Path) -> Result<Found<T>> {
         Ok(match self.open(path)? {
-            Found::Intact(mut frames) => frames.next_value().map_or(Found::Damaged, Found::Intact),
+            Found::Intact(mut frames) => frames.next_value(decode).map_or(Found::Damaged, Found::Intact),
             Found::Missing => Found::Missing,
             Found::Damaged => Found::Damaged,
             Found::Foreign => Found::Foreign,
@@ -125,7 +125,7 @@ pub(crate) struct Frames {
 impl Frames {
     /// `None` at the end of the file or at damage. A length is trusted only if its own checksum
     /// holds and the file is that long.
-    pub fn next_value<T: DeserializeOwned>(&mut self) -> Option<T> {
+    pub fn next_value<T>(&mut self, decode: fn(&[u8]) -> Option<T>) -> Option<T> {
         let mut prefix = [0; 8];
         self.reader.read_exact(&mut prefix).ok()?;
         let length = u32::from_le_bytes(*checked(&prefix)?.first_chunk()?);

@@ -81,6 +81,9 @@ impl Target for Model {
     fn log_prior(&self, point: &[f64]) -> f64 {
         self.0.log_prior(point)
     }
+    fn log_prior_and_likelihood(&self, point: &[f64], scratch: &mut ModelScratch) -> (f64, f64) {
+        self.0.log_prior_and_likelihood(point, &mut scratch.0)
+    }
     fn starts(&self) -> Vec<Vec<f64>> {
         self.0.starts()
     }

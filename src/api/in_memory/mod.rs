@@ -94,6 +94,9 @@ impl<T: Target> Target for Borrowed<'_, T> {
     fn log_prior(&self, point: &[f64]) -> f64 {
         self.0.log_prior(point)
     }
+    fn log_prior_and_likelihood(&self, point: &[f64], scratch: &mut T::Scratch) -> (f64, f64) {
+        self.0.log_prior_and_likelihood(point, scratch)
+    }
     fn starts(&self) -> Vec<Vec<f64>> {
         self.0.starts()
     }

@@ -205,6 +205,11 @@ impl Target for CopulaGarch {
         self.prior.constrain(point).1
     }
 
+    fn log_prior_and_likelihood(&self, point: &[f64], scratch: &mut Scratch) -> (f64, f64) {
+        let (parameters, log_prior) = self.prior.constrain(point);
+        (log_prior, if log_prior.is_finite() { self.log_likelihood_at(&parameters, scratch) } else { 0.0 })
+    }
+
     fn starts(&self) -> Vec<Vec<f64>> {
         self.find_starts(&()).unwrap_or_default()
     }
