@@ -13,7 +13,6 @@ use super::sharding::{self, ShardDone, with_resume_hint};
 use crate::Result;
 use crate::run::data_record::DataRecord;
 use crate::run::folder::Run;
-use crate::run::plan::Plan;
 use crate::run::shard::Shard;
 
 /// What [`compare`] and [`sample`] take.
@@ -86,8 +85,14 @@ fn begin(request: &CompareRequest, scope: Scope, call: &Call) -> Result<(Run, Gu
         study.model_priors = Default::default();
     }
     let data = DataRecord::new(&loaded.returns, loaded.warnings, &guard.inputs);
-    let plan = Plan::new(&study, &loaded.returns, data, call.command().to_vec(), call)?;
-    let run = Run::create(request.run.clone(), plan, loaded.returns, call)?;
+    let asked = study.sampler.proposal;
+    let run = Run::begin(request.run.clone(), study, (loaded.returns, data), call.command(), call)?;
+    if run.plan.sampler.proposal != asked {
+        call.note("the folder was begun with --proposal mixed, and goes on with it");
+    }
+    if run.models().any(|(_, model)| model.spec.as_copula_garch().is_some()) {
+        run.plan.prior_scales.note().iter().for_each(|note| call.note(note));
+    }
     call.note(&format!("saving the run in {}", run.folder.display()));
     Ok((run, guard))
 }

@@ -9,6 +9,7 @@ use super::data::Data;
 use super::models::Models;
 use super::output::Output;
 use crate::data::Units;
+use crate::model::prior::Scales;
 use crate::model::spec::NamedValues;
 use crate::report::table::{Cell, Section, Table};
 use crate::study::file::read_text;
@@ -99,7 +100,8 @@ pub fn loglik(request: &LoglikRequest, context: &Context) -> Result<Output<LogLi
         };
         study.check_prior_keys(&returns)?;
         let seed = request.seed.unwrap_or(study.sampler.seed);
-        let densities = model.densities(&returns, conditioning, &study.priors, &values, seed, call)?;
+        let priors = study.priors.scaled(&Scales::of(&returns), &returns);
+        let densities = model.densities(&returns, conditioning, &priors, &values, seed, call)?;
         let (log_likelihood, nse, log_prior) =
             (densities.log_likelihood.value, densities.log_likelihood.nse, densities.log_prior);
         if !log_prior.is_finite() {

@@ -8,9 +8,11 @@ use crate::evidence::probabilities::posterior_probabilities;
 use crate::evidence::{Context, Estimate};
 use crate::math::random::stream;
 use crate::mcmc::interruption::unless_interrupted;
+use crate::model::KernelChoice;
+use crate::model::prior::Scales;
 use crate::model::spec::ModelSpec;
 use crate::risk::{Component, Predictive, Risk};
-use crate::run::analysis::Analysis;
+use crate::run::goal::sample_in_memory;
 use crate::run::job::job_for;
 use crate::study::suitability;
 use crate::{Result, Returns};
@@ -37,13 +39,16 @@ impl Bayesian {
         observer: &dyn Observer,
     ) -> Result<Posteriors> {
         let conditioning = plan.conditioning.unwrap_or(0);
+        // The scale is the window's own, since that of all the days would look ahead.
+        let scales = if self.follows_scale { Scales::of(window) } else { Scales::default() };
+        let choice = KernelChoice::of(&self.sampler);
         let sample = |(index, spec): (usize, &ModelSpec)| {
-            let priors = &self.overrides(index, spec, &window.prefixes())?;
+            let priors = &self.overrides(index, spec, &window.prefixes())?.scaled(&scales, window);
             suitability::check(window, conditioning)?;
-            let job = job_for(spec, window, conditioning, priors, self.sampler.proposal)?;
+            let job = job_for(spec, window, conditioning, priors, &choice)?;
             let name = format!("{} before day {day}", spec.id());
             let context = Context { settings: &self.evidence, seed: plan.seed, name: &name, observer };
-            let (analysis, draws) = Analysis::in_memory(job.as_ref(), &self.sampler, context)?;
+            let (analysis, draws) = sample_in_memory(job.as_ref(), &self.sampler, context)?;
             let model = spec.bind(window, conditioning, priors)?;
             Ok(Posterior {
                 predictive: Predictive::of_posterior(model.as_ref(), &draws, plan.simulations, observer)?,

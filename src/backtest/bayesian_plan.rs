@@ -26,6 +26,9 @@ pub(crate) struct Bayesian {
     /// All the priors of each model. The first release recorded none, and had today's defaults.
     #[serde(default)]
     recorded_priors: Vec<Descriptions>,
+    /// Whether the margins' default priors follow the scale of each window. In format 1 they do not.
+    #[serde(default)]
+    pub follows_scale: bool,
 }
 
 impl Bayesian {
@@ -57,6 +60,7 @@ impl Bayesian {
             priors: study.priors.clone(),
             prior_probabilities: study.model_priors.probabilities(&Vec::from_iter(models), &shares)?,
             recorded_priors,
+            follows_scale: true,
         })
     }
 

@@ -9,13 +9,13 @@ use super::plan::Plan;
 use super::tally::{Backtest, tally};
 use crate::control::spread;
 use crate::control::{Control, Observer};
-use crate::run::data_record::default_folder;
+use crate::run::data_record::default_folder_of_kernel;
 use crate::run::shard::Shard;
 use crate::store::disk::{Lock, make_folder};
 use crate::store::frame::{Found, Header};
 use crate::store::identity;
 use crate::store::manifest::{Manifest, kind_in, refuse_differences};
-use crate::{Result, Returns};
+use crate::{Proposal, Result, Returns};
 
 const KIND: &str = "backtest";
 
@@ -28,10 +28,23 @@ pub(crate) struct Folder {
 }
 
 impl Folder {
-    /// Begins a backtest, or takes up the same one in the folder.
+    /// Begins a backtest, or takes up the same one in the folder, which keeps its kernel and its priors.
     pub fn create(path: Option<PathBuf>, plan: Plan, returns: Returns) -> Result<Self> {
+        let kernel_of =
+            |plan: &Plan| plan.bayesian.as_ref().map(|own| own.sampler.proposal).unwrap_or_default();
+        let with_kernel = |proposal: Proposal| {
+            let mut plan = plan.clone();
+            plan.bayesian.iter_mut().for_each(|own| own.sampler.proposal = proposal);
+            plan
+        };
+        let path = path.unwrap_or_else(|| {
+            default_folder_of_kernel(&returns, kernel_of(&plan), |proposal| {
+                with_kernel(proposal).fixed_settings()
+            })
+        });
+        let saved: Option<Plan> = Manifest { folder: &path, kind: KIND }.read()?;
+        let plan = with_kernel(kernel_of(&plan).yielding_to(kernel_of(saved.as_ref().unwrap_or(&plan))));
         let fixed_settings = plan.fixed_settings();
-        let path = path.unwrap_or_else(|| default_folder(&returns, &fixed_settings));
         let saved =
             Manifest { folder: &path, kind: KIND }.update(Some(&returns), |saved: Option<&Plan>| {
                 let Some(saved) = saved else { return Ok(plan.clone()) };

@@ -8,7 +8,7 @@ use serde_json::{Value, json};
 
 use super::bayesian_plan::Bayesian;
 use crate::model::covariance::{CovarianceSpec, Recursion};
-use crate::model::prior::Overrides;
+use crate::model::prior::{Overrides, Scales};
 use crate::model::spec::ModelSpec;
 use crate::risk::Portfolio;
 use crate::risk::baseline::Baseline;
@@ -148,7 +148,7 @@ impl Plan {
             .then(|| Bayesian::new(study, &models, returns, &mut data.warnings))
             .transpose()?;
         if bayesian.is_some() {
-            data.warnings.extend(suitability::warnings(returns, &models));
+            data.warnings.extend(suitability::warnings(returns, &models, &Scales::of(returns)));
         }
         let resamples =
             baselines.iter().any(|own| matches!(own, Baseline::Historical | Baseline::FilteredHistorical));

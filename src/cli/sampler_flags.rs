@@ -12,10 +12,11 @@ pub(super) struct SamplerFlags {
     /// The number of chains [default: 4]
     #[arg(long, value_name = "N")]
     chains: Option<usize>,
-    /// Steps of adaptation, which are not kept [default: 2000, more for large models]
+    /// Steps of adaptation, which are not kept [default: suited to the model]
     #[arg(long, value_name = "N")]
     warmup: Option<u64>,
-    /// Draws to keep [default: 5000, more for large models]
+    /// Draws to keep [default: as many as it takes for the chains to mix and for the log evidence to
+    /// have an error of at most 0.02, up to 16 times the first number]
     #[arg(long, value_name = "N")]
     draws: Option<u64>,
     /// Steps per kept draw [default: 1]
@@ -24,8 +25,8 @@ pub(super) struct SamplerFlags {
     /// The seed of all random numbers [default: 1]
     #[arg(long, value_name = "N")]
     seed: Option<u64>,
-    /// mixed alternates random-walk and independence steps; random-walk is the papers' kernel
-    /// [default: mixed]
+    /// mixture finds and mixes over a posterior's regions; mixed alternates random-walk and
+    /// independence steps; random-walk is the papers' kernel [default: mixture]
     #[arg(long, value_name = "KERNEL", value_parser = proposal)]
     proposal: Option<Proposal>,
     /// Double the draws, up to 64 times as many, until the chains have mixed and the log evidence
@@ -35,7 +36,8 @@ pub(super) struct SamplerFlags {
 }
 
 fn proposal(name: &str) -> Result<Proposal> {
-    serde_json::from_value(name.into()).map_err(|_| Error::input("the choices are: mixed, random-walk"))
+    serde_json::from_value(name.into())
+        .map_err(|_| Error::input("the choices are: mixture, mixed, random-walk"))
 }
 
 impl From<SamplerFlags> for SamplerOptions {

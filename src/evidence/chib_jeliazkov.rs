@@ -7,7 +7,7 @@ use super::weights::{Fresh, Weights};
 use crate::Result;
 use crate::math::sample::dot;
 use crate::mcmc::Target;
-use crate::mcmc::approximation::{Approximation, ln_spherical_student};
+use crate::mcmc::approximation::{Frame, ln_spherical_student};
 use crate::mcmc::draws::Draws;
 use crate::mcmc::metropolis::{WALK_NU, walk_size};
 use crate::mcmc::mode::Mode;
@@ -23,11 +23,11 @@ pub(super) fn independence(posterior: &Weights, fresh: &Weights, at_mode: f64) -
 pub(super) fn random_walk<T: Target>(
     target: &T,
     mode: &Mode,
-    fitted: &Approximation,
+    frame: &Frame,
     (draws, first): (&dyn Draws, usize),
     context: Context,
 ) -> Result<Estimate> {
-    let (frame, dimension, peak) = (fitted.linear_part(), target.dimension(), &mode.frame.centre);
+    let (dimension, peak) = (target.dimension(), &mode.frame.centre);
     let size = walk_size(dimension);
     let mut arriving = Weights::new(draws.chains());
     draws.visit_all(&mut |index, draw| {

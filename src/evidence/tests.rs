@@ -2,9 +2,10 @@
 
 use super::*;
 use crate::math::logs::{LN_2PI, ln_add, softplus};
-use crate::mcmc::Proposal;
 use crate::mcmc::chain::{Schedule, run_in_memory};
+use crate::mcmc::draws::Draws;
 use crate::mcmc::metropolis::Metropolis;
+use crate::mcmc::{Proposal, Target};
 
 struct Formulas<L, P> {
     starts: Vec<Vec<f64>>,

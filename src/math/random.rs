@@ -16,6 +16,13 @@ pub(crate) fn stream(seed: u64, purpose: &str, index: u64) -> Generator {
     Generator::from_seed(hash.finalize().into())
 }
 
+/// A number that stands for these values in the name of a stream.
+pub(crate) fn fingerprint(values: &[f64]) -> u128 {
+    let hash =
+        values.iter().fold(Sha256::new(), |hash, value| hash.chain_update(value.to_le_bytes())).finalize();
+    hash[..16].iter().fold(0, |number, byte| number << 8 | u128::from(*byte))
+}
+
 pub(crate) fn normal(rng: &mut Generator) -> f64 {
     rng.sample(StandardNormal)
 }

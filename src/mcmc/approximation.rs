@@ -4,6 +4,7 @@
 //! from short or odd series are skewed and curved, and an elliptical proposal misses them. The bend
 //! is a triangular map: each coordinate's location and scale depend on the coordinates before it.
 
+use nalgebra::DMatrix;
 use serde::{Deserialize, Serialize};
 
 use crate::math::logs::ln_add;
@@ -28,6 +29,22 @@ impl Frame {
         self.centre.len()
     }
 
+    /// The Cholesky factor's row, up to its diagonal.
+    pub fn row(&self, index: usize) -> &[f64] {
+        &self.rows[index]
+    }
+
+    /// The covariance's Cholesky factor.
+    pub fn factor(&self) -> DMatrix<f64> {
+        let size = self.dimension();
+        DMatrix::from_fn(size, size, |i, j| self.rows[i].get(j).copied().unwrap_or(0.0))
+    }
+
+    /// Around another centre, and `size` times as wide.
+    pub fn moved(&self, centre: &[f64], size: f64) -> Self {
+        Self::new(centre.to_vec(), |i, j| size * self.rows[i][j])
+    }
+
     /// Half the log determinant of the covariance.
     pub fn ln_volume(&self) -> f64 {
         self.rows.iter().enumerate().map(|(i, row)| row[i].ln()).sum()
@@ -40,11 +57,16 @@ impl Frame {
 
     /// The displacement from `origin` to `point`, in this frame.
     pub fn whiten(&self, origin: &[f64], point: &[f64]) -> Vec<f64> {
-        let mut white = Vec::with_capacity(point.len());
-        for (i, row) in self.rows.iter().enumerate() {
-            white.push((point[i] - origin[i] - dot(row, &white)) / row[i]);
-        }
+        let mut white = vec![0.0; self.dimension()];
+        self.whiten_into(origin, point, &mut white);
         white
+    }
+
+    #[inline]
+    pub fn whiten_into(&self, origin: &[f64], point: &[f64], white: &mut [f64]) {
+        for (i, row) in self.rows.iter().enumerate() {
+            white[i] = (point[i] - origin[i] - dot(row, &white[..i])) / row[i];
+        }
     }
 
     /// The Mahalanobis distance from the centre.
@@ -205,6 +227,11 @@ impl Approximation {
             self.frame.displace(&self.frame.centre, &white),
             self.ln_spherical(dot(standard, standard)) - ln_density,
         )
+    }
+
+    /// The linear part, around the point to which the map takes the origin.
+    pub fn normal_part(&self) -> Frame {
+        self.linear_part().moved(&self.place(&vec![0.0; self.conditionals.len()]).0, 1.0)
     }
 
     /// The map without its bends, which is the right shape for a random-walk step.

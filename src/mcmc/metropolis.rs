@@ -71,25 +71,25 @@ impl Proposals {
         }
     }
 
-    /// Call once per step, with the chain's position after it.
-    pub fn learn(&mut self, step: Step, point: &[f64]) {
+    /// Call once per step, with the chain's position after it. It tells whether a refit was due.
+    pub fn learn(&mut self, step: Step, point: &[f64]) -> bool {
         if !step.is_warmup() {
-            return;
+            return false;
         }
         let stride = step.warmup.div_ceil(Self::LONGEST_HISTORY).max(2);
         if step.index as f64 >= Self::BURN_IN * step.warmup as f64 && step.index % stride == stride - 1 {
             self.history.push(point.to_vec());
         }
         // A fit that fails leaves the last good proposals in place.
-        if Self::REFITS.iter().any(|&share| step.completes(share))
-            && let Ok(Some(fit)) = Approximation::fit(&self.reference, &self.history, &())
-        {
+        let is_due = Self::REFITS.iter().any(|&share| step.completes(share));
+        if is_due && let Ok(Some(fit)) = Approximation::fit(&self.reference, &self.history, &()) {
             self.walk = fit.linear_part();
             self.independent = fit;
         }
         if step.completes(1.0) {
             self.history = Vec::new();
         }
+        is_due
     }
 }
 
@@ -154,7 +154,7 @@ impl<T: Target> Metropolis<T> {
     pub fn effort(&self) -> Effort {
         let dimension = self.target.dimension() as u64;
         match self.proposal {
-            Proposal::Mixed => {
+            Proposal::Mixture | Proposal::Mixed => {
                 let multiple = dimension.div_ceil(20);
                 Effort { warmup: 2000 * multiple, draws: 5000 * multiple }
             }

@@ -6,7 +6,7 @@ use super::approximation::Frame;
 use super::interruption::{Stop, interruptible};
 use super::target::{Target, evaluate};
 use crate::control::Observer;
-use crate::math::differences::{hessian, scales};
+use crate::math::differences::{HESSIAN_STEP, hessian, scales};
 use crate::math::logs::LN_2PI;
 use crate::math::optimise::maximise;
 use crate::math::order::Order;
@@ -42,20 +42,39 @@ pub(crate) fn find_modes<T: Target>(
     starts: &[Vec<f64>],
     observer: &dyn Observer,
 ) -> Result<Vec<Mode>> {
-    interruptible(observer, |stop| search(target, starts, stop))
+    let mut scratch = target.scratch();
+    modes_of(
+        &mut |point| evaluate(target, point, &mut scratch).kernel(),
+        target.dimension(),
+        starts,
+        observer,
+    )
 }
 
-fn search<T: Target>(target: &T, starts: &[Vec<f64>], stop: &Stop) -> Result<Vec<Mode>> {
+/// As `find_modes`, for any log density.
+pub(crate) fn modes_of(
+    function: &mut dyn FnMut(&[f64]) -> f64,
+    dimension: usize,
+    starts: &[Vec<f64>],
+    observer: &dyn Observer,
+) -> Result<Vec<Mode>> {
+    interruptible(observer, |stop| search(function, dimension, starts, stop))
+}
+
+fn search(
+    function: &mut dyn FnMut(&[f64]) -> f64,
+    dimension: usize,
+    starts: &[Vec<f64>],
+    stop: &Stop,
+) -> Result<Vec<Mode>> {
     const NEGLIGIBLE_LN_MASS: f64 = 8.0;
-    let mut scratch = target.scratch();
-    let mut kernel = |point: &[f64]| stop.or(|| evaluate(target, point, &mut scratch).kernel());
+    let mut kernel = |point: &[f64]| stop.or(|| function(point));
     let mut modes: Vec<Mode> = Vec::new();
     for start in starts.iter().take_while(|_| !stop.is_asked()) {
-        if start.len() != target.dimension() || start.is_empty() {
+        if start.len() != dimension || start.is_empty() {
             return Err(Error::input(format!(
-                "a start has {} coordinates and the target has {}. They must be equal, and at least 1",
-                start.len(),
-                target.dimension()
+                "a start has {} coordinates and the target has {dimension}. They must be equal, and at least 1",
+                start.len()
             )));
         }
         let is_new = |found: &Mode| modes.iter().all(|mode| mode.frame.distance(&found.frame.centre) > 1.0);
@@ -74,9 +93,19 @@ fn search<T: Target>(target: &T, starts: &[Vec<f64>], stop: &Stop) -> Result<Vec
 
 /// The inverse Hessian, made positive definite where the point is a ridge or a saddle.
 pub(crate) fn curvature_frame(function: &mut dyn FnMut(&[f64]) -> f64, point: &[f64]) -> Frame {
+    curvature_frame_over(function, point, HESSIAN_STEP)
+}
+
+/// The same by differences that reach this share of each coordinate's scale.
+pub(crate) fn curvature_frame_over(
+    function: &mut dyn FnMut(&[f64]) -> f64,
+    point: &[f64],
+    reach: f64,
+) -> Frame {
     const FLATTEST: f64 = 1e-5;
     let scales = scales(function, point);
-    let raw = hessian(function, point, &scales);
+    let raw =
+        hessian(function, point, &Vec::from_iter(scales.iter().map(|scale| scale * (reach / HESSIAN_STEP))));
     let size = point.len();
     let scaled = DMatrix::from_fn(size, size, |i, j| match -raw[(i, j)] * scales[i] * scales[j] {
         entry if entry.is_finite() => entry,

@@ -10,11 +10,21 @@ use crate::{Error, Result};
 #[serde(rename_all = "kebab-case")]
 #[non_exhaustive]
 pub enum Proposal {
-    /// Random-walk steps alternate with independence steps from a law fitted during warm-up.
-    #[default]
+    /// Random-walk steps alternate with independence steps from one law, fitted during warm-up.
     Mixed,
     /// Random-walk steps alone. For latent processes, one day at a time.
     RandomWalk,
+    /// Moves of all the parameters and of one margin at a time, from mixtures that cover each region of
+    /// the posterior. Work that was saved under `Mixed` goes on with that.
+    #[default]
+    Mixture,
+}
+
+impl Proposal {
+    /// The kernel of saved work that is asked for again with this one.
+    pub(crate) fn yielding_to(self, saved: Self) -> Self {
+        if self == Self::default() && saved == Self::Mixed { saved } else { self }
+    }
 }
 
 /// The settings of the sampler. Counts are per chain.
@@ -33,7 +43,8 @@ pub struct Sampling {
     pub chains: usize,
     /// Steps of adaptation, which are not kept. `None` suits them to the size of the model.
     pub warmup: Option<u64>,
-    /// Draws to keep. `None` suits them to the size of the model.
+    /// Draws to keep. `None` suits them to the size of the model. The default kernel then doubles them, up to
+    /// 16 times as many, until the chains have mixed and the log evidence has an error of at most 0.02.
     pub draws: Option<u64>,
     /// Steps per kept draw.
     pub thin: u64,
@@ -54,7 +65,7 @@ impl Default for Sampling {
             draws: None,
             thin: 1,
             seed: 1,
-            proposal: Proposal::Mixed,
+            proposal: Proposal::default(),
             precision: None,
         }
     }
@@ -69,7 +80,6 @@ pub(crate) struct Effort {
 
 impl Sampling {
     pub(crate) const FEWEST_DRAWS: u64 = 10;
-    pub(crate) const MOST_DOUBLINGS: u32 = 6;
 
     pub(crate) fn check(&self) -> Result<()> {
         let counts = [
@@ -91,6 +101,11 @@ impl Sampling {
             }
             _ => Ok(()),
         }
+    }
+
+    /// Whether the draws are left to the run.
+    pub(crate) fn samples_on(&self) -> bool {
+        self.draws.is_none() && self.proposal == Proposal::Mixture
     }
 
     pub(crate) fn schedule(&self, default: Effort) -> Schedule {

@@ -2,6 +2,8 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::parts::{Parts, Private};
+
 /// A posterior on unconstrained coordinates: every point of `R^dimension` may be proposed.
 ///
 /// For the evidence to be right, the likelihood keeps all its constants, and the prior integrates
@@ -63,6 +65,18 @@ pub trait Target: Sync {
     /// What to report at `point`: the parameters on their own scale, and anything derived.
     fn parameters(&self, point: &[f64]) -> Vec<f64> {
         point.to_vec()
+    }
+
+    /// The built-in models' margins.
+    #[doc(hidden)]
+    fn parts(&self) -> Parts<'_> {
+        Parts(None)
+    }
+
+    /// Working memory for points that often differ in one part only.
+    #[doc(hidden)]
+    fn scratch_for_parts(&self, _: Private) -> Self::Scratch {
+        self.scratch()
     }
 }
 

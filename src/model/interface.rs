@@ -1,12 +1,11 @@
 //! A model bound to returns, whatever its kind.
 
 use super::prior::Prior;
-use super::sampler::FromSampler;
+use super::sampler::{FromSampler, KernelChoice};
 use super::state::State;
 use crate::Result;
 use crate::control::Observer;
 use crate::evidence::Estimate;
-use crate::mcmc::Proposal;
 
 /// What a daily series measures. The numbers are places among the series of returns.
 #[derive(Debug, Clone, PartialEq)]
@@ -66,7 +65,7 @@ pub(crate) trait Model: Sync {
     fn path_sampler<'a>(&'a self, seed: u64, observer: &'a dyn Observer) -> PathSampler<'a>;
 
     /// With the kernel that suits it. That is cheap: the search for the mode waits until it is needed.
-    fn into_job<J: FromSampler>(self, proposal: Proposal) -> J
+    fn into_job<J: FromSampler>(self, choice: &KernelChoice) -> J
     where
         Self: Sized;
 }

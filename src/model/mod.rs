@@ -19,5 +19,5 @@ pub(crate) mod variance;
 pub(crate) use buffers::Buffers;
 pub(crate) use interface::{Model, Quantity};
 pub(crate) use names::serde_as_text;
-pub(crate) use sampler::{FromSampler, Sampler};
+pub(crate) use sampler::{FromSampler, KernelChoice, Sampler};
 pub(crate) use state::{PortfolioLaw, State};

@@ -3,12 +3,26 @@
 use crate::Result;
 use crate::control::Observer;
 use crate::evidence::{self, Context, Evidence};
-use crate::mcmc::Target;
 use crate::mcmc::blockwise::Blockwise;
 use crate::mcmc::chain::Kernel;
 use crate::mcmc::draws::Draws;
 use crate::mcmc::metropolis::Metropolis;
+use crate::mcmc::mixture::{Explorer, MixtureKernel};
 use crate::mcmc::settings::Effort;
+use crate::mcmc::{Proposal, Sampling, Target};
+
+/// Which kernel a model gets, and what it shares with the others of its run.
+#[derive(Clone)]
+pub(crate) struct KernelChoice {
+    pub proposal: Proposal,
+    pub explorer: Explorer,
+}
+
+impl KernelChoice {
+    pub fn of(sampling: &Sampling) -> Self {
+        Self { proposal: sampling.proposal, explorer: Explorer::new(sampling.seed) }
+    }
+}
 
 pub(crate) trait Sampler: Sync {
     fn effort(&self) -> Effort;
@@ -44,6 +58,28 @@ impl<T: Target> Sampler for Metropolis<T> {
 
     fn evidence(&self, draws: &dyn Draws, context: Context) -> Result<Evidence> {
         evidence::estimate(&self.target, self.modes(context.observer)?, draws, context)
+    }
+}
+
+impl<T: Target> Sampler for MixtureKernel<T> {
+    fn effort(&self) -> Effort {
+        MixtureKernel::effort(self)
+    }
+
+    fn quantity_names(&self) -> Vec<String> {
+        self.target.parameter_names()
+    }
+
+    fn quantities(&self, draw: &[f64]) -> Vec<f64> {
+        self.target.parameters(draw)
+    }
+
+    fn prepare(&self, observer: &dyn Observer) -> Result<()> {
+        self.scores(observer).map(drop)
+    }
+
+    fn evidence(&self, draws: &dyn Draws, context: Context) -> Result<Evidence> {
+        evidence::estimate_in_scores(&self.target, self.scores(context.observer)?, draws, context)
     }
 }
 

@@ -9,13 +9,12 @@ use super::covariance::{CovarianceModel, CovarianceSpec};
 use super::interface::Model;
 use super::margin::Margin;
 use super::prior::{Kind, Overrides, Prior, Scope};
-use super::sampler::FromSampler;
+use super::sampler::{FromSampler, KernelChoice};
 use super::variance::Variance;
 use crate::control::Observer;
 use crate::error::suggestion;
 use crate::evidence::Estimate;
 use crate::math::random::stream;
-use crate::mcmc::Proposal;
 use crate::{Error, Result, Returns};
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -120,15 +119,15 @@ impl ModelSpec {
         returns: &Returns,
         conditioning: usize,
         overrides: &Overrides,
-        proposal: Proposal,
+        choice: &KernelChoice,
     ) -> Result<J> {
         self.check_has_likelihood()?;
         Ok(match self {
             Self::CopulaGarch(spec) => {
-                CopulaGarch::for_sampling(spec, returns, conditioning, overrides)?.into_job(proposal)
+                CopulaGarch::for_sampling(spec, returns, conditioning, overrides)?.into_job(choice)
             }
             Self::Covariance(spec) => {
-                CovarianceModel::new(spec, returns, conditioning, overrides)?.into_job(proposal)
+                CovarianceModel::new(spec, returns, conditioning, overrides)?.into_job(choice)
             }
         })
     }

@@ -6,9 +6,8 @@ use serde::{Deserialize, Serialize};
 use super::job::Job;
 use crate::Result;
 use crate::evidence::{Context, Estimator, Evidence};
-use crate::mcmc::Sampling;
 use crate::mcmc::diagnostics::{Summary, summarise};
-use crate::mcmc::draws::{Draws, Interruptible, MemoryDraws};
+use crate::mcmc::draws::{Draws, Interruptible};
 
 #[derive(Debug, Clone, Serialize, Deserialize)]
 pub(crate) struct Analysis {
@@ -48,28 +47,9 @@ impl Analysis {
         })
     }
 
-    /// Samples and analyses without saving anything.
-    pub fn in_memory(job: &dyn Job, sampling: &Sampling, context: Context) -> Result<(Self, MemoryDraws)> {
-        let mut schedule = sampling.schedule(job.effort());
-        let most = schedule.draws << Sampling::MOST_DOUBLINGS;
-        loop {
-            let draws = job.run_in_memory(
-                schedule,
-                (sampling.seed, context.name, sampling.chains),
-                context.observer,
-            )?;
-            let analysis = Self::of(job, &draws, context)?;
-            if schedule.draws == most || analysis.meets(sampling.precision, context.settings.estimator) {
-                return Ok((analysis, draws));
-            }
-            schedule.draws *= 2;
-        }
-    }
-
-    /// Whether `--precision`, if it is given, is content.
-    pub fn meets(&self, precision: Option<f64>, estimator: Estimator) -> bool {
-        let nse = self.evidence.preferring(estimator).nse;
-        precision.is_none_or(|precision| nse <= precision && self.warnings(estimator).is_empty())
+    /// Of the quantities that move.
+    pub fn least_bulk_ess(&self) -> f64 {
+        self.quantities.values().map(|summary| summary.ess_bulk).fold(f64::INFINITY, f64::min)
     }
 
     /// Reasons to distrust the numbers, each with its remedy.

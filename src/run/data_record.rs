@@ -6,9 +6,9 @@ use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 
 use crate::data::Units;
-use crate::store::manifest::refuse_differences;
+use crate::store::manifest::{begun_by, refuse_differences};
 use crate::store::{identity, returns_file};
-use crate::{Result, Returns};
+use crate::{Proposal, Result, Returns};
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub(crate) struct DataRecord {
@@ -88,4 +88,18 @@ pub(crate) fn default_folder(returns: &Returns, fixed_settings: &Value) -> PathB
         Ok(saved) if saved.dates() != returns.dates() => named(identity(&(fixed_settings, returns.dates()))),
         _ => usual,
     }
+}
+
+/// As `default_folder`, given the fixed settings under any kernel. Version 0.1 sampled with `mixed` unless it
+/// was told otherwise, and a command that it began must find its folder again.
+pub(crate) fn default_folder_of_kernel(
+    returns: &Returns,
+    proposal: Proposal,
+    fixed_settings: impl Fn(Proposal) -> Value,
+) -> PathBuf {
+    let earlier = default_folder(returns, &fixed_settings(proposal.yielding_to(Proposal::Mixed)));
+    if begun_by(&earlier).is_some_and(|version| version.starts_with("0.1.")) {
+        return earlier;
+    }
+    default_folder(returns, &fixed_settings(proposal))
 }

@@ -1,10 +1,10 @@
 //! A run folder: its plan, its returns and its models' chains.
 
 use std::cell::Cell;
-use std::collections::HashSet;
+use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 
-use super::data_record::{default_folder, folder_name};
+use super::data_record::{DataRecord, default_folder_of_kernel, folder_name};
 use super::job::job_for;
 use super::plan::{Panel, Plan, PlannedModel};
 use super::ranking::{Candidate, Candidates, Criteria};
@@ -12,9 +12,12 @@ use super::shard::Shard;
 use super::tasks::{Outcome, Runner, Task};
 use crate::control::{Control, Observer, spread};
 use crate::fit::{Fitter, TwoStep};
+use crate::model::KernelChoice;
 use crate::model::margin::ExtremeValueLaw;
+use crate::model::prior::Scales;
 use crate::store::identity;
 use crate::store::manifest::Manifest;
+use crate::study::file::Study;
 use crate::study::suitability;
 use crate::{Error, Estimator, Result, Returns, Sampling};
 
@@ -28,14 +31,35 @@ pub(crate) struct Run {
 }
 
 impl Run {
-    /// Begins a run, or adds to the one in the folder.
-    pub fn create(
+    /// Begins a run, or adds to the one in the folder, which keeps its kernel and the scales of its priors.
+    pub fn begin(
         folder: Option<PathBuf>,
-        mut plan: Plan,
-        returns: Returns,
+        mut study: Study,
+        (returns, data): (Returns, DataRecord),
+        command: &[String],
         observer: &dyn Observer,
     ) -> Result<Self> {
-        let folder = folder.unwrap_or_else(|| default_folder(&returns, &plan.fixed_settings()));
+        let plan_for = |study: &Study, scales: Scales| {
+            Plan::new(study, &returns, scales, data.clone(), command.to_vec(), observer)
+        };
+        let mut plan = plan_for(&study, Scales::of(&returns))?;
+        let folder = folder.unwrap_or_else(|| {
+            default_folder_of_kernel(&returns, plan.sampler.proposal, |proposal| {
+                let mut plan = plan.clone();
+                plan.sampler.proposal = proposal;
+                plan.fixed_settings()
+            })
+        });
+        if let Some(saved) = (Manifest { folder: &folder, kind: KIND }).read::<Plan>()? {
+            study.sampler.proposal = study.sampler.proposal.yielding_to(saved.sampler.proposal);
+            if (study.sampler.proposal, &saved.prior_scales) != (plan.sampler.proposal, &plan.prior_scales) {
+                plan = plan_for(&study, saved.prior_scales)?;
+            }
+        }
+        Self::create(folder, plan, returns, observer)
+    }
+
+    fn create(folder: PathBuf, mut plan: Plan, returns: Returns, observer: &dyn Observer) -> Result<Self> {
         let warnings = Cell::new(Vec::new());
         let saved =
             Manifest { folder: &folder, kind: KIND }.update(Some(&returns), |saved: Option<&Plan>| {
@@ -71,19 +95,18 @@ impl Run {
         observer: &dyn Observer,
     ) -> Result<()> {
         Sampling { draws, precision, ..Default::default() }.check()?;
-        let (mut lowered, mut is_any_kept) = (HashSet::new(), false);
+        let (mut totals, mut is_any_kept, mut is_any_lowered) = (HashMap::new(), false, false);
         if let Some(draws) = draws {
-            for task in self.tasks(observer)?.into_iter().filter(|task| task.schedule.draws > draws) {
-                if task.is_finished(self.plan.sampler.chains, observer)? {
-                    is_any_kept = true;
-                } else {
-                    lowered.insert(task.folder);
-                }
+            for task in self.tasks(observer)? {
+                let finished = task.finished_draws(self.plan.sampler.chains, observer)?;
+                is_any_kept |= finished > Some(draws);
+                is_any_lowered |= finished.is_none() && task.schedule.draws > draws;
+                totals.insert(task.folder, finished.unwrap_or(0).max(draws));
             }
             if is_any_kept {
                 observer.warn(format!("the run already has more than {draws} draws a chain, and --draws only raises the total of a finished model"));
             }
-            if !lowered.is_empty() {
+            if is_any_lowered {
                 observer.warn(format!("the unfinished models now plan {draws} draws a chain. Any further ones stay on disk, and a higher --draws uses them again"));
             }
         }
@@ -91,9 +114,9 @@ impl Run {
             let mut plan = saved.unwrap_or(&self.plan).clone();
             for Panel { series, models } in &mut plan.panels {
                 for model in models {
-                    let is_lowered = lowered.contains(&self.folder.join(self.model_path(series, model)));
-                    let wanted = draws.filter(|draws| is_lowered || *draws > model.schedule.draws);
-                    model.schedule.draws = wanted.unwrap_or(model.schedule.draws);
+                    if let Some(&total) = totals.get(&self.folder.join(self.model_path(series, model))) {
+                        (model.schedule.draws, model.samples_on) = (total, false);
+                    }
                 }
             }
             plan.sampler.precision = precision.or(plan.sampler.precision);
@@ -123,16 +146,23 @@ impl Run {
 
     pub fn tasks(&self, observer: &dyn Observer) -> Result<Vec<Task<'static>>> {
         let (plan, fixed_settings) = (&self.plan, self.plan.fixed_settings());
+        let choice = KernelChoice::of(&plan.sampler);
         let task = |(panel, model): (&Panel, &PlannedModel)| {
             observer.stop_if_asked()?;
             let returns = self.returns.select(&panel.series);
-            let overrides = model.overrides(&plan.priors, &returns)?;
+            let overrides = model.overrides(plan, &returns)?;
+            let unscaled = identity(&(&fixed_settings, &panel.series, &model.id, model.schedule.warmup));
             Ok(Task {
                 name: model.id.clone(),
-                job: job_for(&model.spec, &returns, plan.conditioning, &overrides, plan.sampler.proposal)?,
+                job: job_for(&model.spec, &returns, plan.conditioning, &overrides, &choice)?,
                 folder: self.folder.join(self.model_path(&panel.series, model)),
-                identity: identity(&(&fixed_settings, &panel.series, &model.id, model.schedule.warmup)),
+                identity: if plan.prior_scales.is_empty() {
+                    unscaled
+                } else {
+                    identity(&(unscaled, &plan.prior_scales))
+                },
                 schedule: model.schedule,
+                goal: model.goal(plan),
             })
         };
         self.models().map(task).collect()
@@ -166,11 +196,11 @@ impl Run {
             })?;
             let mut models = Vec::new();
             for ((model, ifm), outcome) in panel.models.iter().zip(criteria).zip(&mut outcomes) {
-                let (overrides, precision) =
-                    (model.overrides(&plan.priors, &returns)?, plan.sampler.precision);
-                models.push(Candidate { model: model.clone(), overrides, precision, ifm, outcome });
+                let (overrides, goal) = (model.overrides(plan, &returns)?, model.goal(plan));
+                models.push(Candidate { model: model.clone(), overrides, goal, ifm, outcome });
             }
-            let warnings = suitability::warnings(&returns, panel.models.iter().map(|model| &model.spec));
+            let specs = panel.models.iter().map(|model| &model.spec);
+            let warnings = suitability::warnings(&returns, specs, &plan.prior_scales);
             let warnings = [plan.data.warnings.clone(), warnings].concat();
             Ok(Candidates { candidates: models, warnings, conditioning: plan.conditioning, returns })
         };

@@ -1,12 +1,11 @@
 //! What a run needs of a model, whatever samples it.
 
 use crate::control::{Control, Observer};
-use crate::mcmc::Proposal;
 use crate::mcmc::chain::{Kernel, Schedule, run_in_memory};
 use crate::mcmc::draws::MemoryDraws;
 use crate::model::prior::Overrides;
 use crate::model::spec::ModelSpec;
-use crate::model::{FromSampler, Sampler};
+use crate::model::{FromSampler, KernelChoice, Sampler};
 use crate::store::ChainFiles;
 use crate::{Result, Returns};
 
@@ -64,9 +63,9 @@ pub(crate) fn job_for(
     returns: &Returns,
     conditioning: usize,
     priors: &Overrides,
-    proposal: Proposal,
+    choice: &KernelChoice,
 ) -> Result<Box<dyn Job>> {
-    spec.job(returns, conditioning, priors, proposal)
+    spec.job(returns, conditioning, priors, choice)
 }
 
 #[cfg(test)]
@@ -79,6 +78,7 @@ mod tests {
     use crate::model::covariance::{CovarianceSpec, Recursion};
     use crate::model::tests::{base_pair, spec};
     use crate::risk::Predictive;
+    use crate::{Proposal, Sampling};
 
     #[test]
     fn every_stage_of_every_kind_of_job_can_be_interrupted_and_done_again() {
@@ -90,8 +90,11 @@ mod tests {
             Schedule { warmup: 50, thin: 1, draws: 100 },
             EvidenceSettings { fresh_draws: Some(100), ..Default::default() },
         );
-        for spec in [copula_garch, ModelSpec::Covariance(plain), hybrid] {
-            let job = || job_for(&spec, &returns, 1, &priors, Proposal::Mixed).unwrap();
+        let defaults = [copula_garch.clone(), ModelSpec::Covariance(plain), hybrid]
+            .map(|spec| (spec, Proposal::Mixture));
+        for (spec, proposal) in defaults.into_iter().chain([(copula_garch, Proposal::Mixed)]) {
+            let sampling = Sampling { proposal, ..Sampling::default() };
+            let job = || job_for(&spec, &returns, 1, &priors, &KernelChoice::of(&sampling)).unwrap();
             let sample =
                 |job: &dyn Job, observer: &dyn Observer| job.run_in_memory(schedule, (1, "job", 1), observer);
             assert_interruptible(200, job, |job, observer| {

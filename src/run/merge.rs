@@ -2,7 +2,9 @@
 
 use std::path::Path;
 
-use super::plan::Plan;
+use serde_json::json;
+
+use super::plan::{Plan, PlannedModel};
 use crate::Result;
 use crate::model::spec::ModelSpec;
 use crate::store::manifest::refuse_differences;
@@ -12,13 +14,18 @@ impl Plan {
     /// This plan laid over the one in a folder: the models of both, each with the more draws.
     pub(super) fn merged_into(&self, saved: &Self, folder: &Path) -> Result<Self> {
         refuse_differences(folder, &saved.fixed_settings(), &self.fixed_settings())?;
+        let scales = |plan: &Self| json!({ "scales of the default priors": plan.prior_scales });
+        refuse_differences(folder, &scales(saved), &scales(self))?;
         saved.data.refuse_other_days(&self.data, folder)?;
         let mut merged = Self { evidence: self.evidence.clone(), ..saved.clone() };
         merged.sampler.precision = self.sampler.precision;
         for (panel, own) in merged.panels.iter_mut().zip(&self.panels) {
             for model in &own.models {
                 match panel.models.iter_mut().find(|saved| saved.id == model.id) {
-                    Some(saved) => saved.schedule.draws = saved.schedule.draws.max(model.schedule.draws),
+                    Some(saved) => {
+                        let extent = |model: &PlannedModel| (model.schedule.draws, model.samples_on);
+                        (saved.schedule.draws, saved.samples_on) = extent(saved).max(extent(model));
+                    }
                     None => panel.models.push(model.clone()),
                 }
             }

@@ -6,6 +6,7 @@ pub(crate) mod classical;
 pub(crate) mod data_record;
 pub(crate) mod folder;
 pub(crate) mod forecast;
+pub(crate) mod goal;
 pub(crate) mod job;
 mod merge;
 pub(crate) mod paths;

@@ -4,13 +4,15 @@ use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 
 use super::data_record::DataRecord;
+use super::goal::Goal;
 use super::job::job_for;
 use crate::control::Observer;
 use crate::evidence;
 use crate::mcmc::Sampling;
 use crate::mcmc::chain::Schedule;
-use crate::model::prior::Overrides;
+use crate::model::KernelChoice;
 use crate::model::prior::recorded::{Descriptions, restoring};
+use crate::model::prior::{Overrides, Scales};
 use crate::model::spec::ModelSpec;
 use crate::store::records;
 use crate::study::file::Study;
@@ -35,6 +37,9 @@ pub(crate) struct Plan {
     pub evidence: evidence::EvidenceSettings,
     /// The user's own. Each model lists all of its priors.
     pub priors: Overrides,
+    /// What the margins' default priors follow. Runs of format 1 have none.
+    #[serde(default)]
+    pub prior_scales: Scales,
     pub model_priors: ModelPriors,
     pub panels: Vec<Panel>,
 }
@@ -53,16 +58,24 @@ pub(crate) struct PlannedModel {
     pub spec: ModelSpec,
     /// Recorded, so that a later change of the defaults cannot change the run.
     pub schedule: Schedule,
+    /// Whether the draws were left to the run, which then doubles them as it needs.
+    #[serde(default)]
+    pub samples_on: bool,
     /// The run keeps to these, whatever the defaults have since become.
     pub priors: Descriptions,
 }
 
 impl PlannedModel {
     /// The user's own priors, and whatever else it takes to get the recorded ones today.
-    pub fn overrides(&self, own: &Overrides, returns: &Returns) -> Result<Overrides> {
+    pub fn overrides(&self, plan: &Plan, returns: &Returns) -> Result<Overrides> {
         let prefixes = returns.prefixes();
-        restoring(&self.priors, own, |overrides| self.spec.prior(&prefixes, overrides))
+        let own = plan.priors.scaled(&plan.prior_scales, returns);
+        restoring(&self.priors, &own, |overrides| self.spec.prior(&prefixes, overrides))
             .map_err(|error| error.within(&self.id))
+    }
+
+    pub fn goal(&self, plan: &Plan) -> Goal {
+        Goal::new(plan.sampler.precision, self.samples_on)
     }
 }
 
@@ -70,6 +83,7 @@ impl Plan {
     pub fn new(
         study: &Study,
         returns: &Returns,
+        prior_scales: Scales,
         data: DataRecord,
         command: Vec<String>,
         observer: &dyn Observer,
@@ -87,19 +101,25 @@ impl Plan {
         }
         let conditioning = study.models.conditioning(grids.iter().flat_map(|(_, models)| models))?;
         study.check_prior_keys(returns)?;
-        let mut panels = Vec::new();
+        let (mut panels, choice) = (Vec::new(), KernelChoice::of(&study.sampler));
         for (series, specs) in grids {
             let returns = returns.select(&series);
             suitability::check(&returns, conditioning)?;
             study.model_priors.check(&specs.iter().collect::<Vec<_>>())?;
+            let overrides = study.priors.scaled(&prior_scales, &returns);
             let plan_model = |spec: ModelSpec| {
                 observer.stop_if_asked()?;
-                let effort =
-                    job_for(&spec, &returns, conditioning, &study.priors, study.sampler.proposal)?.effort();
-                let prior = spec.prior(&returns.prefixes(), &study.priors)?;
+                let effort = job_for(&spec, &returns, conditioning, &overrides, &choice)?.effort();
+                let prior = spec.prior(&returns.prefixes(), &overrides)?;
                 let (schedule, priors) =
                     (study.sampler.schedule(effort), prior.descriptions().into_iter().collect());
-                Ok(PlannedModel { id: spec.id(), spec, schedule, priors })
+                Ok(PlannedModel {
+                    id: spec.id(),
+                    spec,
+                    schedule,
+                    samples_on: study.sampler.samples_on(),
+                    priors,
+                })
             };
             panels.push(Panel { series, models: specs.into_iter().map(plan_model).collect::<Result<_>>()? });
         }
@@ -112,6 +132,7 @@ impl Plan {
             sampler: study.sampler.clone(),
             evidence: study.evidence.clone(),
             priors: study.priors.clone(),
+            prior_scales,
             model_priors: study.model_priors.clone(),
             panels,
         })

@@ -4,12 +4,12 @@ use indexmap::IndexMap;
 use serde::Serialize;
 
 use super::analysis::Analysis;
+use super::goal::Goal;
 use super::plan::PlannedModel;
 use super::tasks::Outcome;
 use crate::evidence::probabilities::posterior_probabilities;
 use crate::evidence::{Estimate, Estimator};
 use crate::math::order::Order;
-use crate::mcmc::Sampling;
 use crate::model::prior::{Kind, Overrides};
 use crate::store::SavedDraws;
 use crate::study::model_priors::ModelPriors;
@@ -32,9 +32,9 @@ pub struct Criteria {
 
 pub(crate) struct Candidate {
     pub model: PlannedModel,
-    /// The priors and the precision of the run that it comes from.
+    /// The priors and the goal of the run that it comes from.
     pub overrides: Overrides,
-    pub precision: Option<f64>,
+    pub goal: Goal,
     pub ifm: Option<Criteria>,
     pub outcome: Outcome,
 }
@@ -188,10 +188,8 @@ impl Candidate {
                     counts.join(", ")
                 ),
             );
-        } else if planned >= self.model.schedule.draws << Sampling::MOST_DOUBLINGS
-            && !analysis.meets(self.precision, estimator)
-        {
-            warnings.push(format!("--precision was not reached within its cap of {planned} draws a chain. Raise --draws, which raises the cap"));
+        } else if planned >= self.model.schedule.draws << self.goal.most_doublings() {
+            warnings.extend(self.goal.shortfall(&analysis, estimator));
         }
         Some(RankedModel {
             model: self.model,

@@ -3,6 +3,7 @@
 use std::path::PathBuf;
 
 use super::analysis::Analysis;
+use super::goal::Goal;
 use super::job::Job;
 use super::shard::Shard;
 use crate::Result;
@@ -22,6 +23,7 @@ pub(crate) struct Task<'a> {
     /// Of all that shapes the draws.
     pub identity: u64,
     pub schedule: Schedule,
+    pub goal: Goal,
 }
 
 /// What a model's folder holds.
@@ -49,13 +51,15 @@ impl Task<'_> {
         ChainFiles::new(&self.folder, self.identity, index, self.job.dimension())
     }
 
-    pub fn is_finished(&self, chains: usize, observer: &dyn Observer) -> Result<bool> {
+    /// The most draws that every chain has, of those that it plans or may double to. `None` if a chain
+    /// lacks even the first.
+    pub fn finished_draws(&self, chains: usize, observer: &dyn Observer) -> Result<Option<u64>> {
+        let mut fewest = u64::MAX;
         for chain in 0..chains {
-            if self.chain_files(chain).survey(observer)?.draws < self.schedule.draws {
-                return Ok(false);
-            }
+            fewest = fewest.min(self.chain_files(chain).survey(observer)?.draws);
         }
-        Ok(true)
+        let doublings = if self.goal == Goal::Default { self.goal.most_doublings() } else { 0 };
+        Ok((0..=doublings).map(|doublings| self.schedule.draws << doublings).rfind(|&draws| draws <= fewest))
     }
 }
 
@@ -63,15 +67,21 @@ impl Runner<'_> {
     /// Samples what is missing of the shard's chains. Then it analyses each task that the shard has
     /// a part in and whose chains are all complete; the others give `None`.
     pub fn complete(&self, tasks: &[Task], shard: Shard) -> Result<Vec<Option<Outcome>>> {
-        // `--precision` decides from all of a model's chains whether to go on, so they stay together.
+        // Whether to sample on is decided from all of a model's chains, so then they stay together.
         let chains = self.sampling.chains;
         let owns = |task: usize, chain: usize| {
-            shard.owns(if self.sampling.precision.is_some() { task } else { task * chains + chain })
+            shard.owns(if tasks[task].goal == Goal::None { task * chains + chain } else { task })
         };
         let mut outcomes: Vec<Option<Outcome>> = tasks.iter().map(|_| None).collect();
         let mut pending: Vec<usize> =
             (0..tasks.len()).filter(|&task| (0..chains).any(|chain| owns(task, chain))).collect();
-        for doublings in 0..=Sampling::MOST_DOUBLINGS {
+        if pending.is_empty() && tasks.iter().any(|task| task.goal != Goal::None) {
+            self.control.observer.warn(format!(
+                "shard {shard} has no work, as a model that samples on by itself keeps its chains in one shard. To spread the \
+                 chains, give --draws and no --precision"
+            ));
+        }
+        for doublings in 0.. {
             let schedule = |task: usize| Schedule {
                 draws: tasks[task].schedule.draws << doublings,
                 ..tasks[task].schedule
@@ -93,7 +103,7 @@ impl Runner<'_> {
             })?;
             let round = std::mem::take(&mut pending).into_iter().zip(analysed);
             for (task, outcome) in round.filter(|(_, outcome)| outcome.analysis.is_some()) {
-                pending.extend((!self.is_content(&outcome)).then_some(task));
+                pending.extend(self.goes_on(&tasks[task], &outcome, doublings).then_some(task));
                 outcomes[task] = Some(outcome);
             }
             if pending.is_empty() {
@@ -103,11 +113,9 @@ impl Runner<'_> {
         Ok(outcomes)
     }
 
-    fn is_content(&self, outcome: &Outcome) -> bool {
-        outcome
-            .analysis
-            .as_ref()
-            .is_none_or(|analysis| analysis.meets(self.sampling.precision, self.evidence.estimator))
+    fn goes_on(&self, task: &Task, outcome: &Outcome, doublings: u32) -> bool {
+        let falls_short = |analysis: &Analysis| !task.goal.is_met_by(analysis, self.evidence.estimator);
+        doublings < task.goal.most_doublings() && outcome.analysis.as_ref().is_some_and(falls_short)
     }
 
     fn sample(&self, units: Vec<(&Task, usize, Schedule)>) -> Result<()> {
@@ -147,20 +155,17 @@ impl Runner<'_> {
         .map(drop)
     }
 
-    /// What the folders hold now, without sampling. With `analyse` off, a run without `--precision`
+    /// What the folders hold now, without sampling. With `analyse` off, a model without a goal
     /// gives only its draws.
     pub fn inspect(&self, tasks: &[Task], analyse: bool) -> Result<Vec<Outcome>> {
         self.control.observer.begin("evidence", tasks.len() as u64);
         spread(tasks, self.control, |task, control| {
             let mut outcome = self.survey(task, task.schedule.draws, control.observer)?;
             for doublings in 1.. {
-                if outcome.draws.length > 0 && (analyse || self.sampling.precision.is_some()) {
+                if outcome.draws.length > 0 && (analyse || task.goal != Goal::None) {
                     outcome.analysis = Some(self.analyse(task, &outcome, control.observer)?);
                 }
-                if !outcome.unfinished.is_empty()
-                    || self.is_content(&outcome)
-                    || doublings > Sampling::MOST_DOUBLINGS
-                {
+                if !outcome.unfinished.is_empty() || !self.goes_on(task, &outcome, doublings - 1) {
                     break;
                 }
                 outcome = self.survey(task, task.schedule.draws << doublings, &())?;

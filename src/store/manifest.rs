@@ -25,6 +25,11 @@ pub(crate) fn kind_in(folder: &Path) -> Result<Option<String>> {
     Ok(read_fields(folder)?.and_then(|fields| Some(fields.get("kind")?.as_str()?.to_owned())))
 }
 
+/// The version of sklar that began the work in a folder, if it can be read.
+pub(crate) fn begun_by(folder: &Path) -> Option<String> {
+    Some(read_fields(folder).ok()??.get("sklar")?.as_str()?.to_owned())
+}
+
 fn path_in(folder: &Path) -> PathBuf {
     folder.join(MANIFEST)
 }

@@ -5,7 +5,7 @@ use std::path::Path;
 use crate::{Error, Result};
 
 /// The version in which new files are written. Files of every earlier version stay readable.
-pub(crate) const FORMAT: u16 = 1;
+pub(crate) const FORMAT: u16 = 2;
 
 pub(super) fn refuse_newer(path: &Path, format: u64) -> Result<()> {
     if format <= FORMAT.into() {

@@ -143,8 +143,10 @@ impl Study {
     /// A key stays valid when flags narrow the study to a few of its models.
     pub fn check_prior_keys(&self, returns: &Returns) -> Result<()> {
         let mut known = indexmap::IndexSet::new();
-        for study in
-            [Some(self), self.as_written.as_deref()].into_iter().flatten().filter(|_| !self.priors.is_empty())
+        for study in [Some(self), self.as_written.as_deref()]
+            .into_iter()
+            .flatten()
+            .filter(|_| !self.priors.own.is_empty())
         {
             for panel in self.panels(returns.names())?.iter().map(|series| returns.select(series)) {
                 for model in study.grid(panel.names()).unwrap_or_default() {
@@ -157,7 +159,7 @@ impl Study {
                 }
             }
         }
-        self.priors.keys().find(|key| !known.contains(*key)).map_or(Ok(()), |key| {
+        self.priors.own.keys().find(|key| !known.contains(*key)).map_or(Ok(()), |key| {
             let advice = suggestion(key, &Vec::from_iter(known));
             Err(Error::input(format!(
                 "[priors] has `{key}`, which is not a parameter of any of these models. {advice}"

@@ -2,7 +2,7 @@
 
 use crate::math::sample::{quantile, sorted, variance};
 use crate::model::copula::Copula;
-use crate::model::prior::Correlation;
+use crate::model::prior::{Correlation, Scales};
 use crate::model::spec::ModelSpec;
 use crate::stats::{kendall_tau, pearson};
 use crate::{Error, Result, Returns};
@@ -53,22 +53,33 @@ pub(crate) fn check(returns: &Returns, conditioning: usize) -> Result<()> {
     }
 }
 
+/// For priors that do not follow the data's scale.
+fn scale_warnings(returns: &Returns) -> Vec<String> {
+    let mut warnings: Vec<String> = crate::data::scale_warning(returns).into_iter().collect();
+    for (name, series) in returns.names().iter().zip(returns.columns()) {
+        // From about here, the priors' pull on the level of the variance can decide a ranking.
+        let sd = variance(series).sqrt();
+        if sd > 6.0 {
+            warnings.push(format!(
+                "the {}s of `{name}` have a standard deviation of {sd:.0}, and the priors assume daily percent returns. \
+                 Bring it near 1 with --scale, or set the priors of mu and omega",
+                returns.units().noun()
+            ));
+        }
+    }
+    warnings
+}
+
 /// What makes the evidence answer another question than the user's.
 pub(crate) fn warnings<'a>(
     returns: &Returns,
     models: impl IntoIterator<Item = &'a ModelSpec>,
+    scales: &Scales,
 ) -> Vec<String> {
-    let mut warnings: Vec<String> = crate::data::scale_warning(returns).into_iter().collect();
+    let models: Vec<&ModelSpec> = models.into_iter().collect();
+    let are_scaled = !scales.is_empty() && models.iter().all(|model| model.as_copula_garch().is_some());
+    let mut warnings = if are_scaled { Vec::new() } else { scale_warnings(returns) };
     for (name, series) in returns.names().iter().zip(returns.columns()) {
-        // The wildest daily series have a standard deviation of some 15 percent.
-        let sd = variance(series).sqrt();
-        if sd > 25.0 {
-            warnings.push(format!(
-                "the {}s of `{name}` have a standard deviation of {sd:.0}, and the priors assume percent. Rescale them \
-                 with --scale if they are basis points or amounts, or set the priors of mu and omega",
-                returns.units().noun()
-            ));
-        }
         let share = share_of_equal(series);
         if share > 0.15 {
             warnings.push(format!(
@@ -78,7 +89,6 @@ pub(crate) fn warnings<'a>(
             ));
         }
     }
-    let models: Vec<&ModelSpec> = models.into_iter().collect();
     if models.iter().any(|model| model.is_approximate()) {
         warnings.push(
             "an approximate model uses the data twice: its least-squares plug-ins come from the returns that it explains. \

@@ -191,7 +191,7 @@ fn bad_designs_are_refused_with_the_remedy() {
         ("--window 100 --covariance msf-sbekk", &["latent", "sbekk or dcc"]),
         ("--window 90 --law evt --copula t", &["every window has failed", "--tail-share"]),
         ("--window 100 --forecasts nowhere/out.csv", &["--forecasts", "nowhere"]),
-        ("--window 100 --forecasts pair.csv", &["overwrite the data"]),
+        ("--window 100 --forecasts pair.csv", &["would overwrite pair.csv"]),
     ] {
         sandbox.refuses(&format!("backtest pair.csv --returns {flags}"), phrases);
     }

@@ -5,9 +5,11 @@ use crate::control::in_parallel;
 use crate::evidence::Estimate;
 use crate::evidence::probabilities::posterior_probabilities;
 use crate::math::order::Order;
+use crate::mcmc::parts::{Parts, Private};
 use crate::mcmc::{Sampling, Target};
+use crate::model::KernelChoice;
 use crate::model::copula_garch::{self, CopulaGarch, CopulaSpec};
-use crate::model::prior::Overrides;
+use crate::model::prior::{Overrides, Scales};
 use crate::model::spec::ModelSpec;
 use crate::study::{suitability, synonyms};
 use crate::{Error, Result, Returns};
@@ -44,7 +46,8 @@ impl Model {
     fn conditioned(spec: &CopulaSpec, returns: &Returns, conditioning: usize) -> Result<Self> {
         ModelSpec::CopulaGarch(spec.clone()).check_has_likelihood()?;
         suitability::check(returns, conditioning)?;
-        CopulaGarch::for_sampling(spec, returns, conditioning, &Overrides::new()).map(Self)
+        let priors = Overrides::new().scaled(&Scales::of(returns), returns);
+        CopulaGarch::for_sampling(spec, returns, conditioning, &priors).map(Self)
     }
 
     /// The point at which the model has these parameters.
@@ -93,6 +96,12 @@ impl Target for Model {
     fn parameters(&self, point: &[f64]) -> Vec<f64> {
         self.0.parameters(point)
     }
+    fn parts(&self) -> Parts<'_> {
+        self.0.parts()
+    }
+    fn scratch_for_parts(&self, private: Private) -> ModelScratch {
+        ModelScratch(self.0.scratch_for_parts(private))
+    }
 }
 
 /// One model's place in a comparison.
@@ -124,15 +133,16 @@ pub fn compare(returns: &Returns, ids: &[&str], sampling: &Sampling) -> Result<V
     let specs: Vec<CopulaSpec> =
         ids.iter().map(|id| CopulaSpec::parse(id, returns.names().len())).collect::<Result<_>>()?;
     let conditioning = specs.iter().map(CopulaSpec::return_lags).max().unwrap_or(0);
+    let choice = KernelChoice::of(sampling);
     let run = |spec: &CopulaSpec| {
-        sample_named(&Model::conditioned(spec, returns, conditioning)?, &spec.id(), sampling)
+        sample_named(&Model::conditioned(spec, returns, conditioning)?, &spec.id(), sampling, &choice)
     };
     let posteriors: Vec<Posterior> = in_parallel(specs.len(), &|index| run(&specs[index]))?;
     let evidences: Vec<Estimate> = posteriors.iter().map(Posterior::log_evidence).collect();
     let (models, defaults) =
         (Vec::from_iter(specs.iter().cloned().map(ModelSpec::CopulaGarch)), Overrides::new());
     let (shares, repeats) = synonyms::shares(models.iter().map(|model| (model, &defaults)));
-    let data_warnings = [suitability::warnings(returns, &models), repeats].concat();
+    let data_warnings = [suitability::warnings(returns, &models, &Scales::of(returns)), repeats].concat();
     let rank = |((spec, mut posterior), probability): ((&CopulaSpec, Posterior), Estimate)| {
         posterior.warnings.extend(data_warnings.clone());
         Ranked { id: spec.id(), probability, posterior }

@@ -10,8 +10,12 @@ use crate::evidence::{Context, Estimate, Estimator};
 use crate::mcmc::diagnostics::Summary;
 use crate::mcmc::draws::Draws;
 use crate::mcmc::metropolis::Metropolis;
-use crate::mcmc::{Sampling, Target};
+use crate::mcmc::mixture::MixtureKernel;
+use crate::mcmc::parts::{Parts, Private};
+use crate::mcmc::{Proposal, Sampling, Target, evaluate};
+use crate::model::KernelChoice;
 use crate::run::analysis::Analysis;
+use crate::run::goal::{Goal, sample_in_memory};
 use crate::run::job::Job;
 use crate::{Error, Result};
 
@@ -34,7 +38,7 @@ impl Posterior {
         })?;
         let mut warnings = analysis.warnings(Estimator::default());
         warnings.extend(
-            (!analysis.meets(sampling.precision, Estimator::default()))
+            (!Goal::of(sampling).is_met_by(&analysis, Estimator::default()))
                 .then(|| "the precision was not reached within its cap".into()),
         );
         warnings.extend((analysis.invalid_proposals > 0.0).then(|| {
@@ -106,13 +110,22 @@ impl<T: Target> Target for Borrowed<'_, T> {
     fn parameters(&self, point: &[f64]) -> Vec<f64> {
         self.0.parameters(point)
     }
+    fn parts(&self) -> Parts<'_> {
+        self.0.parts()
+    }
+    fn scratch_for_parts(&self, private: Private) -> T::Scratch {
+        self.0.scratch_for_parts(private)
+    }
 }
 
-fn sampler_for<'a, T: Target>(target: &'a T, sampling: &Sampling) -> Result<Metropolis<Borrowed<'a, T>>> {
-    sampling.check()?;
-    let sampler = Metropolis::new(Borrowed(target), sampling.proposal);
+fn job_of<'a, T: Target>(target: &'a T, choice: &KernelChoice) -> Result<Box<dyn Job + 'a>> {
+    let job: Box<dyn Job> = match choice.proposal {
+        Proposal::Mixture => Box::new(MixtureKernel::new(Borrowed(target), &choice.explorer)),
+        other => Box::new(Metropolis::new(Borrowed(target), other)),
+    };
+    job.prepare(&())?;
     let names: std::collections::HashSet<String> = target.parameter_names().into_iter().collect();
-    let values = target.parameters(&sampler.modes(&())?[0].frame.centre);
+    let values = target.parameters(&usable_start(target)?);
     if names.len() != values.len() || values.len() != target.parameter_names().len() {
         return Err(Error::input(format!(
             "the target has {} parameters and {} distinct names. Name each once",
@@ -120,14 +133,30 @@ fn sampler_for<'a, T: Target>(target: &'a T, sampling: &Sampling) -> Result<Metr
             names.len()
         )));
     }
-    Ok(sampler)
+    Ok(job)
 }
 
-fn sample_named(target: &impl Target, name: &str, sampling: &Sampling) -> Result<Posterior> {
-    let sampler = sampler_for(target, sampling)?;
+fn usable_start(target: &impl Target) -> Result<Vec<f64>> {
+    let mut scratch = target.scratch();
+    let is_usable = |start: &Vec<f64>| evaluate(target, start, &mut scratch).kernel().is_finite();
+    target
+        .starts()
+        .into_iter()
+        .find(is_usable)
+        .ok_or_else(|| Error::failure("the posterior is zero at every starting point"))
+}
+
+fn sample_named(
+    target: &impl Target,
+    name: &str,
+    sampling: &Sampling,
+    choice: &KernelChoice,
+) -> Result<Posterior> {
+    sampling.check()?;
+    let job = job_of(target, choice)?;
     let context = Context { settings: &Default::default(), seed: sampling.seed, name, observer: &() };
-    let (analysis, draws) = Analysis::in_memory(&sampler, sampling, context)?;
-    Posterior::new(&sampler, analysis, &draws, sampling)
+    let (analysis, draws) = sample_in_memory(job.as_ref(), sampling, context)?;
+    Posterior::new(job.as_ref(), analysis, &draws, sampling)
 }
 
 const TARGET_NAME: &str = "target";
@@ -151,5 +180,5 @@ const TARGET_NAME: &str = "target";
 /// # Ok::<(), sklar::Error>(())
 /// ```
 pub fn sample(target: &impl Target, sampling: &Sampling) -> Result<Posterior> {
-    sample_named(target, TARGET_NAME, sampling)
+    sample_named(target, TARGET_NAME, sampling, &KernelChoice::of(sampling))
 }

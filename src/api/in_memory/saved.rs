@@ -7,10 +7,13 @@ use std::time::Duration;
 use serde::{Deserialize, Serialize};
 use serde_json::json;
 
-use super::{Posterior, TARGET_NAME, sampler_for};
+use super::{Posterior, TARGET_NAME, job_of};
 use crate::control::{Control, Observer};
 use crate::mcmc::chain::Schedule;
+use crate::mcmc::mode::find_modes;
 use crate::mcmc::{Sampling, Target, evaluate};
+use crate::model::KernelChoice;
+use crate::run::goal::Goal;
 use crate::run::shard::Shard;
 use crate::run::tasks::{Runner, Task};
 use crate::store::identity;
@@ -62,39 +65,50 @@ pub fn sample_saved(
     sampling: &Sampling,
     folder: impl AsRef<Path>,
 ) -> Result<Posterior> {
-    let (folder, sampler) = (folder.as_ref(), sampler_for(target, sampling)?);
+    sampling.check()?;
+    let (folder, mut sampling) = (folder.as_ref(), sampling.clone());
+    let manifest = Manifest { folder, kind: "library target" };
+    let saved = manifest.read::<TargetRecord>()?;
+    if let Some(saved) =
+        saved.and_then(|saved| serde_json::from_value(saved.settings["proposal"].clone()).ok())
+    {
+        sampling.proposal = sampling.proposal.yielding_to(saved);
+    }
+    let sampling = &sampling;
+    let job = job_of(target, &KernelChoice::of(sampling))?;
     let Sampling { chains, warmup, thin, seed, proposal, .. } = sampling;
     let settings = json!({
         "dimension": target.dimension(), "parameters": target.parameter_names(),
         "chains": chains, "warmup": warmup, "thin": thin, "seed": seed, "proposal": proposal,
     });
-    let (schedule, mode) = (sampling.schedule(sampler.effort()), &sampler.modes(&())?[0]);
+    let (schedule, mode) =
+        (sampling.schedule(job.effort()), find_modes(target, &target.starts(), &())?.swap_remove(0));
     let own = TargetRecord {
         settings,
         warmup: schedule.warmup,
         point: mode.frame.centre.clone(),
         log_posterior: mode.kernel,
     };
-    let record =
-        Manifest { folder, kind: "library target" }.update(None, |saved: Option<&TargetRecord>| {
-            let saved = saved.unwrap_or(&own);
-            refuse_differences(folder, &saved.settings, &own.settings)?;
-            let gap = evaluate(target, &saved.point, &mut target.scratch()).kernel() - saved.log_posterior;
-            if gap.abs() > 1e-11 * (1.0 + saved.log_posterior.abs()) {
-                return Err(Error::input(format!(
-                    "{} holds the chains of another model or other data. Give another folder",
-                    folder.display()
-                )));
-            }
-            Ok(saved.clone())
-        })?;
+    let record = manifest.update(None, |saved: Option<&TargetRecord>| {
+        let saved = saved.unwrap_or(&own);
+        refuse_differences(folder, &saved.settings, &own.settings)?;
+        let gap = evaluate(target, &saved.point, &mut target.scratch()).kernel() - saved.log_posterior;
+        if gap.abs() > 1e-11 * (1.0 + saved.log_posterior.abs()) {
+            return Err(Error::input(format!(
+                "{} holds the chains of another model or other data. Give another folder",
+                folder.display()
+            )));
+        }
+        Ok(saved.clone())
+    })?;
     let schedule = Schedule { warmup: record.warmup, ..schedule };
     let tasks = [Task {
         name: TARGET_NAME.into(),
-        job: Box::new(sampler),
+        job,
         folder: folder.into(),
         identity: identity(&record),
         schedule,
+        goal: Goal::of(sampling),
     }];
     let collector = Collector(Mutex::default());
     let control = Control {

@@ -140,11 +140,7 @@ impl Copula {
     /// `copula_theta` answers to the keys `gumbel180_theta`, `gumbel_theta` and `copula_theta`.
     pub fn extend_prior(&self, overrides: &Overrides, series: &[String], prior: &mut Prior) -> Result<()> {
         let key_prefixes = vec![format!("{self}_"), format!("{}_", self.family().name()), "copula_".into()];
-        self.family().extend_prior(
-            &Scope { overrides, prefix: "copula_".into(), key_prefixes },
-            series,
-            prior,
-        )
+        self.family().extend_prior(&Scope::keyed("copula_".into(), key_prefixes, overrides), series, prior)
     }
 
     /// The least rotated copula that is the same model as this one, priors included.

@@ -72,6 +72,15 @@ impl Uniforms {
         self.rare.entry(day).or_insert_with(|| vec![None; self.columns.len()])[series] = Some(probability);
     }
 
+    /// Fills a column from the only one of `own`, which is not sealed.
+    pub fn copy_column(&mut self, series: usize, own: &Self) {
+        self.columns[series].copy_from_slice(&own.columns[0]);
+        self.note_smallest_tail(own.smallest_tail);
+        for (&day, row) in &own.rare {
+            row[0].into_iter().for_each(|probability| self.set_rare(day, series, probability));
+        }
+    }
+
     pub fn seal(&mut self) {
         for (series, column) in self.columns.iter_mut().enumerate() {
             column[self.days..].fill(PLACEHOLDER);

@@ -2,6 +2,7 @@
 
 mod model;
 mod posterior;
+mod recent;
 mod spec;
 mod state;
 

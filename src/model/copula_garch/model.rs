@@ -5,11 +5,12 @@ use super::state::CopulaGarchState;
 use crate::control::Observer;
 use crate::evidence::Estimate;
 use crate::mcmc::metropolis::Metropolis;
+use crate::mcmc::mixture::MixtureKernel;
 use crate::mcmc::{Proposal, Target};
 use crate::model::interface::{LogLikelihood, Model, PathSampler, Quantity};
 use crate::model::margin::Filtered;
 use crate::model::prior::Prior;
-use crate::model::sampler::FromSampler;
+use crate::model::sampler::{FromSampler, KernelChoice};
 use crate::model::state::State;
 use crate::{Error, Result};
 
@@ -65,7 +66,10 @@ impl Model for CopulaGarch {
         })
     }
 
-    fn into_job<J: FromSampler>(self, proposal: Proposal) -> J {
-        J::from_sampler(Metropolis::new(self, proposal).finding_starts_by(Self::find_starts))
+    fn into_job<J: FromSampler>(self, choice: &KernelChoice) -> J {
+        match choice.proposal {
+            Proposal::Mixture => J::from_sampler(MixtureKernel::new(self, &choice.explorer)),
+            other => J::from_sampler(Metropolis::new(self, other).finding_starts_by(Self::find_starts)),
+        }
     }
 }

@@ -2,13 +2,16 @@
 
 use std::ops::Range;
 
+use super::recent::Recent;
 use super::spec::CopulaSpec;
 use crate::control::Observer;
 use crate::math::logs::Probability;
 use crate::math::optimise::maximise;
-use crate::mcmc::Target;
+use crate::math::random::fingerprint;
 use crate::mcmc::interruption::{interruptible, unless_interrupted};
 use crate::mcmc::mode::find_modes;
+use crate::mcmc::parts::{Part, Parts, Private, Product};
+use crate::mcmc::{Target, evaluate};
 use crate::model::buffers::Buffers;
 use crate::model::copula::{Copula, Dependence, Uniforms};
 use crate::model::margin::{Filtered, Margin, Series};
@@ -26,6 +29,8 @@ pub(crate) struct CopulaGarch {
 pub(crate) struct Scratch {
     margin: Buffers,
     pub(in crate::model) uniforms: Uniforms,
+    /// For each margin, or else empty.
+    recent: Vec<Recent>,
 }
 
 impl CopulaGarch {
@@ -99,13 +104,20 @@ impl CopulaGarch {
         let (mut total, needs_transforms) = (0.0, self.dependent_copula().is_some());
         scratch.uniforms.reset();
         for (index, (margin, span)) in self.spec.margin_spans().enumerate() {
-            let transforms = needs_transforms.then_some((&mut scratch.uniforms, index));
-            total += margin.fast_log_likelihood(
-                &parameters[span],
-                &self.series[index],
-                &mut scratch.margin,
-                transforms,
-            )?;
+            let (own, series) = (&parameters[span], &self.series[index]);
+            let mut fill = |uniforms: &mut Uniforms, column: usize| {
+                let transforms = needs_transforms.then_some((uniforms, column));
+                margin.fast_log_likelihood(own, series, &mut scratch.margin, transforms)
+            };
+            let Some(recent) = scratch.recent.get_mut(index) else {
+                total += fill(&mut scratch.uniforms, index)?;
+                continue;
+            };
+            let evaluation = recent.at(own, self.days(), |uniforms| fill(uniforms, 0));
+            total += evaluation.log_likelihood?;
+            if needs_transforms {
+                scratch.uniforms.copy_column(index, &evaluation.transforms);
+            }
         }
         scratch.uniforms.seal();
         Some(total)
@@ -124,20 +136,25 @@ impl CopulaGarch {
         if total.is_finite() { total } else { f64::NEG_INFINITY }
     }
 
-    /// The modes of one margin's own posterior, the heaviest first.
-    fn margin_modes(&self, index: usize, observer: &dyn Observer) -> Result<Vec<Vec<f64>>> {
+    /// One margin without the others.
+    fn alone(&self, index: usize) -> Result<Self> {
         let (spec, prefixes) = (
             CopulaSpec { margins: vec![self.spec.margins[index]], copula: None },
             vec![self.prefixes[index].clone()],
         );
-        let prior = spec.prior(&prefixes, &self.overrides)?.with_roots();
-        let alone = Self {
+        let prior = spec.prior(&prefixes, &self.overrides.for_series(index))?.with_roots();
+        Ok(Self {
             spec,
             series: vec![self.series[index].clone()],
             prior,
             prefixes,
             overrides: Overrides::new(),
-        };
+        })
+    }
+
+    /// The modes of one margin's own posterior, the heaviest first.
+    fn margin_modes(&self, index: usize, observer: &dyn Observer) -> Result<Vec<Vec<f64>>> {
+        let alone = self.alone(index)?;
         Ok(find_modes(&alone, &alone.starts(), observer)?.into_iter().map(|mode| mode.frame.centre).collect())
     }
 
@@ -186,6 +203,35 @@ impl CopulaGarch {
     }
 }
 
+impl Product for CopulaGarch {
+    fn spans(&self) -> Vec<Range<usize>> {
+        self.spec.margin_spans().map(|(_, span)| span).collect()
+    }
+
+    fn part(&self, index: usize) -> Result<Part<'_>> {
+        let (alone, margin, series) = (self.alone(index)?, self.spec.margins[index], &self.series[index]);
+        let priors =
+            Vec::from_iter(alone.prior.descriptions().into_iter().map(|(_, words)| words)).join("; ");
+        let name = format!(
+            "{margin} of {:x} after {} with {priors}",
+            fingerprint(series.returns()),
+            series.conditioning
+        );
+        let starts =
+            margin.guesses(series.returns()).iter().map(|guess| alone.prior.start_near(guess)).collect();
+        let mut scratch = alone.scratch();
+        Ok(Part {
+            name,
+            starts,
+            log_density: Box::new(move |point| evaluate(&alone, point, &mut scratch).kernel()),
+        })
+    }
+
+    fn completed(&self, point: Vec<f64>, observer: &dyn Observer) -> Result<Vec<f64>> {
+        self.with_copula_start(point, observer)
+    }
+}
+
 impl Target for CopulaGarch {
     type Scratch = Scratch;
 
@@ -194,7 +240,17 @@ impl Target for CopulaGarch {
     }
 
     fn scratch(&self) -> Scratch {
-        Scratch { margin: Buffers::new(self.days()), uniforms: Uniforms::new(self.series.len(), self.days()) }
+        let uniforms = Uniforms::new(self.series.len(), self.days());
+        Scratch { margin: Buffers::new(self.days()), uniforms, recent: Vec::new() }
+    }
+
+    fn parts(&self) -> Parts<'_> {
+        Parts(Some(self))
+    }
+
+    fn scratch_for_parts(&self, _: Private) -> Scratch {
+        let others = self.series.iter().filter(|_| self.series.len() > 1);
+        Scratch { recent: others.map(|_| Recent::default()).collect(), ..self.scratch() }
     }
 
     fn log_likelihood(&self, point: &[f64], scratch: &mut Scratch) -> f64 {

@@ -75,7 +75,8 @@ impl CopulaSpec {
     pub fn prior(&self, prefixes: &[String], overrides: &Overrides) -> Result<Prior> {
         let mut prior = Prior::default();
         for (series, (margin, prefix)) in self.margins.iter().zip(prefixes).enumerate() {
-            prior.for_series(series, |prior| margin.extend_prior(&Scope::of(prefix, overrides), prior))?;
+            let scope = Scope { unit: overrides.unit(series), ..Scope::of(prefix, overrides) };
+            prior.for_series(series, |prior| margin.extend_prior(&scope, prior))?;
         }
         self.copula.map_or(Ok(()), |copula| copula.extend_prior(overrides, prefixes, &mut prior))?;
         Ok(prior)

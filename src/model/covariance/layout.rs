@@ -164,7 +164,7 @@ impl Layout {
         }
         let scope = match self.own_group {
             Some(group) => Scope::of(&format!("group{}", group + 1), overrides),
-            None => Scope { overrides, prefix: String::new(), key_prefixes: vec![String::new()] },
+            None => Scope::keyed(String::new(), vec![String::new()], overrides),
         };
         let weights = || Simplex::new(&scope, &["b".into(), "c".into()]);
         let h0 = || {
@@ -188,7 +188,7 @@ impl Layout {
                 }
                 if self.size() > 1 && !self.approximate {
                     let prefix = format!("{}dcc_", scope.prefix);
-                    let own = Scope { overrides, key_prefixes: vec![prefix.clone(), "dcc_".into()], prefix };
+                    let own = Scope::keyed(prefix.clone(), vec![prefix, "dcc_".into()], overrides);
                     prior.push(Correlation::new(&own, &names)?);
                 }
             }

@@ -11,7 +11,7 @@ use crate::mcmc::metropolis::Metropolis;
 use crate::mcmc::{Proposal, Target};
 use crate::model::interface::{LogLikelihood, Model, PathSampler, Quantity};
 use crate::model::prior::Prior;
-use crate::model::sampler::FromSampler;
+use crate::model::sampler::{FromSampler, KernelChoice};
 use crate::model::state::State;
 use crate::{Error, Result};
 
@@ -71,11 +71,11 @@ impl Model for CovarianceModel {
         Box::new(move |draw, visitor| trajectories.draw(draw, &mut rng, observer, visitor))
     }
 
-    fn into_job<J: FromSampler>(self, proposal: Proposal) -> J {
-        let blocks = self.blocks();
+    fn into_job<J: FromSampler>(self, choice: &KernelChoice) -> J {
+        let (blocks, proposal) = (self.blocks(), choice.proposal);
         match (self.spec.latent, proposal) {
             (true, _) => J::from_sampler(Hybrid::new(self, proposal)),
-            (false, Proposal::Mixed) => J::from_sampler(Blockwise::new(self, blocks)),
+            (false, Proposal::Mixture | Proposal::Mixed) => J::from_sampler(Blockwise::new(self, blocks)),
             (false, Proposal::RandomWalk) => J::from_sampler(Metropolis::new(self, proposal)),
         }
     }

@@ -85,13 +85,19 @@ impl Mean {
 
     pub fn extend_prior(&self, scope: &Scope, prior: &mut Prior) -> Result<()> {
         if self.intercept {
-            prior.push(scope.scalar("mu", REAL, Distribution::normal(0.0, 1.0))?.of_kind(Kind::Intercept));
+            prior.push(
+                scope.scalar("mu", REAL, Distribution::normal(0.0, scope.unit))?.of_kind(Kind::Intercept),
+            );
         }
         prior.push(LagPolynomial::new(scope, "ar", self.ar)?);
         prior.push(LagPolynomial::new(scope, "ma", self.ma)?);
         for k in 1..=self.bilinear.0 {
             for l in 1..=self.bilinear.1 {
-                prior.push(scope.scalar(&format!("bl{k}_{l}"), REAL, Distribution::normal(0.0, 0.1))?);
+                prior.push(scope.scalar(
+                    &format!("bl{k}_{l}"),
+                    REAL,
+                    Distribution::normal(0.0, 0.1 / scope.unit),
+                )?);
             }
         }
         Ok(())

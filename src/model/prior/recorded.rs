@@ -50,7 +50,7 @@ pub(crate) fn restoring(
         for (name, words) in differences {
             let key =
                 prior.scalars().find(|scalar| scalar.name == *name).and_then(|scalar| scalar.keys.first());
-            overrides.extend(key.cloned().zip(parse(words, with_bounds)));
+            overrides.own.extend(key.cloned().zip(parse(words, with_bounds)));
         }
         // Some laws exist only with their bounds.
         prior = build(&overrides).unwrap_or(prior);

@@ -1,14 +1,10 @@
 //! One variable with its prior and its range.
 
-use std::collections::BTreeMap;
-
 use super::distribution::{Distribution, Uncut};
+use super::overrides::Overrides;
 use super::role::Kind;
 use crate::math::logs::softplus;
 use crate::{Error, Result};
-
-/// The user's priors by key: the `[priors]` table of a study file.
-pub(crate) type Overrides = BTreeMap<String, Distribution>;
 
 pub(crate) const REAL: (f64, f64) = (f64::NEG_INFINITY, f64::INFINITY);
 
@@ -23,13 +19,19 @@ pub(crate) struct Scope<'a> {
     pub prefix: String,
     /// The prefixes of the keys that apply, the most specific first.
     pub key_prefixes: Vec<String>,
+    /// Default priors are those that the series would have if it were divided by this.
+    pub unit: f64,
 }
 
 impl<'a> Scope<'a> {
     /// `gold_nu` answers to the keys `gold_nu` and `nu`.
     pub fn of(owner: &str, overrides: &'a Overrides) -> Self {
         let prefix = format!("{owner}_");
-        Self { overrides, key_prefixes: vec![prefix.clone(), String::new()], prefix }
+        Self::keyed(prefix.clone(), vec![prefix, String::new()], overrides)
+    }
+
+    pub fn keyed(prefix: String, key_prefixes: Vec<String>, overrides: &'a Overrides) -> Self {
+        Self { overrides, prefix, key_prefixes, unit: 1.0 }
     }
 
     pub(super) fn keys(&self, short_name: &str) -> Vec<String> {
@@ -37,7 +39,7 @@ impl<'a> Scope<'a> {
     }
 
     pub(super) fn chosen(&self, short_name: &str) -> Option<Distribution> {
-        self.keys(short_name).iter().find_map(|key| self.overrides.get(key)).copied()
+        self.keys(short_name).iter().find_map(|key| self.overrides.own.get(key)).copied()
     }
 
     pub fn scalar(&self, short_name: &str, range: (f64, f64), default: Distribution) -> Result<Scalar> {

@@ -162,7 +162,7 @@ pub(crate) struct Volatility {
 impl Volatility {
     pub fn omega(scope: &Scope) -> Result<Scalar> {
         Ok(scope
-            .scalar("omega", above(0.0), Distribution::shifted_exponential(0.0, 1.0))?
+            .scalar("omega", above(0.0), Distribution::shifted_exponential(0.0, scope.unit.powi(-2)))?
             .of_kind(Kind::Level))
     }
 

@@ -67,6 +67,12 @@ pub(super) fn of_backtest(plan: Option<&backtest::Plan>, arguments: &[String]) -
         // A backtest has no latent processes, which alone have importance estimates.
         let estimator = Some(bayesian.evidence.estimator).filter(|asked| *asked != Estimator::Importance);
         settings.push(("estimator", estimator.unwrap_or(Estimator::Bridge).key().into()));
+        if bayesian.follows_scale {
+            settings.push((
+                "default priors of the margins",
+                "as below, for a window's series divided by its sd where that is outside 0.25 to 2".into(),
+            ));
+        }
         let prefixes = Returns::new(plan.data.series.iter().map(|name| (name, Vec::new())))?.prefixes();
         for (index, model) in plan.models.iter().enumerate() {
             models.push((

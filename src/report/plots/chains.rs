@@ -7,9 +7,10 @@ use crate::control::{Observer, in_parallel};
 use crate::math::order::Order;
 use crate::math::sample::{dot, mean, quantile, sorted};
 use crate::mcmc::draws::{Draws, Interruptible};
+use crate::model::KernelChoice;
 use crate::run::job::job_for;
 use crate::run::ranking::{RankedModel, Ranking};
-use crate::{Proposal, Result};
+use crate::{Result, Sampling};
 
 /// More draws than this would not change a plot that small.
 const MOST_HELD: usize = 20_000;
@@ -62,7 +63,13 @@ impl ChainPlot {
         let (spec, returns) = (&model.model.spec, &ranking.returns);
         let prior = spec.prior(&returns.prefixes(), &model.overrides)?;
         // Only the job knows the coordinates of its draws. Its quantities begin with the prior's parameters.
-        let job = job_for(spec, returns, ranking.conditioning, &model.overrides, Proposal::default())?;
+        let job = job_for(
+            spec,
+            returns,
+            ranking.conditioning,
+            &model.overrides,
+            &KernelChoice::of(&Sampling::default()),
+        )?;
         let (names, draws) = (prior.names(), Interruptible(&model.draws, observer));
         let size = |index: usize| {
             model.analysis.quantities.get(&names[index]).map_or(0.0, |of| of.ess_bulk.max(0.0))

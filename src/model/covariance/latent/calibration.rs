@@ -60,8 +60,8 @@ fn ranks(run: u64) -> Vec<usize> {
     // A rule that sees only the returns leaves the posterior, and so the ranks, as they are.
     let (truth, columns) =
         first_that(simulate, |(_, columns)| columns.concat().iter().all(|value| value.abs() < 200.0));
-    let overrides =
-        Overrides::from([("tau".to_owned(), Distribution::shifted_exponential(0.0, 1.0 / MEAN_TAU))]);
+    let mut overrides = Overrides::new();
+    overrides.own.insert("tau".into(), Distribution::shifted_exponential(0.0, 1.0 / MEAN_TAU));
     let kernel =
         Hybrid::new(CovarianceModel::new(&spec, &named(columns), 1, &overrides).unwrap(), Proposal::Mixed);
     let (mut ranks, count) = (vec![0; truth.len()], layout.dimension());

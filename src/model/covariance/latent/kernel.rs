@@ -83,7 +83,9 @@ impl Hybrid {
         let (position, path) =
             (0..40).find_map(|attempt| disperse(1.5 * 0.7f64.powi(attempt))).ok_or_else(no_start)?;
         let sampler = match self.proposal {
-            Proposal::Mixed => Sampler::Blocked(Box::new(Blocked::new(system, basins, first))),
+            Proposal::Mixture | Proposal::Mixed => {
+                Sampler::Blocked(Box::new(Blocked::new(system, basins, first)))
+            }
             Proposal::RandomWalk => {
                 let (_, typical) = disperse(0.0).ok_or_else(no_start)?;
                 Sampler::Daily(Box::new(Daily::new(system, &frame.centre, &typical, scratch, observer)?))

@@ -38,7 +38,9 @@ impl Sampler for Hybrid {
             self.model.systems.iter().map(|system| system.layout.dimension()).max().unwrap_or(0) as u64;
         let multiple = largest.div_ceil(20);
         match self.proposal {
-            Proposal::Mixed => Effort { warmup: 500 * multiple.max(4), draws: 1000 * multiple.max(3) },
+            Proposal::Mixture | Proposal::Mixed => {
+                Effort { warmup: 500 * multiple.max(4), draws: 1000 * multiple.max(3) }
+            }
             Proposal::RandomWalk => Effort { warmup: 10_000 * multiple, draws: 50_000 * multiple },
         }
     }

@@ -1,0 +1,121 @@
+//! What the estimators fit to the draws: a law near the posterior, and the posterior's peak.
+
+use nalgebra::DMatrix;
+
+use crate::Result;
+use crate::control::Observer;
+use crate::math::optimise::maximise;
+use crate::math::random::Generator;
+use crate::math::sample::{dot, mean};
+use crate::mcmc::approximation::{Approximation, Frame};
+use crate::mcmc::draws::Draws;
+use crate::mcmc::interruption::interruptible;
+use crate::mcmc::mixture::ScoreMap;
+use crate::mcmc::mode::Mode;
+use crate::mcmc::{Target, evaluate};
+
+pub(super) trait Fitted: Sync {
+    /// A point, and the log density there.
+    fn sample(&self, rng: &mut Generator) -> (Vec<f64>, f64);
+    fn ln_density(&self, point: &[f64]) -> f64;
+}
+
+impl Fitted for Approximation {
+    fn sample(&self, rng: &mut Generator) -> (Vec<f64>, f64) {
+        self.sample(rng)
+    }
+
+    fn ln_density(&self, point: &[f64]) -> f64 {
+        self.ln_density(point)
+    }
+}
+
+/// How many of each chain's first draws are set aside for fitting, and points from among them.
+pub(super) fn first_part(draws: &dyn Draws) -> Result<(usize, Vec<Vec<f64>>)> {
+    const MOST_FITTED: usize = 10_000;
+    let fitting = draws.length() * 2 / 5;
+    let stride = (fitting * draws.chains()).div_ceil(MOST_FITTED).max(2);
+    let mut points = Vec::new();
+    draws.visit_all(&mut |index, draw| {
+        if index < fitting && index.is_multiple_of(stride) {
+            points.push(draw.point.to_vec());
+        }
+    })?;
+    Ok((fitting, points))
+}
+
+/// The law of points whose scores follow an approximation.
+pub(super) struct InScores<'a> {
+    map: &'a ScoreMap,
+    scores: Approximation,
+}
+
+impl<'a> InScores<'a> {
+    pub fn fit(
+        map: &'a ScoreMap,
+        frame: &Frame,
+        points: &[Vec<f64>],
+        observer: &dyn Observer,
+    ) -> Result<Self> {
+        let mut scores = Vec::with_capacity(points.len());
+        for point in points {
+            observer.stop_if_asked()?;
+            scores.extend(map.locate(point).map(|placed| placed.scores));
+        }
+        let fitted = Approximation::fit(frame, &scores, observer)?;
+        Ok(Self { map, scores: fitted.unwrap_or_else(|| Approximation::around(frame)) })
+    }
+}
+
+impl Fitted for InScores<'_> {
+    fn sample(&self, rng: &mut Generator) -> (Vec<f64>, f64) {
+        let (scores, ln_density) = self.scores.sample(rng);
+        match self.map.place(scores.clone(), None) {
+            Some(placed) => {
+                let ln_density = ln_density - placed.ln_stretch();
+                (placed.point, ln_density)
+            }
+            // No chain can go there either, so the draw counts with a weight of zero.
+            None => (scores, f64::INFINITY),
+        }
+    }
+
+    fn ln_density(&self, point: &[f64]) -> f64 {
+        let placed = self.map.locate(point);
+        placed
+            .map_or(f64::NEG_INFINITY, |placed| self.scores.ln_density(&placed.scores) - placed.ln_stretch())
+    }
+}
+
+/// The points' mean and covariance, or unit variances where they have not spread in every direction.
+fn frame_of(points: &[Vec<f64>]) -> Frame {
+    let size = points[0].len();
+    let mut columns =
+        Vec::from_iter((0..size).map(|at| Vec::from_iter(points.iter().map(|point| point[at]))));
+    let centre: Vec<f64> = columns.iter().map(|column| mean(column)).collect();
+    columns.iter_mut().zip(&centre).for_each(|(column, centre)| column.iter_mut().for_each(|x| *x -= centre));
+    let covariance = |i: usize, j: usize| {
+        let product = if i >= j { dot(&columns[i], &columns[j]) / points.len() as f64 } else { 0.0 };
+        if i == j { 1.001 * product } else { product }
+    };
+    let factor = DMatrix::from_fn(size, size, covariance).cholesky().map(|factor| factor.l());
+    Frame::new(centre, |i, j| factor.as_ref().map_or(f64::from(i == j), |factor| factor[(i, j)]))
+}
+
+/// The peak above the best draw, with the draws' covariance. Among many regions that is likelier to be the
+/// highest than any search from a guess.
+pub(super) fn peak_near<T: Target>(target: &T, draws: &dyn Draws, observer: &dyn Observer) -> Result<Mode> {
+    let frame = frame_of(&draws.spaced_points(4000)?);
+    let (mut best, mut highest) = (frame.centre.clone(), f64::NEG_INFINITY);
+    draws.visit_all(&mut |_, draw| {
+        if draw.density.kernel() > highest {
+            (best, highest) = (draw.point.to_vec(), draw.density.kernel());
+        }
+    })?;
+    let mut scratch = target.scratch();
+    let mut kernel = |white: &[f64]| evaluate(target, &frame.displace(&best, white), &mut scratch).kernel();
+    let origin = vec![0.0; best.len()];
+    let peak =
+        interruptible(observer, |stop| Ok(maximise(&mut |white| stop.or(|| kernel(white)), &origin, 1e-3)))?;
+    Ok(Mode { frame: frame.moved(&frame.displace(&best, &peak.point), 1.0), kernel: peak.value })
+}

@@ -1,0 +1,72 @@
+//! A mixture of normal laws, and its twin with Student's tails.
+
+use serde::{Deserialize, Serialize};
+
+use crate::math::logs::ln_sum;
+use crate::math::random::{Generator, uniform};
+use crate::mcmc::approximation::{Frame, ln_spherical_student};
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub(super) struct Component {
+    pub weight: f64,
+    pub frame: Frame,
+}
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub(super) struct Mixture {
+    /// At least one, with weights that sum to one.
+    components: Vec<Component>,
+}
+
+impl Mixture {
+    /// The weights need not sum to one.
+    pub fn new(mut components: Vec<Component>) -> Self {
+        let total: f64 = components.iter().map(|component| component.weight).sum();
+        components.iter_mut().for_each(|component| component.weight /= total);
+        Self { components }
+    }
+
+    pub fn components(&self) -> &[Component] {
+        &self.components
+    }
+
+    pub fn dimension(&self) -> usize {
+        self.components[0].frame.dimension()
+    }
+
+    /// With one more component, whose weight is beside the one that the others have together.
+    pub fn with(mut self, weight: f64, frame: Frame) -> Self {
+        self.components.push(Component { weight, frame });
+        Self::new(self.components)
+    }
+
+    /// A draw of the mixture in which each normal law is a Student t of the same scale.
+    pub fn sample_student(&self, nu: f64, rng: &mut Generator) -> Vec<f64> {
+        let frame = &self.components[pick(self.components.iter().map(|each| each.weight), rng)].frame;
+        frame.student_step(&frame.centre, nu, 1.0, rng)
+    }
+
+    /// The log density of that mixture.
+    pub fn ln_student_density(&self, nu: f64) -> impl Fn(&[f64]) -> f64 {
+        let dimension = self.dimension();
+        let ln_peak = |each: &Component| {
+            each.weight.ln() - each.frame.ln_volume() + ln_spherical_student(dimension, nu, 1.0, 0.0)
+        };
+        let ln_peaks: Vec<f64> = self.components.iter().map(ln_peak).collect();
+        move |point| {
+            ln_sum(self.components.iter().zip(&ln_peaks).map(|(each, ln_peak)| {
+                ln_peak - 0.5 * (nu + dimension as f64) * (each.frame.distance(point).powi(2) / nu).ln_1p()
+            }))
+        }
+    }
+}
+
+/// An index, with probability in proportion to its weight.
+pub(super) fn pick(weights: impl Iterator<Item = f64> + Clone, rng: &mut Generator) -> usize {
+    let mut rest = uniform(rng) * weights.clone().sum::<f64>();
+    let mut is_past = |weight: f64| {
+        rest -= weight;
+        rest <= 0.0
+    };
+    weights.clone().position(&mut is_past).unwrap_or(weights.count() - 1)
+}

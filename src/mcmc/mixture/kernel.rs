@@ -1,0 +1,182 @@
+//! Adaptive Metropolis-Hastings in normal scores: an independence move of them all, and then moves of
+//! single blocks.
+
+use std::ops::Range;
+
+use serde::{Deserialize, Serialize};
+
+use super::annealing::MOST_COORDINATES;
+use super::conditional::ConditionalMove;
+use super::preparation::{Explorer, Preparation};
+use super::scores::{Placed, ScoreMap};
+use crate::control::Observer;
+use crate::math::random::{Generator, accepts};
+use crate::mcmc::approximation::Frame;
+use crate::mcmc::chain::{Kernel, Step};
+use crate::mcmc::draws::{Tally, push_draw};
+use crate::mcmc::interruption::Memo;
+use crate::mcmc::metropolis::Proposals;
+use crate::mcmc::parts::{Part, Private, Product};
+use crate::mcmc::settings::Effort;
+use crate::mcmc::target::{Density, Target, evaluate};
+use crate::{Error, Result};
+
+pub(crate) struct MixtureKernel<T> {
+    pub target: T,
+    explorer: Explorer,
+    /// Made when first needed: a resumed chain and a saved result do without.
+    preparation: Memo<Preparation>,
+}
+
+#[derive(Debug, Clone, Serialize, Deserialize)]
+pub(crate) struct State {
+    /// A chain carries its own, so that it goes on as it began however mixtures are later learnt.
+    map: ScoreMap,
+    placed: Placed,
+    density: Density,
+    proposals: Proposals,
+    moves: Vec<ConditionalMove>,
+    tally: Tally,
+}
+
+/// A target that knows of no parts is its own only one.
+struct Whole<'a, T>(&'a T);
+
+impl<T: Target> Product for Whole<'_, T> {
+    fn spans(&self) -> Vec<Range<usize>> {
+        std::iter::once(0..self.0.dimension()).collect()
+    }
+
+    fn part(&self, _: usize) -> Result<Part<'_>> {
+        let mut scratch = self.0.scratch();
+        let log_density = Box::new(move |point: &[f64]| evaluate(self.0, point, &mut scratch).kernel());
+        Ok(Part { name: "whole".into(), starts: self.0.starts(), log_density })
+    }
+
+    fn completed(&self, point: Vec<f64>, _: &dyn Observer) -> Result<Vec<f64>> {
+        Ok(point)
+    }
+}
+
+impl<T: Target> MixtureKernel<T> {
+    pub fn new(target: T, explorer: &Explorer) -> Self {
+        // A target without parts has no name under which others could share its mixture.
+        let explorer = if target.parts().0.is_some() { explorer.clone() } else { explorer.alone() };
+        Self { target, explorer, preparation: Memo::default() }
+    }
+
+    fn preparation(&self, observer: &dyn Observer) -> Result<&Preparation> {
+        self.preparation.get_or_find(|| {
+            let (whole, mut scratch) = (Whole(&self.target), self.scratch());
+            let mut log_density = |point: &[f64]| evaluate(&self.target, point, &mut scratch).kernel();
+            let product = self.target.parts().0.unwrap_or(&whole);
+            self.explorer.prepare(product, self.dimension(), &mut log_density, observer)
+        })
+    }
+
+    /// The map to scores, and about the posterior's mean and covariance there.
+    pub fn scores(&self, observer: &dyn Observer) -> Result<(&ScoreMap, &Frame)> {
+        self.preparation(observer).map(|Preparation { map, frame }| (map, frame))
+    }
+
+    /// Each part, and then the coordinates that join them.
+    fn blocks(&self) -> Vec<Range<usize>> {
+        let mut blocks = self.target.parts().0.unwrap_or(&Whole(&self.target)).spans();
+        blocks.push(blocks.last().map_or(0, |block| block.end)..self.dimension());
+        blocks.retain(|block| !block.is_empty());
+        blocks
+    }
+
+    /// A step moves a third of the blocks, so the draws need not grow with their number. Warm-up must, as it
+    /// learns how they all depend on each other.
+    pub fn effort(&self) -> Effort {
+        let (blocks, dimension) = (self.blocks().len(), self.dimension() as u64);
+        if blocks > 1 {
+            return Effort { warmup: 500 * dimension.div_ceil(40), draws: 2000 };
+        }
+        let multiple = dimension.div_ceil(MOST_COORDINATES as u64);
+        Effort { warmup: 1000 * multiple, draws: 5000 * multiple }
+    }
+
+    /// Accepts or refuses a candidate's scores.
+    fn attempt(
+        &self,
+        state: &mut State,
+        (scores, ln_correction): (Vec<f64>, f64),
+        step: Step,
+        rng: &mut Generator,
+        scratch: &mut T::Scratch,
+    ) -> bool {
+        let (mut accepted, mut invalid) = (false, false);
+        if let Some(placed) = state.map.place(scores, Some(&state.placed)) {
+            let density = evaluate(&self.target, &placed.point, scratch);
+            let ln_ratio =
+                density.kernel() - state.density.kernel() + placed.ln_stretch() - state.placed.ln_stretch();
+            (accepted, invalid) = (accepts(ln_ratio + ln_correction, rng), density.is_invalid());
+            if accepted {
+                (state.placed, state.density) = (placed, density);
+            }
+        }
+        if !step.is_warmup() {
+            state.tally.count(accepted, invalid);
+        }
+        accepted
+    }
+}
+
+impl<T: Target> Kernel for MixtureKernel<T> {
+    type State = State;
+    type Scratch = T::Scratch;
+
+    fn dimension(&self) -> usize {
+        self.target.dimension()
+    }
+
+    fn scratch(&self) -> T::Scratch {
+        self.target.scratch_for_parts(Private)
+    }
+
+    /// Starts are wider than the posterior, and in any of its regions, so that R-hat can see a failure.
+    fn begin(&self, rng: &mut Generator, scratch: &mut T::Scratch, observer: &dyn Observer) -> Result<State> {
+        const TRIES: i32 = 200;
+        let (map, frame) = self.scores(observer)?;
+        let mut moves = Vec::from_iter(
+            self.blocks().into_iter().map(|block| ConditionalMove::new(block, self.dimension())),
+        );
+        ConditionalMove::fit_all(&mut moves, frame);
+        for attempt in 0..TRIES {
+            observer.stop_if_asked()?;
+            let scores = frame.student_step(&frame.centre, 30.0, 1.3 * 0.98f64.powi(attempt), rng);
+            let Some(placed) = map.place(scores, None) else { continue };
+            let density = evaluate(&self.target, &placed.point, scratch);
+            if density.kernel().is_finite() {
+                let (proposals, tally) = (Proposals::new(frame), Tally::default());
+                return Ok(State { map: map.clone(), placed, density, proposals, moves, tally });
+            }
+        }
+        Err(Error::failure(
+            "no chain can start where the posterior is positive. Check that the priors allow the data",
+        ))
+    }
+
+    fn transition(&self, state: &mut State, step: Step, rng: &mut Generator, scratch: &mut T::Scratch) {
+        let candidate = state.proposals.independence(&state.placed.scores, rng);
+        self.attempt(state, candidate, step, rng, scratch);
+        let (blocks, moved) = (state.moves.len() as u64, state.moves.len().div_ceil(3) as u64);
+        for turn in step.index * moved..(step.index + 1) * moved {
+            let block = (turn % blocks) as usize;
+            let candidate = state.moves[block].propose(&state.placed.scores, rng);
+            let accepted = self.attempt(state, candidate, step, rng, scratch);
+            if step.is_warmup() {
+                state.moves[block].tune(step, accepted);
+            }
+        }
+        if state.proposals.learn(step, &state.placed.scores) {
+            ConditionalMove::fit_all(&mut state.moves, &state.proposals.approximation().normal_part());
+        }
+    }
+
+    fn record(&self, state: &mut State, rows: &mut Vec<f64>, _: &mut T::Scratch) {
+        push_draw(rows, state.density, &mut state.tally, &state.placed.point);
+    }
+}

@@ -1,0 +1,29 @@
+//! A posterior that is close to a product of smaller ones.
+
+use std::ops::Range;
+
+use crate::Result;
+use crate::control::Observer;
+
+/// A block of coordinates with a posterior of its own, as a margin has without the copula.
+pub(crate) struct Part<'a> {
+    /// Parts of one name have one posterior. It also picks their random numbers.
+    pub name: String,
+    pub starts: Vec<Vec<f64>>,
+    /// The log posterior kernel: finite, or else -∞.
+    pub log_density: Box<dyn FnMut(&[f64]) -> f64 + 'a>,
+}
+
+pub(crate) trait Product {
+    /// The parts' coordinates, end to end from the first. Those that are left join the parts.
+    fn spans(&self) -> Vec<Range<usize>>;
+    fn part(&self, index: usize) -> Result<Part<'_>>;
+    /// Completes the parts' coordinates with a start for the rest.
+    fn completed(&self, point: Vec<f64>, observer: &dyn Observer) -> Result<Vec<f64>>;
+}
+
+/// No other crate can name this, so the method that gives it is no part of the public interface.
+pub struct Parts<'a>(pub(crate) Option<&'a dyn Product>);
+
+/// Likewise, for a method that takes it.
+pub struct Private;

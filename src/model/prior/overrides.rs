@@ -1,0 +1,77 @@
+//! What moves priors from their defaults: the user's own, and the scale of the data.
+
+use std::collections::BTreeMap;
+
+use indexmap::IndexMap;
+use serde::{Deserialize, Serialize};
+
+use super::distribution::Distribution;
+use crate::Returns;
+use crate::math::sample::variance;
+
+/// The standard deviation of each series that is too calm or too wild for priors that suit daily percent
+/// returns, by name.
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Scales(IndexMap<String, f64>);
+
+impl Scales {
+    pub fn of(returns: &Returns) -> Self {
+        let spreads = returns
+            .names()
+            .iter()
+            .cloned()
+            .zip(returns.columns().iter().map(|series| variance(series).sqrt()));
+        Self(spreads.filter(|(_, sd)| sd.is_normal() && !(0.25..=2.0).contains(sd)).collect())
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.0.is_empty()
+    }
+
+    /// What the margin of this series takes as its unit.
+    pub fn of_series(&self, name: &str) -> f64 {
+        self.0.get(name).copied().unwrap_or(1.0)
+    }
+
+    pub fn note(&self) -> Option<String> {
+        let listed =
+            Vec::from_iter(self.0.iter().map(|(name, sd)| format!("`{name}` (sd {sd:.3e})"))).join(", ");
+        (!self.is_empty()).then(|| {
+            format!("the margins' default priors suit daily percent returns, and are scaled for {listed}")
+        })
+    }
+}
+
+/// Saved and read as the `[priors]` table of a study file.
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[serde(transparent)]
+pub(crate) struct Overrides {
+    /// The user's priors by key. They are in the data's own units.
+    pub own: BTreeMap<String, Distribution>,
+    /// The unit of each series' margin, in their order. Any beyond these are 1.
+    #[serde(skip)]
+    units: Vec<f64>,
+}
+
+impl Overrides {
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// The same priors of one's own, for margins of these returns.
+    pub fn scaled(&self, scales: &Scales, returns: &Returns) -> Self {
+        Self {
+            own: self.own.clone(),
+            units: returns.names().iter().map(|name| scales.of_series(name)).collect(),
+        }
+    }
+
+    pub fn unit(&self, series: usize) -> f64 {
+        self.units.get(series).copied().unwrap_or(1.0)
+    }
+
+    /// For a model of that series alone.
+    pub fn for_series(&self, series: usize) -> Self {
+        Self { own: self.own.clone(), units: vec![self.unit(series)] }
+    }
+}
