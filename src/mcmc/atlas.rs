@@ -14,6 +14,7 @@ use super::chain::Step;
 use super::metropolis::Proposals;
 use super::mode::Mode;
 use super::refresh::Refresh;
+use super::ridge::Ridges;
 use crate::math::logs::ln_sum;
 use crate::math::random::{Generator, uniform};
 
@@ -107,6 +108,15 @@ impl Atlas {
                 (chart, (point, new_ln_stretch - ln_stretch))
             }
         };
+        self.candidate(from, chart, (point, ln_correction))
+    }
+
+    /// A move that stays in the chart, and needs no settling. `ridges` has those of each mode.
+    pub fn along_ridge(&self, ridges: &[Ridges], from: &[f64], rng: &mut Generator) -> Option<Candidate> {
+        Some(self.candidate(from, self.current, ridges[self.current].propose(from, rng)?))
+    }
+
+    fn candidate(&self, from: &[f64], chart: usize, (point, ln_correction): (Vec<f64>, f64)) -> Candidate {
         let ln_correction =
             ln_correction + self.ln_membership(chart, &point) - self.ln_membership(self.current, from);
         Candidate { point, chart, ln_correction }

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use serde::{Deserialize, Serialize};
 
-use super::atlas::Atlas;
+use super::atlas::{Atlas, Candidate};
 use super::chain::{Kernel, Step};
 use super::draws::{Tally, push_draw};
 use super::metropolis::Metropolis;
@@ -22,9 +22,9 @@ pub(crate) struct Blockwise<T> {
 
 #[derive(Debug, Clone, Serialize, Deserialize)]
 pub(crate) struct State {
-    point: Vec<f64>,
+    pub(super) point: Vec<f64>,
     density: Density,
-    atlas: Atlas,
+    pub(super) atlas: Atlas,
     tally: Tally,
 }
 
@@ -37,6 +37,27 @@ impl<T: Target> Blockwise<T> {
     pub fn effort(&self) -> Effort {
         let multiple = self.dimension().div_ceil(20) as u64;
         Effort { warmup: 1000 * (multiple + 1), draws: 2000 * (multiple + 1) }
+    }
+
+    /// Accepts or refuses a candidate.
+    pub(super) fn attempt(
+        &self,
+        state: &mut State,
+        candidate: &Candidate,
+        step: Step,
+        rng: &mut Generator,
+        scratch: &mut T::Scratch,
+    ) -> bool {
+        let density = evaluate(&self.whole.target, &candidate.point, scratch);
+        let accepted = accepts(density.kernel() - state.density.kernel() + candidate.ln_correction, rng);
+        if accepted {
+            state.point.clone_from(&candidate.point);
+            state.density = density;
+        }
+        if !step.is_warmup() {
+            state.tally.count(accepted, density.is_invalid());
+        }
+        accepted
     }
 }
 
@@ -61,15 +82,8 @@ impl<T: Target> Kernel for Blockwise<T> {
     fn transition(&self, state: &mut State, step: Step, rng: &mut Generator, scratch: &mut T::Scratch) {
         for index in 0..state.atlas.moves(step) {
             let candidate = state.atlas.propose((step, index), &state.point, rng);
-            let density = evaluate(&self.whole.target, &candidate.point, scratch);
-            let accepted = accepts(density.kernel() - state.density.kernel() + candidate.ln_correction, rng);
+            let accepted = self.attempt(state, &candidate, step, rng, scratch);
             state.atlas.settle((step, index), &candidate, accepted);
-            if accepted {
-                (state.point, state.density) = (candidate.point, density);
-            }
-            if !step.is_warmup() {
-                state.tally.count(accepted, density.is_invalid());
-            }
         }
     }
 

@@ -14,6 +14,9 @@ pub(crate) mod mixture;
 pub(crate) mod mode;
 pub(crate) mod parts;
 mod refresh;
+pub(crate) mod ridge;
+pub(crate) mod ridge_search;
+pub(crate) mod ridgewise;
 pub(crate) mod settings;
 mod target;
 

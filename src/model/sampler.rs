@@ -8,6 +8,7 @@ use crate::mcmc::chain::Kernel;
 use crate::mcmc::draws::Draws;
 use crate::mcmc::metropolis::Metropolis;
 use crate::mcmc::mixture::{Explorer, MixtureKernel};
+use crate::mcmc::ridgewise::Ridgewise;
 use crate::mcmc::settings::Effort;
 use crate::mcmc::{Proposal, Sampling, Target};
 
@@ -102,5 +103,27 @@ impl<T: Target> Sampler for Blockwise<T> {
 
     fn evidence(&self, draws: &dyn Draws, context: Context) -> Result<Evidence> {
         self.whole.evidence(draws, context)
+    }
+}
+
+impl<T: Target> Sampler for Ridgewise<T> {
+    fn effort(&self) -> Effort {
+        self.blockwise.effort()
+    }
+
+    fn quantity_names(&self) -> Vec<String> {
+        self.blockwise.quantity_names()
+    }
+
+    fn quantities(&self, draw: &[f64]) -> Vec<f64> {
+        self.blockwise.quantities(draw)
+    }
+
+    fn prepare(&self, observer: &dyn Observer) -> Result<()> {
+        self.ridges(observer).map(drop)
+    }
+
+    fn evidence(&self, draws: &dyn Draws, context: Context) -> Result<Evidence> {
+        self.blockwise.evidence(draws, context)
     }
 }

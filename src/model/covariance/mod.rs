@@ -7,6 +7,7 @@ mod fast;
 mod intercept;
 mod latent;
 mod layout;
+mod leads;
 mod least_squares;
 mod model;
 mod product;

@@ -8,6 +8,7 @@ use crate::evidence::Estimate;
 use crate::math::random::stream;
 use crate::mcmc::blockwise::Blockwise;
 use crate::mcmc::metropolis::Metropolis;
+use crate::mcmc::ridgewise::Ridgewise;
 use crate::mcmc::{Proposal, Target};
 use crate::model::interface::{LogLikelihood, Model, PathSampler, Quantity};
 use crate::model::prior::Prior;
@@ -75,7 +76,11 @@ impl Model for CovarianceModel {
         let (blocks, proposal) = (self.blocks(), choice.proposal);
         match (self.spec.latent, proposal) {
             (true, _) => J::from_sampler(Hybrid::new(self, proposal)),
-            (false, Proposal::Mixture | Proposal::Mixed) => J::from_sampler(Blockwise::new(self, blocks)),
+            (false, Proposal::Mixture) => {
+                let leads = self.spans().flat_map(|(system, span)| system.layout.leads(span.start)).collect();
+                J::from_sampler(Ridgewise::new(Blockwise::new(self, blocks), leads))
+            }
+            (false, Proposal::Mixed) => J::from_sampler(Blockwise::new(self, blocks)),
             (false, Proposal::RandomWalk) => J::from_sampler(Metropolis::new(self, proposal)),
         }
     }

@@ -13,6 +13,7 @@ use crate::math::random::{Generator, accepts};
 use crate::mcmc::atlas::Atlas;
 use crate::mcmc::chain::Step;
 use crate::mcmc::draws::Tally;
+use crate::mcmc::ridge::Ridges;
 use crate::model::covariance::fast::Scratch;
 use crate::model::covariance::system::System;
 
@@ -48,6 +49,11 @@ pub(super) struct Blocked {
     gaussian: Option<Gaussian>,
 }
 
+/// The log posterior kernel of the parameters and of the paths' standardised distance from `gaussian`.
+fn ln_target(position: &Position, gaussian: &Gaussian, path: &[f64]) -> f64 {
+    position.ln_prior + position.model.ln_joint(path) + gaussian.factor.ln_volume()
+}
+
 impl Blocked {
     /// The chain starts in basin `first`.
     pub fn new(system: &System, basins: &[Basin], first: usize) -> Self {
@@ -75,9 +81,6 @@ impl Blocked {
             self.length.tune(step.index, acceptance);
         }
         let white = gaussian.white(path);
-        let ln_target = |position: &Position, gaussian: &Gaussian, path: &[f64]| {
-            position.ln_prior + position.model.ln_joint(path) + gaussian.factor.ln_volume()
-        };
         let mut current = ln_target(position, &gaussian, path);
         for index in 0..self.atlas.moves(step) {
             let candidate = self.atlas.propose((step, index), &position.point, rng);
@@ -97,5 +100,33 @@ impl Blocked {
             }
         }
         self.gaussian = Some(gaussian);
+    }
+
+    /// A move along a ridge. It ends far from the anchor, where one expansion would carry the paths badly,
+    /// so both its ends get a closer Gaussian than the other moves use.
+    pub fn slide(
+        &mut self,
+        ridges: &[Ridges],
+        (system, scratch): (&System, &mut Scratch),
+        (position, path): (&mut Position, &mut Vec<f64>),
+        (step, tally): (Step, &mut Tally),
+        rng: &mut Generator,
+    ) {
+        const CLOSE_REACH: f64 = 0.3;
+        let Some(candidate) = self.atlas.along_ridge(ridges, &position.point, rng) else { return };
+        let mut accepted = false;
+        if let Some(moved) = Position::new(system, &candidate.point, Some(position), scratch) {
+            let [here, there] = [&*position, &moved]
+                .map(|at| Gaussian::fit(&at.model, &self.anchors[candidate.chart], CLOSE_REACH));
+            let its_path = there.path(&here.white(path));
+            let gain = ln_target(&moved, &there, &its_path) - ln_target(position, &here, path);
+            accepted = gain.is_finite() && accepts(gain + candidate.ln_correction, rng);
+            if accepted {
+                (*position, *path, self.gaussian) = (moved, its_path, None);
+            }
+        }
+        if !step.is_warmup() {
+            tally.count(accepted, false);
+        }
     }
 }

@@ -63,7 +63,7 @@ fn ranks(run: u64) -> Vec<usize> {
     let mut overrides = Overrides::new();
     overrides.own.insert("tau".into(), Distribution::shifted_exponential(0.0, 1.0 / MEAN_TAU));
     let kernel =
-        Hybrid::new(CovarianceModel::new(&spec, &named(columns), 1, &overrides).unwrap(), Proposal::Mixed);
+        Hybrid::new(CovarianceModel::new(&spec, &named(columns), 1, &overrides).unwrap(), Proposal::Mixture);
     let (mut ranks, count) = (vec![0; truth.len()], layout.dimension());
     for point in run_in_memory(&kernel, SCHEDULE, (run, "calibration", 1), &())
         .unwrap()

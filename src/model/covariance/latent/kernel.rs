@@ -7,11 +7,13 @@ use super::daily::Daily;
 use super::gaussian::Gaussian;
 use super::modes::{Basin, find_basins};
 use super::position::Position;
+use super::ridges::trace_ridges;
 use crate::control::Observer;
 use crate::math::random::{Generator, uniform};
 use crate::mcmc::chain::{Kernel, Step};
 use crate::mcmc::draws::{Tally, push_draw};
 use crate::mcmc::interruption::Memo;
+use crate::mcmc::ridge::Ridges;
 use crate::mcmc::{Density, Proposal, Target};
 use crate::model::covariance::fast::Scratch;
 use crate::model::covariance::product::{CovarianceModel, Workspace};
@@ -25,6 +27,8 @@ pub(crate) struct Hybrid {
     pub(super) proposal: Proposal,
     /// By system. Found when first needed: a resumed chain and a saved result do without.
     basins: Memo<Vec<Vec<Basin>>>,
+    /// By system and basin, likewise.
+    ridges: Memo<Vec<Vec<Ridges>>>,
 }
 
 #[derive(Debug, Clone, Serialize, Deserialize)]
@@ -47,11 +51,13 @@ struct SystemChain {
 enum Sampler {
     Blocked(Box<Blocked>),
     Daily(Box<Daily>),
+    /// With the ridges of each basin.
+    Ridgewise(Box<Blocked>, Vec<Ridges>),
 }
 
 impl Hybrid {
     pub fn new(model: CovarianceModel, proposal: Proposal) -> Self {
-        Self { model, proposal, basins: Memo::default() }
+        Self { model, proposal, basins: Memo::default(), ridges: Memo::default() }
     }
 
     pub(super) fn basins(&self, observer: &dyn Observer) -> Result<&[Vec<Basin>]> {
@@ -59,14 +65,25 @@ impl Hybrid {
         self.basins.get_or_find(find).map(Vec::as_slice)
     }
 
+    /// Only the default kernel has any.
+    pub(super) fn ridges(&self, observer: &dyn Observer) -> Result<&[Vec<Ridges>]> {
+        let of_system = |(system, basins): (&System, &Vec<Basin>)| match self.proposal {
+            Proposal::Mixture => trace_ridges(system, basins, observer),
+            Proposal::Mixed | Proposal::RandomWalk => Ok(Vec::new()),
+        };
+        let find = || self.model.systems.iter().zip(self.basins(observer)?).map(of_system).collect();
+        self.ridges.get_or_find(find).map(Vec::as_slice)
+    }
+
     /// Starts wider than the posterior, and at any of its modes, so that R-hat can see a failure.
     fn begin_system(
         &self,
-        (system, basins): (&System, &[Basin]),
+        index: usize,
         rng: &mut Generator,
         scratch: &mut Scratch,
         observer: &dyn Observer,
     ) -> Result<SystemChain> {
+        let (system, basins) = (&self.model.systems[index], &self.basins(observer)?[index]);
         let first = (uniform(rng) * basins.len() as f64) as usize;
         let basin = &basins[first];
         let (frame, lowest) =
@@ -83,9 +100,11 @@ impl Hybrid {
         let (position, path) =
             (0..40).find_map(|attempt| disperse(1.5 * 0.7f64.powi(attempt))).ok_or_else(no_start)?;
         let sampler = match self.proposal {
-            Proposal::Mixture | Proposal::Mixed => {
-                Sampler::Blocked(Box::new(Blocked::new(system, basins, first)))
-            }
+            Proposal::Mixture => Sampler::Ridgewise(
+                Box::new(Blocked::new(system, basins, first)),
+                self.ridges(observer)?[index].clone(),
+            ),
+            Proposal::Mixed => Sampler::Blocked(Box::new(Blocked::new(system, basins, first))),
             Proposal::RandomWalk => {
                 let (_, typical) = disperse(0.0).ok_or_else(no_start)?;
                 Sampler::Daily(Box::new(Daily::new(system, &frame.centre, &typical, scratch, observer)?))
@@ -108,9 +127,8 @@ impl Kernel for Hybrid {
     }
 
     fn begin(&self, rng: &mut Generator, scratch: &mut Workspace, observer: &dyn Observer) -> Result<State> {
-        let systems = self.model.systems.iter().zip(self.basins(observer)?).zip(&mut scratch.0);
-        let systems = systems
-            .map(|((system, basins), scratch)| self.begin_system((system, basins), rng, scratch, observer));
+        let systems = scratch.0.iter_mut().enumerate();
+        let systems = systems.map(|(index, scratch)| self.begin_system(index, rng, scratch, observer));
         Ok(State { systems: systems.collect::<Result<_>>()?, tally: Tally::default() })
     }
 
@@ -125,6 +143,12 @@ impl Kernel for Hybrid {
             match &mut own.sampler {
                 Sampler::Blocked(sampler) => sampler.transition(context, chain, progress, rng),
                 Sampler::Daily(sampler) => sampler.transition(context, chain, progress, rng),
+                Sampler::Ridgewise(sampler, ridges) => {
+                    let (system, scratch) = context;
+                    sampler.transition((system, scratch), chain, progress, rng);
+                    let (chain, progress) = ((&mut position, &mut own.path), (step, &mut state.tally));
+                    sampler.slide(ridges, (system, scratch), chain, progress, rng);
+                }
             }
             own.point.clone_from(&position.point);
             own.position = Some(position);

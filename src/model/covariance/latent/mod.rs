@@ -10,6 +10,7 @@ mod kernel;
 mod modes;
 mod particles;
 mod position;
+mod ridges;
 mod sampler;
 mod smoother;
 mod state_space;

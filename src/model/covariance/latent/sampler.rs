@@ -62,7 +62,7 @@ impl Sampler for Hybrid {
     }
 
     fn prepare(&self, observer: &dyn Observer) -> Result<()> {
-        self.basins(observer).map(drop)
+        self.ridges(observer).map(drop)
     }
 
     /// Importance sampling over the parameters. Independent systems' log evidences add up.

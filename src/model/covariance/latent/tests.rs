@@ -95,9 +95,12 @@ fn a_saved_chain_continues_exactly() {
     let (joint, parameters) = (two_processes(Recursion::Sbekk), [&BEKK_PAIR[..], &TWO_PROCESSES].concat());
     let returns = simulated(&joint, &parameters, 60, 4);
     let schedule = Schedule { warmup: 400, thin: 3, draws: 40 };
-    for (separate, proposal) in
-        [(false, Proposal::Mixed), (true, Proposal::Mixed), (false, Proposal::RandomWalk)]
-    {
+    for (separate, proposal) in [
+        (false, Proposal::Mixed),
+        (true, Proposal::Mixed),
+        (true, Proposal::Mixture),
+        (false, Proposal::RandomWalk),
+    ] {
         let kernel = Hybrid::new(bind(&CovarianceSpec { separate, ..joint.clone() }, &returns), proposal);
         let run = |stride: u64| {
             let (mut chain, mut rows) =
