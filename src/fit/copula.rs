@@ -1,15 +1,14 @@
 //! The second step: the copula, given the fitted margins.
 
+use super::censored::{Censored, Precision};
 use super::margin::MarginFit;
 use super::search::{best_peak, continued};
+use super::share::Share;
 use crate::control::Observer;
-use crate::math::logs::Probability;
 use crate::math::optimise::Peak;
-use crate::math::order::Order;
 use crate::mcmc::interruption::interruptible;
-use crate::model::copula::{Copula, Locality, Uniforms};
+use crate::model::copula::{Copula, Uniforms};
 use crate::model::prior::{Overrides, Prior};
-use crate::stats::ranks;
 use crate::{Error, Result};
 
 pub(crate) struct CopulaFit {
@@ -21,28 +20,48 @@ pub(crate) struct CopulaFit {
 }
 
 impl CopulaFit {
-    /// `nearby` is the peak of a fit to similar data, from which the search is much shorter.
+    /// `nearby` is the peak of a fit to similar data, from which the search is much shorter. A local
+    /// copula is fitted by its censored likelihood, so it too is a copula of all the days.
     pub fn new(
         copula: Copula,
         margins: &[&MarginFit],
         nearby: Option<&Peak>,
         observer: &dyn Observer,
     ) -> Result<Self> {
-        let uniforms = match copula.locality {
-            Some(locality) => local_uniforms(locality, margins)?,
-            None => {
-                let columns = margins.iter().map(|fit| observer.stop_if_asked().map(|()| fit.transforms()));
-                Uniforms::from_columns(&columns.collect::<Result<Vec<_>>>()?)
-            }
+        let of_all_days = || {
+            let columns = margins.iter().map(|fit| observer.stop_if_asked().map(|()| fit.transforms()));
+            let uniforms = Uniforms::from_columns(&columns.collect::<Result<Vec<_>>>()?);
+            Self::to_uniforms(copula, uniforms, nearby, observer)
         };
-        let mut prior = Prior::default();
-        copula.extend_prior(&Overrides::new(), &vec![String::new(); margins.len()], &mut prior)?;
+        let Some(locality) = copula.locality else { return of_all_days() };
+        let censored = Censored::new(copula, Share::new(locality, margins)?, margins);
+        let start = match nearby {
+            Some(nearby) => nearby.point.clone(),
+            None => of_all_days()?.peak.point,
+        };
+        let prior = coordinates(copula, margins.len())?;
+        let (peak, _) = censored.peak(&prior, &start, Precision::Forecast, observer)?;
+        Self::at(copula, peak, &prior, censored.uniforms)
+    }
+
+    /// By the plain likelihood of these days, whatever the copula's locality.
+    pub(super) fn to_uniforms(
+        copula: Copula,
+        uniforms: Uniforms,
+        nearby: Option<&Peak>,
+        observer: &dyn Observer,
+    ) -> Result<Self> {
+        let prior = coordinates(copula, uniforms.size())?;
         let peak = interruptible(observer, |stop| {
             let mut total =
                 |point: &[f64]| stop.or(|| copula.log_likelihood(&prior.constrain(point).0, &uniforms));
             let warm = continued(&mut total, nearby, &prior);
             Ok(warm.unwrap_or_else(|| best_peak(&mut total, &[prior.start_near(&copula.guess(&uniforms))])))
         })?;
+        Self::at(copula, peak, &prior, uniforms)
+    }
+
+    fn at(copula: Copula, peak: Peak, prior: &Prior, uniforms: Uniforms) -> Result<Self> {
         if !peak.value.is_finite() {
             return Err(Error::failure(format!(
                 "the likelihood of the {copula} copula is zero where the search began. Check the data"
@@ -52,24 +71,9 @@ impl CopulaFit {
     }
 }
 
-/// Xu et al.'s local analysis: a share of the days, by their mean innovation, ranked afresh.
-fn local_uniforms(locality: Locality, margins: &[&MarginFit]) -> Result<Uniforms> {
-    const FEWEST_DAYS: usize = 20;
-    let innovations: Vec<Vec<f64>> = margins.iter().map(|fit| fit.filtered.innovations()).collect();
-    let sums: Vec<f64> =
-        (0..innovations[0].len()).map(|day| innovations.iter().map(|column| column[day]).sum()).collect();
-    let mut days: Vec<usize> = (0..sums.len()).collect();
-    days.order_by(|&a, &b| sums[a].total_cmp(&sums[b]));
-    let days = &days[locality.ranks(days.len())];
-    if days.len() < FEWEST_DAYS {
-        return Err(Error::input(format!(
-            "a local copula would see {} days, and it needs {FEWEST_DAYS}. Raise its percentage",
-            days.len()
-        )));
-    }
-    let reranked = |column: &Vec<f64>| -> Vec<Probability> {
-        let ranks = ranks(&days.iter().map(|&day| column[day]).collect::<Vec<f64>>());
-        ranks.into_iter().map(|rank| Probability::from_signed_tail(rank / (days.len() + 1) as f64)).collect()
-    };
-    Ok(Uniforms::from_columns(&innovations.iter().map(reranked).collect::<Vec<_>>()))
+/// A prior that is there for its map from coordinates to parameters only.
+pub(super) fn coordinates(copula: Copula, size: usize) -> Result<Prior> {
+    let mut prior = Prior::default();
+    copula.extend_prior(&Overrides::new(), &vec![String::new(); size], &mut prior)?;
+    Ok(prior)
 }

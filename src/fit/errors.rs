@@ -87,7 +87,11 @@ pub(super) fn of_steps(
     Ok(fit)
 }
 
-fn margin_stage<'a>(model: &'a CopulaGarch, span: std::ops::Range<usize>, fit: &'a MarginFit) -> Stage<'a> {
+pub(super) fn margin_stage<'a>(
+    model: &'a CopulaGarch,
+    span: std::ops::Range<usize>,
+    fit: &'a MarginFit,
+) -> Stage<'a> {
     let (first, end, mut scratch) = (span.start, span.end, Buffers::new(model.days()));
     let own = move |point: &[f64]| model.prior.constrain(point).0[first..end].to_vec();
     Stage {

@@ -114,6 +114,9 @@ impl Fitter {
             ));
         }
         let steps = self.in_steps(spec, likelihood, observer)?;
+        if let Some(local) = steps.copula.as_ref().and_then(|fit| Some((fit, fit.copula.locality?))) {
+            return super::local::report(&model, &steps, local, &self.returns, observer);
+        }
         if method != Method::Mle {
             return errors::of_steps(&model, &steps, &self.returns, observer);
         }

@@ -29,9 +29,24 @@ pub struct Fit {
     pub parameters: IndexMap<String, FittedParameter>,
     /// By series.
     pub residual_tests: IndexMap<String, ResidualTests>,
+    /// Both estimates of a local copula. `parameters` and `log_likelihood` have the one that is ranked afresh.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub local: Option<LocalFit>,
     /// What the standard errors leave out, if anything.
     #[serde(skip)]
     pub(crate) caveats: Vec<String>,
+}
+
+/// A copula that is fitted to a share of the days, in two ways.
+#[derive(Debug, Clone, Serialize)]
+#[non_exhaustive]
+pub struct LocalFit {
+    /// The number of days in the share.
+    pub days: usize,
+    /// With those days ranked afresh. It describes the share alone, and understates the dependence of all days.
+    pub reranked: IndexMap<String, FittedParameter>,
+    /// By the censored likelihood. It estimates the copula of all days, and is what a forecast simulates.
+    pub censored: IndexMap<String, FittedParameter>,
 }
 
 /// An estimate. Its errors are NaN where they do not exist.

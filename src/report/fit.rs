@@ -1,5 +1,6 @@
 //! What `fit` prints.
 
+use super::local_fit::local_estimates;
 use super::table::{Cell, Section, Table};
 use crate::fit::{Fit, ResidualTests};
 
@@ -42,7 +43,10 @@ pub(crate) fn sections(subject: &str, days: usize, fits: &[Fit]) -> Vec<Section>
             converged,
         ]);
     }
-    let tables = fits.iter().flat_map(|fit| [estimates(fit), residual_tests(fit)]).chain([overview]);
+    let tables = fits.iter().flat_map(|fit| {
+        [estimates(fit)].into_iter().chain(local_estimates(fit)).chain([residual_tests(fit)])
+    });
+    let tables = tables.chain([overview]);
     let lowest = |of: fn(&Fit) -> f64| {
         fits.iter()
             .filter(|fit| of(fit).is_finite())
@@ -71,6 +75,8 @@ fn estimates(fit: &Fit) -> Table {
                 .collect(),
         );
     }
+    table.note =
+        fit.local.as_ref().map(|_| "The copula here is that of the share, ranked afresh: see below.".into());
     table
 }
 

@@ -7,6 +7,7 @@ pub(crate) mod files;
 pub(crate) mod fit;
 pub(crate) mod html;
 pub(crate) mod latex;
+mod local_fit;
 pub(crate) mod markdown;
 mod markup;
 pub(crate) mod paths;

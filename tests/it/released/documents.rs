@@ -6,6 +6,11 @@ use super::comparison::Likeness;
 use super::{recorded, sandbox_with};
 use crate::common::{example_data, project};
 
+/// Values that the release got wrong. It simulated `clayton+lower` from its share ranked afresh, which
+/// understates the dependence of all days.
+const CORRECTED: [&str; 3] =
+    ["backtest_evt.methods[1].loss:", "backtest_evt.methods[1].pinball:", "backtest_evt.methods[1].var_nse:"];
+
 /// The first few differences of each command in a paragraph of the table.
 fn differences(paragraph: &str) -> Vec<String> {
     let (sandbox, mut found) = (sandbox_with("released/inputs"), Vec::new());
@@ -18,7 +23,8 @@ fn differences(paragraph: &str) -> Vec<String> {
             other => panic!("{other} is no kind of number"),
         };
         let (then, now) = (recorded(&format!("released/{}", words[0])), sandbox.json(&words[2..].join(" ")));
-        found.extend(likeness.differences(words[0], &then, &now).into_iter().take(5));
+        let is_break = |difference: &String| !CORRECTED.iter().any(|place| difference.starts_with(place));
+        found.extend(likeness.differences(words[0], &then, &now).into_iter().filter(is_break).take(5));
     }
     found
 }
