@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use crate::math::logs::Probability;
-use crate::math::sample::{mean, quantile, sorted, variance};
+use crate::math::sample::{quantile, sorted, variance};
 use crate::math::student::Student;
 
 /// One forecast at one level. The errors are those of simulation, and zero where there is none.
@@ -78,12 +78,16 @@ impl Risk {
         levels.iter().map(at).collect()
     }
 
-    /// The interpolated quantile of R and NumPy, and the mean of the returns up to it.
+    /// The interpolated quantile of R and NumPy, and the mean of the worst share `level` of the days. The
+    /// last of those counts by its fraction, and days that tie with it do not count (Acerbi and Tasche, 2002).
     pub fn of_history(returns: &[f64], levels: &[f64]) -> Vec<Self> {
         let ascending = sorted(returns);
         let at = |&level: &f64| {
-            let var = quantile(&ascending, level);
-            Self::exact(var, mean(&ascending[..ascending.partition_point(|value| *value <= var)]).min(var))
+            let (var, days) = (quantile(&ascending, level), level * ascending.len() as f64);
+            let whole = days as usize;
+            let sum = ascending[..whole].iter().sum::<f64>() + days.fract() * ascending[whole];
+            // Where all those days tie, rounding alone could lift their mean above VaR.
+            Self::exact(var, (sum / days).min(var))
         };
         levels.iter().map(at).collect()
     }

@@ -236,6 +236,17 @@ fn the_ranking_sets_aside_the_rejected_and_gives_no_reward_for_a_missed_day() {
 
 proptest! {
     #![proptest_config(crate::math::random::seeded())]
+    /// ES is the greatest value of `q - E max(q - y, 0) / level` (Rockafellar and Uryasev, 2002).
+    #[test]
+    fn historical_es_is_right_with_ties_and_fractions_of_a_day(
+        ticks in prop::collection::vec(-6..6i32, 30..300), level in 0.001..=0.5f64
+    ) {
+        let returns: Vec<f64> = ticks.into_iter().map(f64::from).collect();
+        let bound = |q: f64| q - mean(&Vec::from_iter(returns.iter().map(|y| (q - y).max(0.0)))) / level;
+        let expected = (-6..6).map(|q| bound(f64::from(q))).fold(f64::NEG_INFINITY, f64::max);
+        prop_assert!((Risk::of_history(&returns, &[level])[0].es - expected).abs() < 1e-9);
+    }
+
     #[test]
     fn var_is_an_order_statistic_and_es_the_mean_up_to_it(
         returns in prop::collection::vec(-50..50i32, 200), rank in 1..=100usize, weight in 0.01..0.99f64
