@@ -10,7 +10,7 @@ use crate::model::copula::Dependence;
 use crate::report::ranking_tables;
 use crate::report::verdict::verdict;
 use crate::run::averaging::Averaged;
-use crate::run::ranking::{Criteria, INTERVAL, RankedModel, Ranking};
+use crate::run::ranking::{Criteria, INTERVAL, RankedModel, Ranking, Standing};
 use crate::{Estimate, Estimator, Summary};
 
 /// Models of the same observations, ranked.
@@ -61,6 +61,10 @@ pub struct ModelResult {
     pub log_evidence: Estimate,
     /// Against the most probable model.
     pub log_bayes_factor: Estimate,
+    /// The place of an approximate model in a comparison that has exact ones too. It does not compete with
+    /// those, so its probabilities are 0 and its Bayes factor is NaN.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub among_approximate: Option<Standing>,
     /// By each estimator that applies to the model.
     pub estimators: IndexMap<Estimator, EstimatorResult>,
     /// The classical fit in two steps, if the model has one.
@@ -143,6 +147,7 @@ impl ModelResult {
             prior_probability: model.prior_probability,
             log_evidence: model.log_evidence,
             log_bayes_factor: model.log_bayes_factor,
+            among_approximate: model.among_approximate,
             estimators: estimators.collect(),
             ifm: model.ifm,
             parameters,

@@ -14,6 +14,7 @@ use crate::model::spec::ModelSpec;
 use crate::risk::{Component, Predictive, Risk};
 use crate::run::goal::sample_in_memory;
 use crate::run::job::job_for;
+use crate::run::kinds::{Entrant, sets_approximate_aside};
 use crate::study::suitability;
 use crate::{Result, Returns};
 
@@ -63,7 +64,15 @@ impl Bayesian {
             .iter()
             .map(|model| model.as_ref().map_or(Estimate::FAILED, |model| model.log_evidence))
             .collect();
-        let probabilities = posterior_probabilities(&evidences, &self.prior_probabilities);
+        let entrant = |index: usize| Entrant {
+            is_approximate: plan.models[index].is_approximate(),
+            prior_probability: self.prior_probabilities[index],
+            log_evidence: evidences[index],
+        };
+        let entrants = Vec::from_iter((0..models.len()).map(entrant));
+        let is_split = sets_approximate_aside(&entrants);
+        let prior = |own: &Entrant| if is_split && own.is_approximate { 0.0 } else { own.prior_probability };
+        let probabilities = posterior_probabilities(&evidences, &Vec::from_iter(entrants.iter().map(prior)));
         Ok(Posteriors {
             models,
             probabilities: probabilities.iter().map(|probability| probability.value).collect(),

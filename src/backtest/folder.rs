@@ -6,6 +6,7 @@ use std::path::{Path, PathBuf};
 use super::attempt::Block;
 use super::block;
 use super::plan::Plan;
+use super::superseded::Superseded;
 use super::tally::{Backtest, tally};
 use crate::control::spread;
 use crate::control::{Control, Observer};
@@ -25,6 +26,11 @@ pub(crate) struct Folder {
     returns: Returns,
     /// Of the plan's fixed settings.
     identity: u64,
+}
+
+enum Saved {
+    Current(Block),
+    Uncorrected(Block),
 }
 
 impl Folder {
@@ -69,16 +75,29 @@ impl Folder {
         Ok(Self { path: path.into(), identity: identity(&plan.fixed_settings()), plan, returns })
     }
 
+    /// Where a method's rule has been corrected, the header tells today's blocks from earlier ones.
     fn block_file(&self, index: usize) -> (PathBuf, Header) {
         let path = self.path.join("blocks").join(format!("block_{}.bin", index + 1));
-        (path, Header { kind: b'B', identity: identity(&(self.identity, index)) })
+        if !Superseded::of(&self.plan).has_faults() {
+            return (path, self.uncorrected_header(index));
+        }
+        (path, Header { kind: b'B', identity: identity(&(self.identity, index, "corrected")) })
+    }
+
+    fn uncorrected_header(&self, index: usize) -> Header {
+        Header { kind: b'B', identity: identity(&(self.identity, index)) }
     }
 
     /// `None` if the block is yet to be done. `on_damage` is told of a file that cannot be used.
-    fn read_block(&self, index: usize, mut on_damage: impl FnMut(String)) -> Result<Option<Block>> {
+    fn read_block(&self, index: usize, mut on_damage: impl FnMut(String)) -> Result<Option<Saved>> {
         let (path, header) = self.block_file(index);
-        match header.read(&path)? {
-            Found::Intact(block) => return Ok(Some(block)),
+        let found = match header.read(&path)? {
+            Found::Intact(block) => return Ok(Some(Saved::Current(block))),
+            Found::Foreign => self.uncorrected_header(index).read(&path)?,
+            unusable => unusable,
+        };
+        match found {
+            Found::Intact(block) => return Ok(Some(Saved::Uncorrected(block))),
             Found::Missing => {}
             Found::Damaged => on_damage(format!("{} is damaged", path.display())),
             Found::Foreign => on_damage(format!("{} belongs to other work", path.display())),
@@ -93,7 +112,12 @@ impl Folder {
             self.plan.blocks().into_iter().enumerate().filter(|(index, _)| shard.owns(*index))
         {
             let warn = |damage| control.observer.warn(format!("{damage}, so its days are forecast again"));
-            pending.extend(self.read_block(index, warn)?.is_none().then_some((index, days)));
+            let is_due = match self.read_block(index, warn)? {
+                Some(Saved::Current(_)) => false,
+                Some(Saved::Uncorrected(_)) => Superseded::of(&self.plan).needs_refits(),
+                None => true,
+            };
+            pending.extend(is_due.then_some((index, days)));
         }
         if pending.is_empty() {
             return Ok(());
@@ -115,10 +139,18 @@ impl Folder {
     /// Tests the forecasts that are there.
     pub fn inspect(&self, observer: &dyn Observer) -> Result<Backtest> {
         let (mut warnings, mut days) = (self.plan.data.warnings.clone(), Vec::new());
+        let realised = self.plan.portfolio.returns(&self.returns);
         for (index, span) in self.plan.blocks().into_iter().enumerate() {
             observer.stop_if_asked()?;
             let warn = |damage| warnings.push(format!("{damage}. `sklar resume` forecasts its days again"));
-            let mut done = self.read_block(index, warn)?.into_iter().flatten();
+            let block = self.read_block(index, warn)?.map(|saved| match saved {
+                Saved::Current(block) => block,
+                Saved::Uncorrected(mut block) => {
+                    Superseded::of(&self.plan).amend(&mut block, span.clone(), &self.plan, &realised);
+                    block
+                }
+            });
+            let mut done = block.into_iter().flatten();
             days.extend(span.map(|_| done.next()));
         }
         Ok(tally(&self.plan, &self.returns, &days, warnings))

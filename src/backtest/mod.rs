@@ -10,6 +10,7 @@ mod block;
 mod folder;
 mod plan;
 mod refit;
+mod superseded;
 mod tally;
 
 pub(crate) use folder::Folder;

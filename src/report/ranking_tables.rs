@@ -9,7 +9,13 @@ use crate::run::ranking::{INTERVAL, RankedModel, Ranking};
 /// The parameters of the best model only, unless `all_parameters` is set.
 pub(crate) fn sections(ranking: &Ranking, all_parameters: bool) -> Vec<Section> {
     let shown = ranking.models.iter().take(if all_parameters { usize::MAX } else { 1 });
-    let tables = [probabilities(ranking), estimators(ranking), choices(ranking), dependence(ranking)];
+    let tables = [
+        probabilities(ranking),
+        approximate(ranking),
+        estimators(ranking),
+        choices(ranking),
+        dependence(ranking),
+    ];
     let tables = tables.into_iter().chain(shown.map(parameters)).filter(|table| !table.rows.is_empty());
     tables.map(Section::Table).chain([Section::Sentence(verdict(ranking))]).collect()
 }
@@ -26,20 +32,28 @@ pub(crate) fn probabilities(ranking: &Ranking) -> Table {
         ranking.returns.units().aside(),
         ranking.observations()
     );
-    let has_priors =
-        ranking.models.iter().any(|model| model.prior_probability != ranking.models[0].prior_probability);
+    standings(title, ranking.contestants(), ranking)
+}
+
+/// Empty unless there are exact models too.
+pub(crate) fn approximate(ranking: &Ranking) -> Table {
+    standings("Approximate models, among themselves".into(), ranking.set_aside(), ranking)
+}
+
+fn standings(title: String, models: &[RankedModel], ranking: &Ranking) -> Table {
+    let has_priors = models.iter().any(|model| model.prior_probability != models[0].prior_probability);
     let header = ["probability", "ln evidence", "NSE", "ln BF", "NSE of BF", "IFM ln L", "AIC", "BIC"];
     let mut table =
         Table::new(title, ["model"].into_iter().chain(has_priors.then_some("prior")).chain(header));
-    for model in &ranking.models {
-        let (evidence, factor) = (model.log_evidence, model.log_bayes_factor);
+    for model in models {
+        let (evidence, factor) = (model.log_evidence, model.standing().log_bayes_factor);
         let ifm = model
             .ifm
             .filter(|ifm| ifm.converged)
             .map_or([f64::NAN; 3], |ifm| [ifm.log_likelihood, ifm.aic, ifm.bic]);
         let mut row = vec![label(model)];
         row.extend(has_priors.then(|| Cell::probability(model.prior_probability)));
-        row.push(Cell::probability(model.probability.value));
+        row.push(Cell::probability(model.standing().probability.value));
         row.extend(
             [evidence, factor]
                 .into_iter()
@@ -48,7 +62,7 @@ pub(crate) fn probabilities(ranking: &Ranking) -> Table {
         row.extend(ifm.map(|value| Cell::fixed(value, 1)));
         table.push(row);
     }
-    let marked = if ranking.models.iter().all(|model| model.warnings.is_empty()) {
+    let marked = if models.iter().all(|model| model.warnings.is_empty()) {
         ""
     } else {
         " A model marked `!` has a warning."
@@ -88,7 +102,10 @@ pub(crate) fn estimators(ranking: &Ranking) -> Table {
             Some(estimate) => [
                 Cell::fixed(estimate.value, 2),
                 Cell::fixed(estimate.nse, 3),
-                Cell::fixed(model.probabilities[estimator], 3),
+                match model.among_approximate {
+                    Some(_) => Cell::Missing,
+                    None => Cell::fixed(model.probabilities[estimator], 3),
+                },
             ],
             None => [Cell::Missing, Cell::Missing, Cell::Missing],
         };

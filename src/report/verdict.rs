@@ -3,16 +3,12 @@
 use crate::run::ranking::{RankedModel, Ranking};
 
 pub(crate) fn verdict(ranking: &Ranking) -> String {
-    let Some(best) = ranking.models.first().filter(|best| best.log_evidence.value.is_finite()) else {
+    let Some(mut finding) = finding_among(ranking.contestants()) else {
         return "No model has an estimate of its evidence yet: see the warnings.".into();
     };
-    let finding = match ranking.models.get(1).filter(|second| second.log_evidence.value.is_finite()) {
-        Some(second) => contest(best, second),
-        None => format!(
-            "The log evidence of {} is {:.2}, with a numerical error of {:.3}.",
-            best.model.id, best.log_evidence.value, best.log_evidence.nse
-        ),
-    };
+    if !ranking.set_aside().is_empty() {
+        finding += " Approximate models use the data twice, and are not set against exact ones.";
+    }
     // A doubt about a model that is hopeless by any count does not put the answer in doubt.
     const HOPELESS: f64 = -30.0;
     let matters = |model: &RankedModel| {
@@ -21,11 +17,22 @@ pub(crate) fn verdict(ranking: &Ranking) -> String {
     };
     if !ranking.is_complete {
         format!("{finding} The run is unfinished, so this may change.")
-    } else if ranking.models.iter().any(matters) {
+    } else if ranking.contestants().iter().any(matters) {
         format!("{finding} Do not rely on this yet: see the warnings about the models marked with `!`.")
     } else {
         finding
     }
+}
+
+fn finding_among(models: &[RankedModel]) -> Option<String> {
+    let best = models.first().filter(|best| best.log_evidence.value.is_finite())?;
+    Some(match models.get(1).filter(|second| second.log_evidence.value.is_finite()) {
+        Some(second) => contest(best, second),
+        None => format!(
+            "The log evidence of {} is {:.2}, with a numerical error of {:.3}.",
+            best.model.id, best.log_evidence.value, best.log_evidence.nse
+        ),
+    })
 }
 
 /// The grades of evidence are Kass and Raftery's (1995).

@@ -25,7 +25,7 @@ impl Ranking {
     /// The mixture of a quantity's posteriors, over the models that have it.
     pub fn averaged(&self, quantity: &str) -> Option<Averaged> {
         let having = || {
-            self.models.iter().filter(|model| {
+            self.contestants().iter().filter(|model| {
                 model.probability.value.is_finite() && model.analysis.quantities.contains_key(quantity)
             })
         };
@@ -58,7 +58,8 @@ impl Ranking {
     /// The posterior probability of each choice, by decision. A decision about margins is split by
     /// series if any model takes it differently for different series.
     pub fn choices(&self) -> IndexMap<String, IndexMap<String, f64>> {
-        let all: Vec<_> = self.models.iter().map(|model| ModelSpec::choices(&model.model.spec)).collect();
+        let all: Vec<_> =
+            self.contestants().iter().map(|model| ModelSpec::choices(&model.model.spec)).collect();
         let is_mixed = |decision: &str| {
             all.iter().any(|choices| {
                 let mut made =

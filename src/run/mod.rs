@@ -8,6 +8,7 @@ pub(crate) mod folder;
 pub(crate) mod forecast;
 pub(crate) mod goal;
 pub(crate) mod job;
+pub(crate) mod kinds;
 mod merge;
 pub(crate) mod paths;
 pub(crate) mod plan;

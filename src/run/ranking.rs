@@ -5,6 +5,7 @@ use serde::Serialize;
 
 use super::analysis::Analysis;
 use super::goal::Goal;
+use super::kinds::{Entrant, sets_approximate_aside};
 use super::plan::PlannedModel;
 use super::tasks::Outcome;
 use crate::evidence::probabilities::posterior_probabilities;
@@ -28,6 +29,16 @@ pub struct Criteria {
     pub bic: f64,
     /// Whether every search reached a peak.
     pub converged: bool,
+}
+
+/// A model's place among those of its own kind.
+#[derive(Debug, Clone, Copy, Serialize)]
+#[non_exhaustive]
+pub struct Standing {
+    /// The posterior probability, if one of them is true.
+    pub probability: Estimate,
+    /// Against the most probable of them.
+    pub log_bayes_factor: Estimate,
 }
 
 pub(crate) struct Candidate {
@@ -60,6 +71,8 @@ pub(crate) struct RankedModel {
     pub log_bayes_factor: Estimate,
     /// The probability under each estimator that applies to the model.
     pub probabilities: IndexMap<Estimator, f64>,
+    /// For an approximate model beside exact ones, which has no probability and no Bayes factor above.
+    pub among_approximate: Option<Standing>,
     /// Reasons to distrust this model's numbers.
     pub warnings: Vec<String>,
 }
@@ -68,7 +81,7 @@ pub(crate) struct Ranking {
     pub returns: Returns,
     pub conditioning: usize,
     pub estimator: Estimator,
-    /// The most probable first. It is empty if no model has draws yet.
+    /// The most probable first, and any that are set aside last. It is empty if no model has draws yet.
     pub models: Vec<RankedModel>,
     /// The ids of the models without draws.
     pub missing: Vec<String>,
@@ -147,7 +160,16 @@ impl Candidates {
             }
         }
         let estimator = applicable(estimator, &models, &mut warnings);
+        let mut aside = set_aside(&mut models, estimator);
         weigh(&mut models, estimator);
+        if !aside.is_empty() {
+            warnings.push(
+                "the approximate models are ranked only among themselves. Beside the exact ones they have probability 0, \
+                 and no weight in a forecast's mixture"
+                    .into(),
+            );
+        }
+        models.append(&mut aside);
         warnings.extend(
             models.iter().flat_map(|model| {
                 model.warnings.iter().map(|warning| format!("{}: {warning}", model.model.id))
@@ -202,8 +224,16 @@ impl Candidate {
             probability: Estimate::FAILED,
             log_bayes_factor: Estimate::FAILED,
             probabilities: IndexMap::new(),
+            among_approximate: None,
             warnings,
         })
+    }
+}
+
+impl RankedModel {
+    pub fn standing(&self) -> Standing {
+        let own = Standing { probability: self.probability, log_bayes_factor: self.log_bayes_factor };
+        self.among_approximate.unwrap_or(own)
     }
 }
 
@@ -240,6 +270,30 @@ fn applicable(asked: Estimator, models: &[RankedModel], warnings: &mut Vec<Strin
     if lacking == models.len() { Estimator::Bridge } else { asked }
 }
 
+/// Takes out the approximate models that must not compete, and ranks them among themselves. The others
+/// take over their prior probability.
+fn set_aside(models: &mut Vec<RankedModel>, estimator: Estimator) -> Vec<RankedModel> {
+    let entrant = |model: &RankedModel| Entrant {
+        is_approximate: model.model.spec.is_approximate(),
+        prior_probability: model.prior_probability,
+        log_evidence: model.log_evidence,
+    };
+    if !sets_approximate_aside(&Vec::from_iter(models.iter().map(entrant))) {
+        return Vec::new();
+    }
+    let mut aside = Vec::from_iter(models.extract_if(.., |model| model.model.spec.is_approximate()));
+    let left = 1.0 - aside.iter().map(|model| model.prior_probability).sum::<f64>();
+    models.iter_mut().for_each(|model| model.prior_probability = (model.prior_probability / left).min(1.0));
+    weigh(&mut aside, estimator);
+    for model in &mut aside {
+        model.among_approximate = Some(model.standing());
+        (model.prior_probability, model.probability) = (0.0, Estimate::new(0.0, 0.0));
+        model.log_bayes_factor = Estimate::FAILED;
+        model.probabilities.values_mut().for_each(|probability| *probability = 0.0);
+    }
+    aside
+}
+
 /// Fills in the probabilities and Bayes factors, and sorts.
 fn weigh(models: &mut [RankedModel], chosen: Estimator) {
     let priors: Vec<f64> = models.iter().map(|model| model.prior_probability).collect();
@@ -271,6 +325,16 @@ fn weigh(models: &mut [RankedModel], chosen: Estimator) {
 }
 
 impl Ranking {
+    /// The models that share the probability.
+    pub fn contestants(&self) -> &[RankedModel] {
+        &self.models[..self.models.partition_point(|model| model.among_approximate.is_none())]
+    }
+
+    /// Approximate models beside exact ones, the most probable among them first.
+    pub fn set_aside(&self) -> &[RankedModel] {
+        &self.models[self.contestants().len()..]
+    }
+
     pub fn observations(&self) -> usize {
         self.returns.days() - self.conditioning
     }

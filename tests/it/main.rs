@@ -4,12 +4,14 @@
 mod common;
 
 mod api;
+mod approximate;
 mod backtest;
 mod backtest_saved;
 mod backtest_score;
 mod calibration;
 mod cluster;
 mod compare;
+mod corrected;
 mod describe;
 mod documentation;
 mod export;

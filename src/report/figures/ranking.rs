@@ -29,7 +29,7 @@ fn signed(cell: Cell) -> String {
 
 impl<'a> Leaders<'a> {
     pub fn new(ranking: &'a Ranking, most: usize) -> Self {
-        let models = &ranking.models[..most.min(ranking.models.len())];
+        let models = &ranking.contestants()[..most.min(ranking.contestants().len())];
         let first = models.first().filter(|_| models.len() > 1).map_or("", |model| &model.model.id);
         let mut starts = first.rmatch_indices('-').map(|(at, _)| &first[..=at]);
         let shared = starts.find(|start| models.iter().all(|model| model.model.id.starts_with(start)));
@@ -53,7 +53,7 @@ impl<'a> Leaders<'a> {
     }
 
     fn figure(&self, name: &str, title: &str, caption: &str, panels: Vec<Subplot>) -> Figure {
-        let (shown, all) = (self.models.len(), self.ranking.models.len());
+        let (shown, all) = (self.models.len(), self.ranking.contestants().len());
         let part = if shown < all { format!(" (the first {shown} of {all} models)") } else { String::new() };
         let title = format!("{title}: {}{part}", self.ranking.returns.names().join(", "));
         Figure::new(name, title, panels.len(), panels).with_caption(caption)

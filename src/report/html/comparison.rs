@@ -87,7 +87,7 @@ pub(crate) fn page(
 
 fn overview(run: &Run, ranking: &Ranking, extent: Extent, observer: &dyn Observer) -> Result<Vec<Item>> {
     let (leaders, is_contest) =
-        (Leaders::new(ranking, extent.limit(MOST_FIGURE_ROWS)), ranking.models.len() > 1);
+        (Leaders::new(ranking, extent.limit(MOST_FIGURE_ROWS)), ranking.contestants().len() > 1);
     let mut items = Vec::new();
     if is_contest {
         items.extend([Item::heading("Model probabilities"), Item::Figure(leaders.probabilities())]);
@@ -95,9 +95,13 @@ fn overview(run: &Run, ranking: &Ranking, extent: Extent, observer: &dyn Observe
         items.push(Item::heading("Evidence"));
     }
     items.extend(
-        [ranking_tables::probabilities(ranking), ranking_tables::choices(ranking)]
-            .into_iter()
-            .filter_map(Item::table),
+        [
+            ranking_tables::probabilities(ranking),
+            ranking_tables::approximate(ranking),
+            ranking_tables::choices(ranking),
+        ]
+        .into_iter()
+        .filter_map(Item::table),
     );
     if is_contest {
         items.extend([Item::heading("Bayes factors"), Item::Figure(leaders.bayes_factors())]);
@@ -199,6 +203,7 @@ impl Chapter<'_> {
         if items.is_empty() {
             let tables = [
                 ranking_tables::probabilities,
+                ranking_tables::approximate,
                 ranking_tables::choices,
                 ranking_tables::estimators,
                 ranking_tables::dependence,
@@ -259,7 +264,7 @@ fn pairs(chapters: Vec<Chapter>) -> Vec<Item> {
     for chapter in chapters {
         let (ranking, is_shown) = (chapter.ranking, !chapter.overview.is_empty());
         let (pair, best, next) =
-            (ranking.returns.names().join(" and "), winner(ranking), ranking.models.get(1));
+            (ranking.returns.names().join(" and "), winner(ranking), ranking.contestants().get(1));
         table.push(vec![
             Cell::text(&pair),
             best.map_or(Cell::Missing, label),
