@@ -70,6 +70,14 @@ impl ConditionalMove {
         (candidate, ln_correction)
     }
 
+    /// A fresh draw of the block's own mixture. It owes nothing to the warm-up, which may have stayed in one
+    /// region and fitted the other moves to that.
+    pub fn jump(&self, from: &[f64], rng: &mut Generator) -> (Vec<f64>, f64) {
+        let mut candidate = from.to_vec();
+        let ln_correction = CrankNicolson::new(0.0).refresh(&mut candidate[self.block.clone()], rng);
+        (candidate, ln_correction)
+    }
+
     pub fn tune(&mut self, step: Step, accepted: bool) {
         self.step.tune(step, accepted);
     }

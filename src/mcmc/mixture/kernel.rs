@@ -171,6 +171,11 @@ impl<T: Target> Kernel for MixtureKernel<T> {
                 state.moves[block].tune(step, accepted);
             }
         }
+        if step.index.is_multiple_of(2) {
+            let block = &state.moves[(step.index / 2 % (blocks - 1).max(1)) as usize];
+            let candidate = block.jump(&state.placed.scores, rng);
+            self.attempt(state, candidate, step, rng, scratch);
+        }
         if state.proposals.learn(step, &state.placed.scores) {
             ConditionalMove::fit_all(&mut state.moves, &state.proposals.approximation().normal_part());
         }
