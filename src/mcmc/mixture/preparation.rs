@@ -6,8 +6,9 @@ use std::sync::{Arc, Mutex, PoisonError};
 
 use super::annealing::learn;
 use super::gaussians::Mixture;
-use super::scores::ScoreMap;
+use super::scores::{Placed, ScoreMap};
 use crate::control::Observer;
+use crate::math::logs::softplus;
 use crate::math::optimise::maximise;
 use crate::math::random::stream;
 use crate::math::sample::dot;
@@ -28,6 +29,35 @@ pub(super) struct Preparation {
     pub map: ScoreMap,
     /// About the posterior's mean and covariance, in scores.
     pub frame: Frame,
+}
+
+/// What stands for a part's Jacobian in the search for the first frame. A mixture's misfit would ripple
+/// through the curvature, so the part is taken as exactly normal in its scores. That holds only until the
+/// mixture far overrates a point, or the search would run off to where the part has no mass.
+struct Smoothing<'a> {
+    part: Part<'a>,
+    span: Range<usize>,
+    /// The misfit at the first point, which is about the log of the part's mass.
+    usual: Option<f64>,
+    last: (Vec<f64>, f64),
+}
+
+impl<'a> Smoothing<'a> {
+    const LARGEST_MISFIT: f64 = 2.0;
+
+    fn new(part: Part<'a>, span: Range<usize>) -> Self {
+        Self { part, span, usual: None, last: (Vec::new(), f64::NAN) }
+    }
+
+    fn at(&mut self, placed: &Placed, ln_stretch: f64) -> f64 {
+        let (point, scores) = (&placed.point[self.span.clone()], &placed.scores[self.span.clone()]);
+        if self.last.0 != point {
+            let misfit = (self.part.log_density)(point) + ln_stretch + 0.5 * dot(scores, scores);
+            let shortfall = *self.usual.get_or_insert(misfit) - misfit;
+            self.last = (point.to_vec(), ln_stretch - softplus(Self::LARGEST_MISFIT - shortfall));
+        }
+        self.last.1
+    }
 }
 
 impl Explorer {
@@ -93,20 +123,16 @@ impl Explorer {
         let mut near = map.place(vec![0.0; covered], None).ok_or_else(failure)?;
         let mut start = product.completed(near.point.clone(), observer)?;
         start[..covered].fill(0.0);
-        // A mixture's misfit would ripple through the curvature. So each part is taken as exactly normal in
-        // its scores, and only what joins the parts is evaluated.
-        let mut own_densities = vec![(Vec::new(), 0.0); spans.len()];
+        let mut smoothings =
+            Vec::from_iter(parts.into_iter().zip(spans).map(|(part, span)| Smoothing::new(part, span)));
         let mut smoothed = |scores: &[f64]| {
             let Some(placed) = map.place(scores.to_vec(), Some(&near)) else { return f64::NEG_INFINITY };
             near = placed;
-            let mut total = log_density(&near.point) - 0.5 * dot(&scores[..covered], &scores[..covered]);
-            for ((part, span), (at, own)) in parts.iter_mut().zip(&spans).zip(&mut own_densities) {
-                if *at != near.point[span.clone()] {
-                    *at = near.point[span.clone()].to_vec();
-                    *own = (part.log_density)(at);
-                }
-                total -= *own;
-            }
+            let terms = smoothings
+                .iter_mut()
+                .zip(&near.ln_stretches)
+                .map(|(each, ln_stretch)| each.at(&near, *ln_stretch));
+            let total = terms.sum::<f64>() + log_density(&near.point);
             if total.is_finite() { total } else { f64::NEG_INFINITY }
         };
         let frame = interruptible(observer, |stop| {

@@ -117,7 +117,7 @@ pub(crate) struct Placed {
     pub scores: Vec<f64>,
     pub point: Vec<f64>,
     /// For each mixture, the log Jacobian of the map from its scores to the point.
-    ln_stretches: Vec<f64>,
+    pub(super) ln_stretches: Vec<f64>,
 }
 
 impl Placed {
