@@ -1,7 +1,7 @@
 //! All four estimators, from one proposal and one set of fresh draws.
 
 use super::estimate::{Estimator, Evidence};
-use super::proposal::{Fitted, InScores, first_part, peak_near};
+use super::proposal::{Fitted, first_part, peak_near};
 use super::settings::{Context, Ordinate};
 use super::weights::{Fresh, Weights};
 use super::{bridge, chib_jeliazkov, harmonic, laplace, warnings};
@@ -9,7 +9,7 @@ use crate::Result;
 use crate::mcmc::Target;
 use crate::mcmc::approximation::{Approximation, Frame};
 use crate::mcmc::draws::{Draws, Interruptible};
-use crate::mcmc::mixture::ScoreMap;
+use crate::mcmc::mixture::{ScoreLaw, ScoreMap};
 use crate::mcmc::mode::Mode;
 
 /// With one bent Student t as the proposal.
@@ -39,7 +39,7 @@ pub(crate) fn estimate_in_scores<T: Target>(
 ) -> Result<Evidence> {
     let draws = &Interruptible(draws, context.observer);
     let (fitting, points) = first_part(draws)?;
-    let proposal = InScores::fit(map, frame, &points, context.observer)?;
+    let proposal = ScoreLaw::fit(map, frame, &points, context.observer)?;
     let mode = peak_near(target, draws, context.observer)?;
     by_proposal(target, (&mode, &mode.frame), &proposal, (draws, fitting), context)
 }

@@ -10,7 +10,7 @@ use crate::math::sample::{dot, mean};
 use crate::mcmc::approximation::{Approximation, Frame};
 use crate::mcmc::draws::Draws;
 use crate::mcmc::interruption::interruptible;
-use crate::mcmc::mixture::ScoreMap;
+use crate::mcmc::mixture::ScoreLaw;
 use crate::mcmc::mode::Mode;
 use crate::mcmc::{Target, evaluate};
 
@@ -21,6 +21,16 @@ pub(super) trait Fitted: Sync {
 }
 
 impl Fitted for Approximation {
+    fn sample(&self, rng: &mut Generator) -> (Vec<f64>, f64) {
+        self.sample(rng)
+    }
+
+    fn ln_density(&self, point: &[f64]) -> f64 {
+        self.ln_density(point)
+    }
+}
+
+impl Fitted for ScoreLaw<'_> {
     fn sample(&self, rng: &mut Generator) -> (Vec<f64>, f64) {
         self.sample(rng)
     }
@@ -42,49 +52,6 @@ pub(super) fn first_part(draws: &dyn Draws) -> Result<(usize, Vec<Vec<f64>>)> {
         }
     })?;
     Ok((fitting, points))
-}
-
-/// The law of points whose scores follow an approximation.
-pub(super) struct InScores<'a> {
-    map: &'a ScoreMap,
-    scores: Approximation,
-}
-
-impl<'a> InScores<'a> {
-    pub fn fit(
-        map: &'a ScoreMap,
-        frame: &Frame,
-        points: &[Vec<f64>],
-        observer: &dyn Observer,
-    ) -> Result<Self> {
-        let mut scores = Vec::with_capacity(points.len());
-        for point in points {
-            observer.stop_if_asked()?;
-            scores.extend(map.locate(point).map(|placed| placed.scores));
-        }
-        let fitted = Approximation::fit(frame, &scores, observer)?;
-        Ok(Self { map, scores: fitted.unwrap_or_else(|| Approximation::around(frame)) })
-    }
-}
-
-impl Fitted for InScores<'_> {
-    fn sample(&self, rng: &mut Generator) -> (Vec<f64>, f64) {
-        let (scores, ln_density) = self.scores.sample(rng);
-        match self.map.place(scores.clone(), None) {
-            Some(placed) => {
-                let ln_density = ln_density - placed.ln_stretch();
-                (placed.point, ln_density)
-            }
-            // No chain can go there either, so the draw counts with a weight of zero.
-            None => (scores, f64::INFINITY),
-        }
-    }
-
-    fn ln_density(&self, point: &[f64]) -> f64 {
-        let placed = self.map.locate(point);
-        placed
-            .map_or(f64::NEG_INFINITY, |placed| self.scores.ln_density(&placed.scores) - placed.ln_stretch())
-    }
 }
 
 /// The points' mean and covariance, or unit variances where they have not spread in every direction.

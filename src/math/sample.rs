@@ -14,6 +14,9 @@ pub(crate) fn variance(values: &[f64]) -> f64 {
 #[inline]
 pub(crate) fn dot(a: &[f64], b: &[f64]) -> f64 {
     let length = a.len().min(b.len());
+    if length < 8 {
+        return 0.0 + (0..length).map(|at| a[at] * b[at]).sum::<f64>();
+    }
     let ((a_blocks, a_rest), (b_blocks, b_rest)) =
         (a[..length].as_chunks::<8>(), b[..length].as_chunks::<8>());
     let mut sums = [0.0; 8];

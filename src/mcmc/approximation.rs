@@ -25,6 +25,10 @@ impl Frame {
         Self { centre, rows }
     }
 
+    pub fn standard(dimension: usize) -> Self {
+        Self::new(vec![0.0; dimension], |i, j| f64::from(i == j))
+    }
+
     pub fn dimension(&self) -> usize {
         self.centre.len()
     }

@@ -6,7 +6,7 @@ use super::approximation::Frame;
 use super::interruption::{Stop, interruptible};
 use super::target::{Target, evaluate};
 use crate::control::Observer;
-use crate::math::differences::{HESSIAN_STEP, hessian, scales};
+use crate::math::differences::{hessian, scales};
 use crate::math::logs::LN_2PI;
 use crate::math::optimise::maximise;
 use crate::math::order::Order;
@@ -93,19 +93,9 @@ fn search(
 
 /// The inverse Hessian, made positive definite where the point is a ridge or a saddle.
 pub(crate) fn curvature_frame(function: &mut dyn FnMut(&[f64]) -> f64, point: &[f64]) -> Frame {
-    curvature_frame_over(function, point, HESSIAN_STEP)
-}
-
-/// The same by differences that reach this share of each coordinate's scale.
-pub(crate) fn curvature_frame_over(
-    function: &mut dyn FnMut(&[f64]) -> f64,
-    point: &[f64],
-    reach: f64,
-) -> Frame {
     const FLATTEST: f64 = 1e-5;
     let scales = scales(function, point);
-    let raw =
-        hessian(function, point, &Vec::from_iter(scales.iter().map(|scale| scale * (reach / HESSIAN_STEP))));
+    let raw = hessian(function, point, &scales);
     let size = point.len();
     let scaled = DMatrix::from_fn(size, size, |i, j| match -raw[(i, j)] * scales[i] * scales[j] {
         entry if entry.is_finite() => entry,

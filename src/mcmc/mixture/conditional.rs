@@ -31,7 +31,7 @@ impl ConditionalMove {
         let unit = |at: usize| (0.0, (0..dimension).map(|other| f64::from(other == at)).collect());
         Self {
             residuals: block.clone().map(unit).collect(),
-            frame: Frame::new(vec![0.0; block.len()], |i, j| f64::from(i == j)),
+            frame: Frame::standard(block.len()),
             step: CrankNicolson::new(0.0),
             block,
         }
@@ -67,14 +67,6 @@ impl ConditionalMove {
         let ln_correction = self.step.refresh(&mut white, rng);
         let mut candidate = from.to_vec();
         candidate[self.block.clone()].copy_from_slice(&self.frame.displace(&means, &white));
-        (candidate, ln_correction)
-    }
-
-    /// A fresh draw of the block's own mixture. It owes nothing to the warm-up, which may have stayed in one
-    /// region and fitted the other moves to that.
-    pub fn jump(&self, from: &[f64], rng: &mut Generator) -> (Vec<f64>, f64) {
-        let mut candidate = from.to_vec();
-        let ln_correction = CrankNicolson::new(0.0).refresh(&mut candidate[self.block.clone()], rng);
         (candidate, ln_correction)
     }
 

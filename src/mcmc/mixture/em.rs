@@ -3,11 +3,11 @@
 use nalgebra::DMatrix;
 
 use super::gaussians::{Component, Mixture};
+use super::importance::{Weighted, effective_count};
+use crate::Result;
+use crate::control::Observer;
 use crate::math::sample::dot;
 use crate::mcmc::approximation::Frame;
-
-/// Points, with weights that sum to one.
-pub(super) type Weighted<'a> = [(&'a [f64], f64)];
 
 /// The weighted moments of a component's points, in the component's own frame.
 struct Moments {
@@ -35,10 +35,11 @@ impl Moments {
         }
     }
 
-    /// The old covariance counts as a few points, so that a component cannot collapse onto one.
+    /// The old covariance counts as a point for each entry. So a component cannot collapse onto a few
+    /// points, and a large one is not spoilt by their noise.
     fn component(&self, old: &Frame) -> Option<Component> {
         let (dimension, count) = (old.dimension(), self.weight.powi(2) / self.squared_weights);
-        let trust = count / (count + dimension as f64 + 2.0);
+        let trust = count / (count + 2.0 + self.products.len() as f64);
         let mean: Vec<f64> = self.sums.iter().map(|sum| sum / self.weight).collect();
         let covariance = DMatrix::from_fn(dimension, dimension, |i, j| {
             let (i, j) = (i.max(j), i.min(j));
@@ -52,14 +53,12 @@ impl Moments {
 }
 
 impl Mixture {
-    /// One iteration, and the points' mean log density before it, but for a constant. A component with
-    /// next to no weight is dropped.
-    pub fn refitted(&self, points: &Weighted) -> (Self, f64) {
-        const LEAST_WEIGHT: f64 = 2e-4;
+    /// Shows `visitor` each point's weight, its place in each component's frame, and each component's share
+    /// of it. The result is the points' mean log density, but for a constant.
+    fn expect(&self, points: &Weighted, visitor: &mut dyn FnMut(f64, &[f64], &[f64])) -> f64 {
         let (components, dimension) = (self.components(), self.dimension());
         let ln_peaks =
             Vec::from_iter(components.iter().map(|each| each.weight.ln() - each.frame.ln_volume()));
-        let mut moments = Vec::from_iter(components.iter().map(|_| Moments::new(dimension)));
         let (mut whites, mut shares) = (vec![0.0; components.len() * dimension], ln_peaks.clone());
         let mut mean_ln_density = 0.0;
         for &(point, weight) in points {
@@ -70,18 +69,65 @@ impl Mixture {
             let largest = shares.iter().copied().fold(f64::NEG_INFINITY, f64::max);
             shares.iter_mut().for_each(|share| *share = (*share - largest).exp());
             let total: f64 = shares.iter().sum();
+            shares.iter_mut().for_each(|share| *share /= total);
             mean_ln_density += weight * (largest + total.ln());
+            visitor(weight, &whites, &shares);
+        }
+        mean_ln_density
+    }
+
+    /// One iteration. A component with next to no weight is dropped.
+    pub fn refitted(&self, points: &Weighted) -> Self {
+        const LEAST_WEIGHT: f64 = 2e-4;
+        let (components, dimension) = (self.components(), self.dimension());
+        let mut moments = Vec::from_iter(components.iter().map(|_| Moments::new(dimension)));
+        self.expect(points, &mut |weight, whites, shares| {
             for ((moments, white), share) in
-                moments.iter_mut().zip(whites.chunks_exact(dimension)).zip(&shares)
+                moments.iter_mut().zip(whites.chunks_exact(dimension)).zip(shares)
             {
                 if *share > 1e-4 {
-                    moments.add(white, weight * share / total);
+                    moments.add(white, weight * share);
                 }
             }
-        }
+        });
         let kept = moments.iter().zip(components).filter(|(moments, _)| moments.weight > LEAST_WEIGHT);
         let fitted: Vec<Component> =
             kept.filter_map(|(moments, old)| moments.component(&old.frame)).collect();
-        (if fitted.is_empty() { self.clone() } else { Self::new(fitted) }, mean_ln_density)
+        if fitted.is_empty() { self.clone() } else { Self::new(fitted) }
+    }
+
+    pub fn fitted(self, points: &Weighted, iterations: usize, observer: &dyn Observer) -> Result<Self> {
+        let iterations = if self.components().len() == 1 { 1 } else { iterations };
+        (0..iterations)
+            .try_fold(self, |mixture, _| observer.stop_if_asked().map(|()| mixture.refitted(points)))
+    }
+
+    /// The points' mean log density, and the component that it would miss least.
+    fn least_needed(&self, points: &Weighted) -> (f64, usize) {
+        let mut losses = Vec::from_iter(self.components().iter().map(|each| (-each.weight).ln_1p()));
+        let fit = self.expect(points, &mut |weight, _, shares| {
+            losses
+                .iter_mut()
+                .zip(shares)
+                .for_each(|(loss, share)| *loss -= weight * (1.0 - share).max(1e-12).ln());
+        });
+        (fit, (0..losses.len()).min_by(|&a, &b| losses[a].total_cmp(&losses[b])).unwrap_or(0))
+    }
+
+    /// Without the components that Akaike's criterion does not keep. Each costs time, and adds noise.
+    pub fn pruned(mut self, points: &Weighted, observer: &dyn Observer) -> Result<Self> {
+        let parameters = (self.dimension() + 1) * (self.dimension() + 2) / 2;
+        let (mut fit, mut spare) = self.least_needed(points);
+        while self.components().len() > 1 {
+            let mut others = self.components().to_vec();
+            others.remove(spare);
+            let smaller = Self::new(others).fitted(points, 2, observer)?;
+            let (smaller_fit, next) = smaller.least_needed(points);
+            if (fit - smaller_fit) * effective_count(points) > parameters as f64 {
+                break;
+            }
+            (self, fit, spare) = (smaller, smaller_fit, next);
+        }
+        Ok(self)
     }
 }

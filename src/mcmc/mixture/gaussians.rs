@@ -19,11 +19,18 @@ pub(super) struct Mixture {
 }
 
 impl Mixture {
+    /// The degrees of freedom of its twin.
+    const NU: f64 = 7.0;
+
     /// The weights need not sum to one.
     pub fn new(mut components: Vec<Component>) -> Self {
         let total: f64 = components.iter().map(|component| component.weight).sum();
         components.iter_mut().for_each(|component| component.weight /= total);
         Self { components }
+    }
+
+    pub fn single(frame: Frame) -> Self {
+        Self::new(vec![Component { weight: 1.0, frame }])
     }
 
     pub fn components(&self) -> &[Component] {
@@ -41,14 +48,14 @@ impl Mixture {
     }
 
     /// A draw of the mixture in which each normal law is a Student t of the same scale.
-    pub fn sample_student(&self, nu: f64, rng: &mut Generator) -> Vec<f64> {
+    pub fn sample_student(&self, rng: &mut Generator) -> Vec<f64> {
         let frame = &self.components[pick(self.components.iter().map(|each| each.weight), rng)].frame;
-        frame.student_step(&frame.centre, nu, 1.0, rng)
+        frame.student_step(&frame.centre, Self::NU, 1.0, rng)
     }
 
     /// The log density of that mixture.
-    pub fn ln_student_density(&self, nu: f64) -> impl Fn(&[f64]) -> f64 {
-        let dimension = self.dimension();
+    pub fn ln_student_density(&self) -> impl Fn(&[f64]) -> f64 {
+        let (dimension, nu) = (self.dimension(), Self::NU);
         let ln_peak = |each: &Component| {
             each.weight.ln() - each.frame.ln_volume() + ln_spherical_student(dimension, nu, 1.0, 0.0)
         };

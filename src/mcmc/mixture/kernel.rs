@@ -7,19 +7,33 @@ use serde::{Deserialize, Serialize};
 
 use super::annealing::MOST_COORDINATES;
 use super::conditional::ConditionalMove;
-use super::preparation::{Explorer, Preparation};
+use super::explorer::Explorer;
+use super::gaussians::Mixture;
+use super::joint;
 use super::scores::{Placed, ScoreMap};
 use crate::control::Observer;
-use crate::math::random::{Generator, accepts};
+use crate::math::random::{Generator, accepts, uniform};
 use crate::mcmc::approximation::Frame;
 use crate::mcmc::chain::{Kernel, Step};
 use crate::mcmc::draws::{Tally, push_draw};
 use crate::mcmc::interruption::Memo;
 use crate::mcmc::metropolis::Proposals;
+use crate::mcmc::mode::modes_of;
 use crate::mcmc::parts::{Part, Private, Product};
 use crate::mcmc::settings::Effort;
 use crate::mcmc::target::{Density, Target, evaluate};
 use crate::{Error, Result};
+
+/// Of a part's moves.
+const JUMP_SHARE: f64 = 0.25;
+
+/// What all chains of a model start from.
+struct Preparation {
+    map: ScoreMap,
+    frame: Frame,
+    /// The mixture of each part alone, if there is more to the posterior than one.
+    own: Vec<Mixture>,
+}
 
 pub(crate) struct MixtureKernel<T> {
     pub target: T,
@@ -30,8 +44,9 @@ pub(crate) struct MixtureKernel<T> {
 
 #[derive(Debug, Clone, Serialize, Deserialize)]
 pub(crate) struct State {
-    /// A chain carries its own, so that it goes on as it began however mixtures are later learnt.
+    /// A chain carries the mixtures, so that it goes on as it began however mixtures are later learnt.
     map: ScoreMap,
+    own: Vec<Mixture>,
     placed: Placed,
     density: Density,
     proposals: Proposals,
@@ -65,18 +80,36 @@ impl<T: Target> MixtureKernel<T> {
         Self { target, explorer, preparation: Memo::default() }
     }
 
+    fn prepare(&self, observer: &dyn Observer) -> Result<Preparation> {
+        let (whole, blocks) = (Whole(&self.target), self.blocks());
+        let product = self.target.parts().0.unwrap_or(&whole);
+        let (mut own, mut start) = (Vec::new(), Vec::new());
+        for (index, span) in product.spans().into_iter().enumerate() {
+            let learnt = self.explorer.learn(product.part(index)?, span.len(), observer)?;
+            own.push(learnt.mixture);
+            start.extend(learnt.mode);
+        }
+        if let ([block], [mixture]) = (&blocks[..], &own[..]) {
+            let map = ScoreMap { mixtures: vec![(block.clone(), mixture.clone())] };
+            return Ok(Preparation { map, frame: Frame::standard(block.len()), own: Vec::new() });
+        }
+        let mut scratch = self.scratch();
+        let mut log_density = |point: &[f64]| evaluate(&self.target, point, &mut scratch).kernel();
+        let start = product.completed(start, observer)?;
+        let modes = modes_of(&mut log_density, self.dimension(), &[start], observer)?;
+        let mut rng = self.explorer.stream("joint mixtures");
+        let (map, frame) =
+            joint::fit(&mut log_density, &modes[0].frame, (&blocks, &own), &mut rng, observer)?;
+        Ok(Preparation { map, frame, own })
+    }
+
     fn preparation(&self, observer: &dyn Observer) -> Result<&Preparation> {
-        self.preparation.get_or_find(|| {
-            let (whole, mut scratch) = (Whole(&self.target), self.scratch());
-            let mut log_density = |point: &[f64]| evaluate(&self.target, point, &mut scratch).kernel();
-            let product = self.target.parts().0.unwrap_or(&whole);
-            self.explorer.prepare(product, self.dimension(), &mut log_density, observer)
-        })
+        self.preparation.get_or_find(|| self.prepare(observer))
     }
 
     /// The map to scores, and about the posterior's mean and covariance there.
     pub fn scores(&self, observer: &dyn Observer) -> Result<(&ScoreMap, &Frame)> {
-        self.preparation(observer).map(|Preparation { map, frame }| (map, frame))
+        self.preparation(observer).map(|Preparation { map, frame, .. }| (map, frame))
     }
 
     /// Each part, and then the coordinates that join them.
@@ -87,28 +120,27 @@ impl<T: Target> MixtureKernel<T> {
         blocks
     }
 
-    /// A step moves a third of the blocks, so the draws need not grow with their number. Warm-up must, as it
-    /// learns how they all depend on each other.
+    /// A step moves a third of the blocks, so the draws need not grow with their number. Only a single block
+    /// that is too large for importance sampling leaves its learning to the warm-up.
     pub fn effort(&self) -> Effort {
-        let (blocks, dimension) = (self.blocks().len(), self.dimension() as u64);
-        if blocks > 1 {
-            return Effort { warmup: 500 * dimension.div_ceil(40), draws: 2000 };
+        match (self.blocks().len(), self.dimension().div_ceil(MOST_COORDINATES) as u64) {
+            (1, 1) => Effort { warmup: 200, draws: 5000 },
+            (1, multiple) => Effort { warmup: 2000 * multiple, draws: 5000 * multiple },
+            _ => Effort { warmup: 200, draws: 2000 },
         }
-        let multiple = dimension.div_ceil(MOST_COORDINATES as u64);
-        Effort { warmup: 1000 * multiple, draws: 5000 * multiple }
     }
 
-    /// Accepts or refuses a candidate's scores.
+    /// Accepts or refuses a candidate. The Hastings correction is that of its scores.
     fn attempt(
         &self,
         state: &mut State,
-        (scores, ln_correction): (Vec<f64>, f64),
+        (candidate, ln_correction): (Option<Placed>, f64),
         step: Step,
         rng: &mut Generator,
         scratch: &mut T::Scratch,
     ) -> bool {
         let (mut accepted, mut invalid) = (false, false);
-        if let Some(placed) = state.map.place(scores, Some(&state.placed)) {
+        if let Some(placed) = candidate {
             let density = evaluate(&self.target, &placed.point, scratch);
             let ln_ratio =
                 density.kernel() - state.density.kernel() + placed.ln_stretch() - state.placed.ln_stretch();
@@ -121,6 +153,24 @@ impl<T: Target> MixtureKernel<T> {
             state.tally.count(accepted, invalid);
         }
         accepted
+    }
+}
+
+impl State {
+    fn placing(&self, (scores, ln_correction): (Vec<f64>, f64)) -> (Option<Placed>, f64) {
+        (self.map.place(scores, Some(&self.placed)), ln_correction)
+    }
+
+    /// One part afresh from its own mixture, which still has the regions that the joint fit has dropped.
+    fn jump(&self, part: usize, rng: &mut Generator) -> (Option<Placed>, f64) {
+        let (block, own, mut point) =
+            (self.map.mixtures[part].0.clone(), &self.own[part], self.placed.point.clone());
+        let (ln_density, fresh) = (own.ln_student_density(), own.sample_student(rng));
+        let ln_correction = ln_density(&point[block.clone()]) - ln_density(&fresh);
+        point[block].copy_from_slice(&fresh);
+        let placed = self.map.locate(&point, Some(&self.placed));
+        let ln_stretch = placed.as_ref().map_or(0.0, Placed::ln_stretch);
+        (placed, ln_correction + self.placed.ln_stretch() - ln_stretch)
     }
 }
 
@@ -139,7 +189,7 @@ impl<T: Target> Kernel for MixtureKernel<T> {
     /// Starts are wider than the posterior, and in any of its regions, so that R-hat can see a failure.
     fn begin(&self, rng: &mut Generator, scratch: &mut T::Scratch, observer: &dyn Observer) -> Result<State> {
         const TRIES: i32 = 200;
-        let (map, frame) = self.scores(observer)?;
+        let Preparation { map, frame, own } = self.preparation(observer)?;
         let mut moves = Vec::from_iter(
             self.blocks().into_iter().map(|block| ConditionalMove::new(block, self.dimension())),
         );
@@ -151,7 +201,15 @@ impl<T: Target> Kernel for MixtureKernel<T> {
             let density = evaluate(&self.target, &placed.point, scratch);
             if density.kernel().is_finite() {
                 let (proposals, tally) = (Proposals::new(frame), Tally::default());
-                return Ok(State { map: map.clone(), placed, density, proposals, moves, tally });
+                return Ok(State {
+                    map: map.clone(),
+                    own: own.clone(),
+                    placed,
+                    density,
+                    proposals,
+                    moves,
+                    tally,
+                });
             }
         }
         Err(Error::failure(
@@ -160,23 +218,24 @@ impl<T: Target> Kernel for MixtureKernel<T> {
     }
 
     fn transition(&self, state: &mut State, step: Step, rng: &mut Generator, scratch: &mut T::Scratch) {
-        let candidate = state.proposals.independence(&state.placed.scores, rng);
+        let candidate = state.placing(state.proposals.independence(&state.placed.scores, rng));
         self.attempt(state, candidate, step, rng, scratch);
         let (blocks, moved) = (state.moves.len() as u64, state.moves.len().div_ceil(3) as u64);
         for turn in step.index * moved..(step.index + 1) * moved {
             let block = (turn % blocks) as usize;
-            let candidate = state.moves[block].propose(&state.placed.scores, rng);
+            if block < state.own.len() && uniform(rng) < JUMP_SHARE {
+                self.attempt(state, state.jump(block, rng), step, rng, scratch);
+                continue;
+            }
+            let candidate = state.placing(state.moves[block].propose(&state.placed.scores, rng));
             let accepted = self.attempt(state, candidate, step, rng, scratch);
             if step.is_warmup() {
                 state.moves[block].tune(step, accepted);
             }
         }
-        if step.index.is_multiple_of(2) {
-            let block = &state.moves[(step.index / 2 % (blocks - 1).max(1)) as usize];
-            let candidate = block.jump(&state.placed.scores, rng);
-            self.attempt(state, candidate, step, rng, scratch);
-        }
-        if state.proposals.learn(step, &state.placed.scores) {
+        // A short warm-up knows less of the posterior than the mixtures do, and would fit one region of it.
+        let is_long = step.warmup >= 50 * self.dimension().max(MOST_COORDINATES) as u64;
+        if is_long && state.proposals.learn(step, &state.placed.scores) {
             ConditionalMove::fit_all(&mut state.moves, &state.proposals.approximation().normal_part());
         }
     }

@@ -3,18 +3,23 @@
 //! A margin's posterior may hold a short memory beside a long one, or AR and MA roots that nearly cancel.
 //! One Student t misses such a region, and with several margins the regions multiply. But the joint
 //! posterior is close to the product of the margins' own. So each margin is learnt alone, as a mixture,
-//! and the chain moves in the mixtures' normal scores, where the posterior is one hill.
+//! and then refitted to the joint posterior. The chain moves in the mixtures' normal scores, where the
+//! posterior is one hill.
 
 mod annealing;
 mod conditional;
 mod em;
+mod explorer;
 mod gaussians;
+mod importance;
+mod joint;
 mod kernel;
-mod preparation;
+mod law;
 mod scores;
 #[cfg(test)]
 mod tests;
 
+pub(crate) use explorer::Explorer;
 pub(crate) use kernel::MixtureKernel;
-pub(crate) use preparation::Explorer;
+pub(crate) use law::ScoreLaw;
 pub(crate) use scores::ScoreMap;

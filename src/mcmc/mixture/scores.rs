@@ -33,7 +33,11 @@ fn tail(laws: &[Normal], x: f64, side: f64) -> f64 {
 }
 
 fn score_of(laws: &[Normal], x: f64) -> f64 {
+    if let [law] = laws {
+        return (x - law.mean) / law.sd;
+    }
     match tail(laws, x, 1.0) {
+        below if below.is_nan() => below,
         below if below < 0.9 => -SQRT_2 * erfc_inv(2.0 * below),
         _ => SQRT_2 * erfc_inv((2.0 * tail(laws, x, -1.0)).min(1.0)),
     }
@@ -41,6 +45,9 @@ fn score_of(laws: &[Normal], x: f64) -> f64 {
 
 /// The inverse of `score_of`: Halley's method on the log of the smaller tail, inside a bracket.
 fn value_at(laws: &mut Vec<Normal>, score: f64) -> f64 {
+    if let [law] = laws[..] {
+        return law.mean + law.sd * score;
+    }
     let (side, z) = (if score > 0.0 { -1.0 } else { 1.0 }, -score.abs());
     let wanted = normal_cdf(z);
     laws.retain(|law| law.weight > 1e-10 * wanted);
@@ -50,7 +57,7 @@ fn value_at(laws: &mut Vec<Normal>, score: f64) -> f64 {
         let own = law.mean + law.sd * z;
         (low, high, x) = (low.min(own), high.max(own), x + law.weight * own);
     }
-    for _ in 0..if laws.len() > 1 { 200 } else { 0 } {
+    for _ in 0..200 {
         let (mut below, mut density, mut slope) = (0.0, 0.0, 0.0);
         for law in laws.iter() {
             let standard = (x - law.mean) / law.sd;
@@ -105,7 +112,7 @@ impl Mixture {
     }
 }
 
-/// A mixture for each of the first blocks of coordinates. Any further coordinates are their own scores.
+/// A mixture for each block of coordinates.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub(crate) struct ScoreMap {
     pub(super) mixtures: Vec<(Range<usize>, Mixture)>,
@@ -117,10 +124,15 @@ pub(crate) struct Placed {
     pub scores: Vec<f64>,
     pub point: Vec<f64>,
     /// For each mixture, the log Jacobian of the map from its scores to the point.
-    pub(super) ln_stretches: Vec<f64>,
+    ln_stretches: Vec<f64>,
 }
 
 impl Placed {
+    fn within_reach(self) -> Option<Self> {
+        let is_near = |score: &f64| score.abs() < FURTHEST_SCORE;
+        (self.scores.iter().all(is_near) && self.ln_stretch().is_finite()).then_some(self)
+    }
+
     /// What a density of points gains as a density of scores.
     pub fn ln_stretch(&self) -> f64 {
         self.ln_stretches.iter().sum()
@@ -145,20 +157,24 @@ impl ScoreMap {
                 return None;
             }
         }
-        Some(Placed { scores, point, ln_stretches }).filter(|placed| placed.ln_stretch().is_finite())
+        Placed { scores, point, ln_stretches }.within_reach()
     }
 
     /// The inverse of `place`.
-    pub fn locate(&self, point: &[f64]) -> Option<Placed> {
+    pub fn locate(&self, point: &[f64], near: Option<&Placed>) -> Option<Placed> {
         let (mut scores, mut ln_stretches) = (point.to_vec(), Vec::with_capacity(self.mixtures.len()));
-        for (span, mixture) in &self.mixtures {
+        for (index, (span, mixture)) in self.mixtures.iter().enumerate() {
+            let (values, own) = (&point[span.clone()], &mut scores[span.clone()]);
+            if let Some(near) = near.filter(|near| near.point[span.clone()] == *values) {
+                own.copy_from_slice(&near.scores[span.clone()]);
+                ln_stretches.push(near.ln_stretches[index]);
+                continue;
+            }
             ln_stretches.push(mixture.walk(&mut |coordinate, laws| {
-                let (at, is_sound) = (span.start + coordinate, laws[0].weight.is_finite());
-                scores[at] = if is_sound { score_of(laws, point[at]) } else { f64::NAN };
-                (point[at], scores[at])
+                own[coordinate] = score_of(laws, values[coordinate]);
+                (values[coordinate], own[coordinate])
             }));
         }
-        Some(Placed { scores, point: point.to_vec(), ln_stretches })
-            .filter(|placed| placed.ln_stretch().is_finite())
+        Placed { scores, point: point.to_vec(), ln_stretches }.within_reach()
     }
 }

@@ -218,7 +218,7 @@ impl Product for CopulaGarch {
             series.conditioning
         );
         let starts =
-            margin.guesses(series.returns()).iter().map(|guess| alone.prior.start_near(guess)).collect();
+            margin.wide_guesses(series.returns()).iter().map(|guess| alone.prior.start_near(guess)).collect();
         let mut scratch = alone.scratch();
         Ok(Part {
             name,

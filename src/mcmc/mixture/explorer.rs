@@ -1,0 +1,60 @@
+//! Learns each part once, for all the models of a run that have it.
+
+use std::collections::HashMap;
+use std::sync::{Arc, Mutex, PoisonError};
+
+use super::annealing::learn;
+use super::gaussians::Mixture;
+use crate::Result;
+use crate::control::Observer;
+use crate::math::random::{Generator, stream};
+use crate::mcmc::interruption::Memo;
+use crate::mcmc::mode::modes_of;
+use crate::mcmc::parts::Part;
+
+/// A part's own posterior.
+#[derive(Clone)]
+pub(super) struct Learnt {
+    pub mixture: Mixture,
+    /// The peak with the most mass around it.
+    pub mode: Vec<f64>,
+}
+
+/// Its clones share what it has learnt. That depends on the seed and the part alone, so it is the same
+/// whichever model asks first.
+#[derive(Clone)]
+pub(crate) struct Explorer {
+    seed: u64,
+    learnt: Arc<Mutex<HashMap<String, Arc<Memo<Learnt>>>>>,
+}
+
+impl Explorer {
+    pub fn new(seed: u64) -> Self {
+        Self { seed, learnt: Arc::default() }
+    }
+
+    /// With the same seed, and nothing shared.
+    pub(super) fn alone(&self) -> Self {
+        Self::new(self.seed)
+    }
+
+    pub(super) fn stream(&self, purpose: &str) -> Generator {
+        stream(self.seed, purpose, 0)
+    }
+
+    pub(super) fn learn(&self, mut part: Part, dimension: usize, observer: &dyn Observer) -> Result<Learnt> {
+        let memo = self
+            .learnt
+            .lock()
+            .unwrap_or_else(PoisonError::into_inner)
+            .entry(part.name.clone())
+            .or_default()
+            .clone();
+        let find = || {
+            let modes = modes_of(&mut part.log_density, dimension, &part.starts, observer)?;
+            let mixture = learn(&mut part.log_density, &modes, &mut self.stream(&part.name), observer)?;
+            Ok(Learnt { mixture, mode: modes[0].frame.centre.clone() })
+        };
+        memo.get_or_find(find).cloned()
+    }
+}
