@@ -80,7 +80,7 @@ def days() -> None:
 def draws() -> None:
     table(
         {
-            "5,000 draws": lambda: compare("--copula t"),
+            "5,000 draws": lambda: compare("--copula t --draws 5000"),
             "50,000 draws": lambda: compare("--copula t --draws 50000"),
         }
     )

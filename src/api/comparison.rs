@@ -22,6 +22,10 @@ pub struct Comparison {
     /// What was modelled. JSON leaves out percent log returns.
     #[serde(skip_serializing_if = "Units::is_percent")]
     pub units: Units,
+    /// The standard deviation of each series whose margin's default priors follow it. JSON leaves out an
+    /// empty map.
+    #[serde(skip_serializing_if = "IndexMap::is_empty")]
+    pub prior_scales: IndexMap<String, f64>,
     /// The number of days that the models explain.
     pub observations: usize,
     /// What the probabilities rest on.
@@ -162,6 +166,7 @@ impl Comparison {
         Self {
             series: ranking.returns.names().to_vec(),
             units: ranking.returns.units(),
+            prior_scales: ranking.prior_scales(),
             observations: ranking.observations(),
             estimator: ranking.estimator,
             complete: ranking.is_complete,

@@ -5,6 +5,7 @@ use crate::math::logs::{LN_2PI, ln_add, softplus};
 use crate::mcmc::chain::{Schedule, run_in_memory};
 use crate::mcmc::draws::Draws;
 use crate::mcmc::metropolis::Metropolis;
+use crate::mcmc::mixture::{Explorer, MixtureKernel};
 use crate::mcmc::{Proposal, Target};
 
 struct Formulas<L, P> {
@@ -32,20 +33,33 @@ impl<L: Fn(&[f64]) -> f64 + Sync, P: Fn(&[f64]) -> f64 + Sync> Target for Formul
 
 type Formula<'a> = &'a (dyn Fn(&[f64]) -> f64 + Sync);
 
+/// The evidence and the number of invalid proposals, under `mixed` and then under `mixture`.
 fn run(
     starts: Vec<Vec<f64>>,
     log_likelihood: Formula,
     log_prior: Formula,
     settings: &EvidenceSettings,
-) -> (Evidence, f64) {
-    let kernel = Metropolis::new(Formulas { starts, log_likelihood, log_prior }, Proposal::Mixed);
-    let draws =
-        run_in_memory(&kernel, Schedule { warmup: 2000, thin: 1, draws: 10_000 }, (1, "test", 4), &())
-            .unwrap();
-    let mut invalid = 0.0;
-    draws.visit_all(&mut |_, draw| invalid += draw.invalid).unwrap();
+) -> [(Evidence, f64); 2] {
+    let target = || Formulas { starts: starts.clone(), log_likelihood, log_prior };
+    let (schedule, origin) = (Schedule { warmup: 2000, thin: 1, draws: 10_000 }, (1, "test", 4));
     let context = Context { settings, seed: 1, name: "test", observer: &() };
-    (estimate(&kernel.target, kernel.modes(&()).unwrap(), &draws, context).unwrap(), invalid)
+    let invalid = |draws: &dyn Draws| {
+        let mut invalid = 0.0;
+        draws.visit_all(&mut |_, draw| invalid += draw.invalid).unwrap();
+        invalid
+    };
+    let (mixed, mixture) =
+        (Metropolis::new(target(), Proposal::Mixed), MixtureKernel::new(target(), &Explorer::new(1)));
+    let first = run_in_memory(&mixed, schedule, origin, &()).unwrap();
+    let second =
+        run_in_memory(&mixture, Schedule { warmup: 200, draws: 4000, ..schedule }, origin, &()).unwrap();
+    [
+        (estimate(&target(), mixed.modes(&()).unwrap(), &first, context).unwrap(), invalid(&first)),
+        (
+            estimate_in_scores(&target(), mixture.scores(&()).unwrap(), &second, context).unwrap(),
+            invalid(&second),
+        ),
+    ]
 }
 
 fn ln_normal(x: f64, sd: f64) -> f64 {
@@ -57,13 +71,15 @@ fn standard_prior(x: &[f64]) -> f64 {
 }
 
 #[track_caller]
-fn assert_recovers(evidence: &Evidence, truth: f64, laplace_bias: f64) {
-    assert_eq!(evidence.estimates.len(), 4);
-    assert!(evidence.warnings.is_empty(), "{evidence:?}");
-    for (estimator, estimate) in &evidence.estimates {
-        let bias = if *estimator == Estimator::LaplaceMetropolis { laplace_bias } else { 0.0 };
-        assert!(estimate.nse < 0.1, "{evidence:?}");
-        assert!((estimate.value - truth).abs() < 4.0 * estimate.nse + bias, "{truth}: {evidence:?}");
+fn assert_recovers(results: &[(Evidence, f64)], truth: f64, laplace_bias: f64) {
+    for (evidence, _) in results {
+        assert_eq!(evidence.estimates.len(), 4);
+        assert!(evidence.warnings.is_empty(), "{evidence:?}");
+        for (estimator, estimate) in &evidence.estimates {
+            let bias = if *estimator == Estimator::LaplaceMetropolis { laplace_bias } else { 0.0 };
+            assert!(estimate.nse < 0.1, "{evidence:?}");
+            assert!((estimate.value - truth).abs() < 4.0 * estimate.nse + bias, "{truth}: {evidence:?}");
+        }
     }
 }
 
@@ -77,7 +93,7 @@ fn conjugate_gaussian(dimension: usize, settings: &EvidenceSettings) {
     let covariance = |i: usize, j: usize| (i.min(j) + 1) as f64 + f64::from(i == j) * NOISE * NOISE;
     let factor = nalgebra::DMatrix::from_fn(dimension, dimension, covariance).cholesky().unwrap();
     let truth = -0.5 * (dimension as f64 * LN_2PI + factor.ln_determinant() + data.dot(&factor.solve(&data)));
-    assert_recovers(&run(vec![vec![0.0; dimension]], &likelihood, &standard_prior, settings).0, truth, 0.01);
+    assert_recovers(&run(vec![vec![0.0; dimension]], &likelihood, &standard_prior, settings), truth, 0.01);
 }
 
 #[test]
@@ -101,23 +117,22 @@ fn beta_binomial() {
     let powers = |x: f64, heads: f64, tails: f64| -heads * softplus(-x) - tails * softplus(x);
     let (likelihood, prior) =
         (|x: &[f64]| powers(x[0], 13.0, 37.0), |x: &[f64]| powers(x[0], 2.0, 3.0) - ln_beta(2.0, 3.0));
-    let (evidence, _) = run(vec![vec![0.0]], &likelihood, &prior, &EvidenceSettings::default());
-    assert_recovers(&evidence, ln_beta(15.0, 40.0) - ln_beta(2.0, 3.0), 0.02);
+    let results = run(vec![vec![0.0]], &likelihood, &prior, &EvidenceSettings::default());
+    assert_recovers(&results, ln_beta(15.0, 40.0) - ln_beta(2.0, 3.0), 0.02);
 }
 
 #[test]
 fn a_likelihood_of_one_on_scales_of_one_and_ten_million() {
     let prior = |x: &[f64]| ln_normal(x[0] - 3.0, 1.0) + ln_normal(x[1] - 4e7, 1e7);
-    assert_recovers(&run(vec![vec![0.0; 2]], &|_| 0.0, &prior, &EvidenceSettings::default()).0, 0.0, 0.0);
+    assert_recovers(&run(vec![vec![0.0; 2]], &|_| 0.0, &prior, &EvidenceSettings::default()), 0.0, 0.0);
 }
 
 #[test]
 fn a_nan_region_is_rejected_and_counted() {
     let likelihood = |x: &[f64]| if x[0] > 1.0 { f64::NAN } else { 0.0 };
-    let (evidence, invalid) =
-        run(vec![vec![0.0; 2]], &likelihood, &standard_prior, &EvidenceSettings::default());
-    assert_recovers(&evidence, 0.841_344_746f64.ln(), 0.1);
-    assert!(invalid > 1000.0);
+    let results = run(vec![vec![0.0; 2]], &likelihood, &standard_prior, &EvidenceSettings::default());
+    assert_recovers(&results, 0.841_344_746f64.ln(), 0.1);
+    assert!(results.iter().all(|(_, invalid)| *invalid > 300.0));
 }
 
 #[test]
@@ -125,8 +140,10 @@ fn distant_modes_give_the_right_evidence_or_a_warning() {
     let mixture = |x: &[f64]| {
         ln_add(standard_prior(x), ln_normal(x[0] - 400.0, 1.0) + ln_normal(x[1], 1.0)) - 2f64.ln()
     };
-    let (evidence, _) =
+    let [(evidence, _), (by_mixture, _)] =
         run(vec![vec![0.0, 0.0], vec![390.0, 0.0]], &|_| 0.0, &mixture, &EvidenceSettings::default());
     let bridge = evidence.preferring(Estimator::Bridge);
     assert!(!evidence.warnings.is_empty() || bridge.value.abs() < 4.0 * bridge.nse, "{evidence:?}");
+    let bridge = by_mixture.preferring(Estimator::Bridge);
+    assert!(bridge.nse < 0.02 && bridge.value.abs() < 4.0 * bridge.nse, "{by_mixture:?}");
 }

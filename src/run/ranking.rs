@@ -271,6 +271,14 @@ fn weigh(models: &mut [RankedModel], chosen: Estimator) {
 }
 
 impl Ranking {
+    /// Those of the most probable model that has margins, where they are not 1.
+    pub fn prior_scales(&self) -> IndexMap<String, f64> {
+        let model = self.models.iter().find(|model| model.model.spec.as_copula_garch().is_some());
+        let unit = |series: usize| model.map_or(1.0, |model| model.overrides.unit(series));
+        let units = self.returns.names().iter().cloned().zip((0..).map(unit));
+        units.filter(|(_, unit)| *unit != 1.0).collect()
+    }
+
     pub fn observations(&self) -> usize {
         self.returns.days() - self.conditioning
     }

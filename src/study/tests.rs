@@ -84,3 +84,19 @@ fn a_mangled_study_file_gives_models_or_a_refusal() {
     }
     assert!(accepted > count / 20, "only {accepted} files got past the parser");
 }
+
+#[test]
+fn priors_with_extreme_numbers_give_no_panic() {
+    let returns = Returns::new([("PLN", vec![]), ("HUF", vec![])]).unwrap();
+    let with = |prior: &str| {
+        use_study(
+            &format!("format = 1\n[priors]\nnu = {{ distribution = 'gamma', shape = 2, {prior} }}"),
+            &returns,
+        )
+    };
+    assert!(
+        with("rate = 1e307, upper = 60")
+            .is_err_and(|error| error.to_string().contains("`rate` is too large"))
+    );
+    assert!(with("rate = 3, upper = 1e308").is_ok());
+}

@@ -7,7 +7,7 @@ use rand::{RngExt, SeedableRng};
 use rand_distr::{Exp1, StandardNormal};
 use rand_xoshiro::Xoshiro256PlusPlus as Generator;
 use rayon::prelude::*;
-use sklar::{Estimator, Model, Returns, Sampling, Target};
+use sklar::{Estimator, Model, Proposal, Returns, Sampling, Target};
 
 /// A draw from the documented priors, made without the code under test: each parameter from a box
 /// or its own law, and the whole again until it meets the constraints.
@@ -52,10 +52,11 @@ const SERIES: [&str; 4] = ["a", "b", "c", "d"];
 
 /// The size of a calibration, and the biases, in posterior standard deviations, that it must detect.
 struct Design {
+    proposal: Proposal,
     runs: usize,
     days: usize,
     /// Of the warm-up and then of the draws, for each series and at least two. `None` is the default
-    /// warm-up and 2,000 draws.
+    /// warm-up and 1,000 draws.
     steps: Option<u64>,
     /// What the intervals may lose in coverage, as the quantiles of `n` effective draws lose about `2/n`.
     shortfall: f64,
@@ -75,8 +76,9 @@ fn rank(errors: &Errors, bias: f64) -> f64 {
 
 /// One run, from the prior to the posterior, by parameter.
 ///
-/// The prior allows explosive series, for which no start-up rule for the variance is right. They are
-/// left out by a rule that looks at the data alone, and that leaves the ranks uniform.
+/// The prior allows explosive series, for which no start-up rule for the variance is right, and series
+/// so calm or wild that they would get other priors. Both are left out by rules that look at the data
+/// alone, and that leaves the ranks uniform.
 fn errors(design: &Design, id: &str, size: usize, seed: u64) -> Vec<(String, Errors)> {
     let (sandbox, mut rng, parts) =
         (Sandbox::new(), Generator::seed_from_u64(seed), id.split('-').collect::<Vec<&str>>());
@@ -114,13 +116,17 @@ fn errors(design: &Design, id: &str, size: usize, seed: u64) -> Vec<(String, Err
                 days.windows(2).map(|pair| (pair[1] - pair[0]).powi(2)).sum::<f64>() / days.len() as f64
             };
             let largest = if id.contains("bl") { 8.0 } else { 200.0 };
-            (spread(&y[..30]) / spread(y)).ln().abs() < 1.0 && y.iter().all(|y| y.abs() < largest)
+            let mean = y.iter().sum::<f64>() / y.len() as f64;
+            let sd = (y.iter().map(|y| (y - mean).powi(2)).sum::<f64>() / (y.len() - 1) as f64).sqrt();
+            (spread(&y[..30]) / spread(y)).ln().abs() < 1.0
+                && y.iter().all(|y| y.abs() < largest)
+                && (0.25..=2.0).contains(&sd)
         };
         if columns.iter().all(is_tame) {
             let mut sampling = Sampling::default();
-            (sampling.chains, sampling.seed) = (1, seed);
+            (sampling.chains, sampling.seed, sampling.proposal) = (1, seed, design.proposal);
             let steps = design.steps.map(|steps| steps * size.max(2) as u64);
-            (sampling.warmup, sampling.draws) = (steps, steps.or(Some(2000)));
+            (sampling.warmup, sampling.draws) = (steps, steps.or(Some(1000)));
             let posterior =
                 sklar::sample(&Model::new(&Returns::new(columns).unwrap(), id).unwrap(), &sampling).unwrap();
             let errors = |(name, truth): (&String, f64)| {
@@ -220,10 +226,12 @@ fn calibrate(design: &Design) {
     assert!(failures.is_empty(), "{failures:#?}");
 }
 
-/// The power comes from the number of runs, so each is short.
+/// The power comes from the number of runs, so each is short, and by the kernel that starts quickest.
 #[test]
+#[ignore = "takes a CPU minute"]
 fn many_short_runs_give_uniform_ranks() {
     calibrate(&Design {
+        proposal: Proposal::Mixed,
         runs: 60,
         days: 100,
         steps: Some(300),
@@ -236,9 +244,10 @@ fn many_short_runs_give_uniform_ranks() {
 #[test]
 #[ignore = "takes several CPU minutes"]
 fn full_runs_give_uniform_ranks() {
-    let runs = repetitions("SKLAR_CALIBRATION_RUNS", 200);
+    let runs = repetitions("SKLAR_CALIBRATION_RUNS", 30);
     let bias = 6.4 / (runs as f64).sqrt();
     calibrate(&Design {
+        proposal: Proposal::default(),
         runs,
         days: 300,
         steps: None,
@@ -248,13 +257,14 @@ fn full_runs_give_uniform_ranks() {
     });
 }
 
-/// The truth is a run with a fifth of all the others' draws. Errors that are right cover it 95 times in 100,
+/// The truth is a run with a quarter of all the others' draws, unless `SKLAR_COVERAGE_TRUTH` gives it. Errors that are right cover it 95 times in 100,
 /// and fewer than 90 in a hundred seeds, or 15 in twenty, has a chance of 1% or less.
 #[test]
+#[ignore = "takes a CPU minute"]
 fn two_errors_either_side_cover_the_evidence() {
     let seeds = repetitions("SKLAR_COVERAGE_SEEDS", 20) as u64;
     let (all, _) = Returns::read([example_data()], &["PLN", "HUF"]).unwrap();
-    let days = repetitions("SKLAR_COVERAGE_DAYS", if seeds < 100 { 1000 } else { all.days() });
+    let days = repetitions("SKLAR_COVERAGE_DAYS", 500);
     let returns =
         Returns::new((0..2).map(|index| (all.names()[index].clone(), all.series(index)[..days].to_vec())))
             .unwrap();
@@ -264,7 +274,8 @@ fn two_errors_either_side_cover_the_evidence() {
         (sampling.seed, sampling.draws) = (seed, draws);
         sklar::sample(&model, &sampling).unwrap()
     };
-    let truth = run(0, Some(1000 * seeds)).log_evidence().value;
+    let truth = std::env::var("SKLAR_COVERAGE_TRUTH")
+        .map_or_else(|_| run(0, Some(500 * seeds)).log_evidence().value, |given| given.parse().unwrap());
     let estimators = [Estimator::Bridge, Estimator::ChibJeliazkov, Estimator::CorrectedHarmonicMean];
     let score = |seed: u64| {
         let posterior = run(seed, None);

@@ -170,7 +170,8 @@ fn precision_samples_on_to_the_same_result_as_that_many_draws() {
     ));
 }
 
-/// By hand: the presample variance is 14/3, and the prior is N(0,1) times Exp(1) times 2.
+/// By hand: the presample variance is 14/3. The returns' variance is 19/3, so the prior is a normal with that
+/// variance, times an exponential with that mean, times 2.
 #[test]
 fn loglik_follows_the_documented_rule_before_the_sample() {
     let sandbox = Sandbox::new();
@@ -187,7 +188,9 @@ fn loglik_follows_the_documented_rule_before_the_sample() {
     let expected =
         [(1.0, 4.0), (4.0, 2.75), (9.0, 2.875f64)].map(|(square, h)| -0.5 * (ln_tau + h.ln() + square / h));
     assert_near(number(&result["log_likelihood"]), expected.iter().sum(), 1e-12, "likelihood");
-    assert_near(number(&result["log_prior"]), -0.5 * (ln_tau + 1.0) - 0.5 + 2f64.ln(), 1e-12, "prior");
+    let variance = 19.0 / 3.0f64;
+    let prior = -0.5 * (ln_tau + variance.ln() + 1.0 / variance) - variance.ln() - 0.5 / variance + 2f64.ln();
+    assert_near(number(&result["log_prior"]), prior, 1e-12, "prior");
     at(0.9);
     assert!(sandbox.json(command)["log_prior"].is_null());
     at(-0.1);
@@ -231,9 +234,7 @@ fn bad_input_is_refused_with_its_remedy_before_anything_is_saved() {
     cases.iter().for_each(|(command, phrases)| sandbox.refuses(command, phrases));
     assert!(!sandbox.path("chains").exists());
     for column in ["small", "large"] {
-        assert!(warns(
-            &sandbox.json(&format!("sample made.csv --returns --columns {column} {BRIEF}")),
-            "priors assume percent"
-        ));
+        let result = sandbox.json(&format!("sample made.csv --returns --columns {column} {BRIEF}"));
+        assert!(result["prior_scales"][column].is_f64() && !warns(&result, "priors"), "{result}");
     }
 }

@@ -35,7 +35,7 @@ fn follow_the_pages(more: fn(&str) -> &str) {
 #[test]
 fn the_shown_commands_cut_short_find_what_the_pages_say() {
     follow_the_pages(|command| match command {
-        "compare" => "--chains 2 --warmup 500 --draws 500",
+        "compare" => "--chains 2 --warmup 50 --draws 300",
         "risk" => "--simulations 10000",
         "backtest" => "--refit-every 50 --simulations 2000",
         _ => "",

@@ -1,4 +1,4 @@
-//! Data whose posterior is far from Gaussian: the evidence is right, or a warning names the cause.
+//! Data whose posterior is far from Gaussian: the chains mix, and the evidence is right.
 
 use crate::common::{Sandbox, columns_of, number, repetitions, warns};
 use rand::{RngExt, SeedableRng};
@@ -139,7 +139,7 @@ fn tempered_evidence(model: &Model, ladder: &mut Vec<Rung>, seed: u64) -> f64 {
 
 /// Two other values of a case's log evidence, each with its error.
 struct Reference {
-    /// From a run with twenty times the steps. It is the sharp check.
+    /// From a very long run of the `mixed` kernel. It is the sharp check.
     long: [f64; 2],
     /// From sequential Monte Carlo. It would show mass that both runs have missed.
     tempered: [f64; 2],
@@ -163,7 +163,8 @@ fn evidence_of(result: &Value) -> [f64; 2] {
 }
 
 fn reference(sandbox: &Sandbox, command: &str, model: &Model, runs: u64) -> Reference {
-    let long = sandbox.json(&format!("{command} --seed 2 --warmup 10000 --draws 50000 --thin 2"));
+    let long =
+        sandbox.json(&format!("{command} --seed 2 --proposal mixed --warmup 10000 --draws 50000 --thin 2"));
     let mut ladder = Vec::new();
     tempered_evidence(model, &mut ladder, 0);
     let values: Vec<f64> =
@@ -173,16 +174,16 @@ fn reference(sandbox: &Sandbox, command: &str, model: &Model, runs: u64) -> Refe
     Reference { long: evidence_of(&long), tempered: [mean, (variance / count).sqrt()] }
 }
 
-/// A warning excuses an error that the NSE understates, but not any error: a flagged evidence too must
-/// agree with sequential Monte Carlo. With `SKLAR_TEMPERED_RUNS` set to 4 or more, the references are
-/// computed afresh.
+/// With `SKLAR_TEMPERED_RUNS` set to 4 or more, the references are
+/// computed afresh. `SKLAR_HARD_CASE` picks cases by a part of their name.
 #[test]
-fn each_case_is_right_or_names_its_cause() {
-    /// So that a wild estimate cannot pass by owning to a wild error.
-    const LARGEST_NSE: f64 = 0.1;
+fn each_case_mixes_and_is_right() {
     let (tempered_runs, mut failures) = (repetitions("SKLAR_TEMPERED_RUNS", 0) as u64, Vec::new());
     let copulas = ["t", "gumbel180", "clayton"].into_iter().cycle();
-    for ((case, recorded), copula) in CASES.iter().zip(RECORDED).zip(copulas) {
+    let only = std::env::var("SKLAR_HARD_CASE").unwrap_or_default();
+    for ((case, recorded), copula) in
+        CASES.iter().zip(RECORDED).zip(copulas).filter(|((case, _), _)| case.name.contains(&only))
+    {
         let sandbox = Sandbox::new();
         let model = Model::new(&returns_of(case, &sandbox), &format!("ar1-garch-t-{copula}")).unwrap();
         let command = format!("sample y.csv --returns --copula {copula}");
@@ -194,11 +195,10 @@ fn each_case_is_right_or_names_its_cause() {
             "{}, {copula}: {found:.3} ± {nse:.3}, long run {long:.3?}, tempered {tempered:.2?}; warnings: {}",
             case.name, result["warnings"]
         );
-        let errors_from =
-            |[value, error]: [f64; 2]| (found - value).abs() / error.hypot(nse.min(LARGEST_NSE));
-        let is_flagged = warns(&result["models"][0], "") && warns(&result, "hard to sample because");
+        let errors_from = |[value, error]: [f64; 2]| (found - value).abs() / error.hypot(nse);
+        let is_mixed = nse <= 0.02 && !warns(&result["models"][0], "");
         // The tempered error is itself estimated from a few runs, so its limit is the wider.
-        let is_right = errors_from(tempered) < 5.0 && (is_flagged || errors_from(long) < 4.0);
+        let is_right = is_mixed && errors_from(tempered) < 5.0 && errors_from(long) < 4.0;
         let lacks_warning = case.warning.is_some_and(|phrase| !warns(&result, phrase));
         failures.extend((!is_right || lacks_warning).then_some(case.name));
     }

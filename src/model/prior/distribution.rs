@@ -59,6 +59,9 @@ pub(crate) struct Distribution {
     pub upper: Option<f64>,
 }
 
+/// The product of two numbers of this size is finite, as statrs needs that of a rate and a value to be.
+const LARGEST: f64 = 1e150;
+
 type Flat = serde_json::Map<String, serde_json::Value>;
 
 impl TryFrom<Flat> for Distribution {
@@ -139,6 +142,13 @@ impl Distribution {
             law.map(|law| Box::new(law) as _)
                 .map_err(|cause| Error::input(format!("{cause}. Correct its numbers")))
         }
+        let (_, numbers) = self.shape.name_and_numbers();
+        let is_extreme = |number: f64| number != 0.0 && !(1.0 / LARGEST..LARGEST).contains(&number.abs());
+        if let Some((key, _)) = numbers.iter().find(|(_, number)| number.as_f64().is_none_or(is_extreme)) {
+            return Err(Error::input(format!(
+                "`{key}` is too large or too small to compute with. Give a size from 1e-150 to 1e150"
+            )));
+        }
         let law = match self.shape {
             Shape::Uniform {} => boxed(laws::Uniform::new(0.0, 1.0)),
             Shape::Normal { mean, sd } => boxed(laws::Normal::new(mean, sd)),
@@ -184,6 +194,10 @@ impl Uncut {
     }
 
     pub fn cdf(&self, value: f64) -> f64 {
-        if value.is_infinite() { f64::from(value > 0.0) } else { self.law.cdf(self.standard(value)) }
+        match self.standard(value) {
+            far if far.abs() > LARGEST => f64::from(far > 0.0),
+            near if near.abs() < 1.0 / LARGEST => self.law.cdf(0.0),
+            standard => self.law.cdf(standard),
+        }
     }
 }

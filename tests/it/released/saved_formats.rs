@@ -4,7 +4,7 @@ use serde_json::{Value, json};
 
 use super::comparison::Likeness;
 use super::{recorded, sandbox_with};
-use crate::common::{Sandbox, assert_near, columns_of, files_in, number, warns};
+use crate::common::{Sandbox, assert_near, columns_of, files_in, number, project, warns};
 
 /// `<run>.json` holds the posterior means that the run printed when it was saved. The fixtures have no
 /// saved analyses, so the draws themselves are read.
@@ -102,5 +102,40 @@ fn half_done_backtests_of_version_1_are_read_and_finish_as_in_the_release() {
             &result,
         ));
     }
+    assert!(differences.is_empty(), "{differences:#?}");
+}
+
+/// The release ran this command with 12 draws, and then with 100 gave `monthly.json`. The returns are far from
+/// daily percent, so today's kernel and priors would both be others.
+#[test]
+fn a_released_command_finds_its_folder_and_keeps_its_kernel_and_priors() {
+    let command = "compare monthly.csv --mean const --variance const,garch --law normal --chains 1 --warmup 200 --draws 100";
+    let sandbox = sandbox_with("format_1/monthly");
+    std::fs::copy(project("tests/fixtures/numbers/monthly_iid.csv"), sandbox.path("monthly.csv")).unwrap();
+    let result = sandbox.json(command);
+    assert_eq!(std::fs::read_dir(sandbox.path("chains")).unwrap().count(), 1);
+    assert!(warns(&result, "the priors assume daily percent returns"));
+    let differences = Likeness::of_searches().differences(
+        "",
+        &recorded("format_1/monthly")["models"][0],
+        &result["models"][0],
+    );
+    assert!(differences.is_empty(), "{differences:#?}");
+}
+
+#[test]
+fn a_bayesian_backtest_of_version_1_is_taken_up_by_its_own_command() {
+    let sandbox = sandbox_with("format_1");
+    let words = recorded("format_1/bayesian/manifest")["command"].clone();
+    let words = words
+        .as_array()
+        .unwrap()
+        .iter()
+        .map(|word| word.as_str().unwrap())
+        .take_while(|word| *word != "--shard");
+    let words = Vec::from_iter(words.map(|word| if word.ends_with(".csv") { "EXAMPLE" } else { word }));
+    let result = sandbox.json(&format!("{} --run bayesian", words.join(" ")));
+    let differences =
+        Likeness::of_searches().differences("", &recorded("format_1/bayesian_resumed"), &result);
     assert!(differences.is_empty(), "{differences:#?}");
 }
