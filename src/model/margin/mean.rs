@@ -101,6 +101,19 @@ impl Mean {
         (0..self.dimension()).map(|index| if self.intercept && index == 0 { centre } else { 0.0 }).collect()
     }
 
+    /// Means whose first AR and MA roots cancel. All describe white noise about `centre`, so the
+    /// likelihood has a ridge through them, and may peak anywhere beside it.
+    pub(super) fn ridge_guesses(&self, centre: f64) -> Vec<Vec<f64>> {
+        let roots: &[f64] = if self.ar.min(self.ma) == 0 { &[] } else { &[0.95, -0.95, 0.7, -0.7] };
+        let first = usize::from(self.intercept);
+        let with_root = |root: &f64| {
+            let mut guess = self.guess(centre * (1.0 - root));
+            (guess[first], guess[first + self.ar]) = (*root, -root);
+            guess
+        };
+        roots.iter().map(with_root).collect()
+    }
+
     /// `mu` and the AR coefficients.
     pub(super) fn linear_terms<'a>(&self, parameters: &'a [f64]) -> (f64, &'a [f64]) {
         let first = usize::from(self.intercept);

@@ -86,4 +86,14 @@ impl Margin {
         let with = |variance: Vec<f64>| [self.mean.guess(centre), variance, self.law.guess()].concat();
         self.variance.guesses(level).into_iter().map(with).collect()
     }
+
+    /// `guesses`, and then each of them again at several places along the ARMA ridge, if there is one.
+    pub fn wide_guesses(&self, returns: &[f64]) -> Vec<Vec<f64>> {
+        let plain = self.guesses(returns);
+        let mut all = plain.clone();
+        for mean in self.mean.ridge_guesses(quantile(&sorted(returns), 0.5)) {
+            all.extend(plain.iter().map(|guess| [&mean, &guess[mean.len()..]].concat()));
+        }
+        all
+    }
 }
