@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use super::plan::Plan;
 use crate::control::Observer;
-use crate::fit::{CopulaFit, JointFit, Likelihood, MarginFit, TwoStep};
+use crate::fit::{CopulaFit, JointFit, Likelihood, MarginFit, TwoStep, WarmStart};
 use crate::math::optimise::Peak;
 use crate::mcmc::interruption::unless_interrupted;
 use crate::model::State;
@@ -44,7 +44,7 @@ type MarginKey = (usize, Margin, usize);
 /// Where the latest searches ended. Copulas and joint fits go by their model's id.
 #[derive(Default)]
 pub(super) struct WarmStarts {
-    margins: HashMap<MarginKey, Peak>,
+    margins: HashMap<MarginKey, WarmStart>,
     copulas: HashMap<String, Peak>,
     joint: HashMap<String, JointFit>,
 }
@@ -96,7 +96,7 @@ impl<'a> Refit<'a> {
                 self.observer,
             )
             .map_err(|error| error.within(format_args!("`{}`", self.window.names()[series])))?;
-            self.starts.margins.insert(key, fit.peak.clone());
+            self.starts.margins.insert(key, fit.warm_start(self.plan.refit_every));
             Ok(Arc::new(fit))
         };
         self.margins.entry(key).or_insert_with(fit).clone()

@@ -1,14 +1,14 @@
 //! The second step: the copula, given the fitted margins.
 
 use super::margin::MarginFit;
-use super::search::{best_peak, continued};
+use super::nested_copulas::{above_nested, chart};
+use super::search::{best_peak, continued, has_bound};
 use crate::control::Observer;
 use crate::math::logs::Probability;
 use crate::math::optimise::Peak;
 use crate::math::order::Order;
 use crate::mcmc::interruption::interruptible;
 use crate::model::copula::{Copula, Locality, Uniforms};
-use crate::model::prior::{Overrides, Prior};
 use crate::stats::ranks;
 use crate::{Error, Result};
 
@@ -16,6 +16,7 @@ pub(crate) struct CopulaFit {
     pub copula: Copula,
     pub peak: Peak,
     pub parameters: Vec<f64>,
+    pub is_on_bound: bool,
     /// What it was fitted to.
     pub(super) uniforms: Uniforms,
 }
@@ -35,20 +36,28 @@ impl CopulaFit {
                 Uniforms::from_columns(&columns.collect::<Result<Vec<_>>>()?)
             }
         };
-        let mut prior = Prior::default();
-        copula.extend_prior(&Overrides::new(), &vec![String::new(); margins.len()], &mut prior)?;
+        let prior = chart(copula, margins.len())?;
         let peak = interruptible(observer, |stop| {
             let mut total =
                 |point: &[f64]| stop.or(|| copula.log_likelihood(&prior.constrain(point).0, &uniforms));
             let warm = continued(&mut total, nearby, &prior);
-            Ok(warm.unwrap_or_else(|| best_peak(&mut total, &[prior.start_near(&copula.guess(&uniforms))])))
+            let peak =
+                warm.unwrap_or_else(|| best_peak(&mut total, &[prior.start_near(&copula.guess(&uniforms))]));
+            if nearby.is_some() && prior.pulled_inside(&peak.point) == peak.point {
+                return Ok(peak);
+            }
+            let mut of_any =
+                |copula: Copula, _: &[f64], own: &[f64]| stop.or(|| copula.log_likelihood(own, &uniforms));
+            above_nested(&mut of_any, copula, &uniforms, peak)
         })?;
         if !peak.value.is_finite() {
             return Err(Error::failure(format!(
                 "the likelihood of the {copula} copula is zero where the search began. Check the data"
             )));
         }
-        Ok(Self { copula, parameters: prior.constrain(&peak.point).0, peak, uniforms })
+        let mut total = |point: &[f64]| copula.log_likelihood(&prior.constrain(point).0, &uniforms);
+        let is_on_bound = has_bound(&mut total, &peak.point, &prior);
+        Ok(Self { copula, parameters: prior.constrain(&peak.point).0, peak, is_on_bound, uniforms })
     }
 }
 

@@ -7,14 +7,13 @@ use serde::{Deserialize, Serialize};
 
 use super::copula::CopulaFit;
 use super::errors;
+use super::full::joint_peak;
 use super::joint::JointFit;
 use super::margin::{Likelihood, MarginFit};
 use super::outcome::Fit;
-use super::search::best_peak;
 use super::two_step::TwoStep;
 use crate::control::Observer;
-use crate::mcmc::interruption::{Memo, interruptible, unless_interrupted};
-use crate::model::Model;
+use crate::mcmc::interruption::{Memo, unless_interrupted};
 use crate::model::copula_garch::{CopulaGarch, CopulaSpec};
 use crate::model::margin::{Margin, Series};
 use crate::model::prior::Overrides;
@@ -117,14 +116,7 @@ impl Fitter {
         if method != Method::Mle {
             return errors::of_steps(&model, &steps, &self.returns, observer);
         }
-        // An estimate on a bound has no slope there, so a second start pulls it back inside.
-        let mut starts = vec![steps.point(), model.prior.pulled_inside(&steps.point())];
-        starts.dedup();
-        let mut likelihood = model.likelihood()?;
-        let peak = interruptible(observer, |stop| {
-            let mut total = |point: &[f64]| stop.or(|| likelihood(point));
-            Ok(best_peak(&mut total, &starts).polished(&mut total))
-        })?;
+        let peak = joint_peak(&model, &steps, observer)?;
         let margins = model.filtered(&model.prior.constrain(&peak.point).0);
         let fit = JointFit { peak }.report(spec.id(), &model, observer)?;
         Ok(Fit { residual_tests: errors::residual_tests(spec, &margins, &self.returns, observer)?, ..fit })

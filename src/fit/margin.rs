@@ -2,15 +2,16 @@
 
 use std::sync::{Arc, OnceLock};
 
-use super::search::{TOLERANCE, best_peak, continued};
+use super::chart::Chart;
+use super::search::{SAME_HEIGHT, TOLERANCE, best_peak, continued, has_bound, higher};
+use super::survey::Survey;
 use crate::control::Observer;
 use crate::math::logs::Probability;
 use crate::math::optimise::{Peak, maximise};
-use crate::mcmc::interruption::interruptible;
+use crate::mcmc::interruption::{Stop, interruptible};
 use crate::model::Buffers;
 use crate::model::law::ExtremeValueLaw;
 use crate::model::margin::{Filtered, Margin, MarginState, Series};
-use crate::model::prior::{Overrides, Prior, Scope};
 use crate::{Error, Result};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
@@ -39,6 +40,15 @@ impl Likelihood {
     }
 }
 
+/// What a fit hands on to that of the next window.
+pub(crate) struct WarmStart {
+    peak: Peak,
+    /// Lower peaks, which may overtake it.
+    rivals: Vec<Peak>,
+    /// How far the window has moved since the last search from all starts.
+    days_since_survey: usize,
+}
+
 pub(crate) struct MarginFit {
     pub margin: Margin,
     pub series: Series,
@@ -46,6 +56,9 @@ pub(crate) struct MarginFit {
     pub peak: Peak,
     /// A search from a nearby peak has met a second one that is about as high, or higher.
     pub has_rival: bool,
+    rivals: Vec<Peak>,
+    days_since_survey: usize,
+    pub is_on_bound: bool,
     /// An EVT margin's has the fitted law.
     pub filtered: Filtered,
     /// The second step of an EVT margin.
@@ -56,29 +69,33 @@ pub(crate) struct MarginFit {
 }
 
 impl MarginFit {
-    /// `nearby` is the peak of a fit to similar data, from which the search is much shorter.
+    /// `nearby` is from a fit to similar data, from which the search is much shorter.
     pub fn new(
         margin: Margin,
         series: Series,
         likelihood: Likelihood,
         tail_share: f64,
-        nearby: Option<&Peak>,
+        nearby: Option<&WarmStart>,
         observer: &dyn Observer,
     ) -> Result<Self> {
         margin.check_days(series.days())?;
-        // The prior is here for its map from coordinates to parameters only.
-        let (mut prior, mut buffers) = (Prior::default(), Buffers::new(series.days()));
-        margin.extend_prior(&Scope::of("", &Overrides::new()), &mut prior)?;
+        let (chart, mut buffers) = (Chart::new(margin, series.returns())?, Buffers::new(series.days()));
+        let prior = &chart.prior;
         let starts: Vec<Vec<f64>> =
             margin.guesses(series.returns()).iter().map(|guess| prior.start_near(guess)).collect();
-        let (peak, has_rival) = interruptible(observer, |stop| {
+        let (mut has_rival, mut is_on_bound) = (false, false);
+        let WarmStart { peak, rivals, days_since_survey } = interruptible(observer, |stop| {
             let mut total = |point: &[f64]| {
                 stop.or(|| likelihood.total(margin, &prior.constrain(point).0, &series, &mut buffers))
             };
-            Ok(match continued(&mut total, nearby, &prior) {
+            let peak;
+            (peak, has_rival) = match continued(&mut total, nearby.map(|nearby| &nearby.peak), prior) {
                 Some(peak) => challenged(&mut total, peak, margin, &starts),
                 None => (best_peak(&mut total, &starts).polished(&mut total), false),
-            })
+            };
+            let found = highest(&mut total, peak, (&chart, &series, likelihood), nearby, stop)?;
+            is_on_bound = has_bound(&mut total, &found.peak.point, prior);
+            Ok(found)
         })?;
         if !peak.value.is_finite() {
             return Err(Error::failure(format!(
@@ -98,11 +115,20 @@ impl MarginFit {
             likelihood,
             peak,
             has_rival,
+            rivals,
+            days_since_survey,
+            is_on_bound,
             filtered,
             extreme,
             log_likelihood,
             transforms: OnceLock::new(),
         })
+    }
+
+    /// For the window that ends `days` later.
+    pub fn warm_start(&self, days: usize) -> WarmStart {
+        let days_since_survey = self.days_since_survey.saturating_add(days);
+        WarmStart { peak: self.peak.clone(), rivals: self.rivals.clone(), days_since_survey }
     }
 
     /// An EVT margin adds a threshold, a scale and a shape for each tail.
@@ -123,6 +149,44 @@ impl MarginFit {
     pub fn state(&self) -> MarginState {
         self.filtered.state.clone()
     }
+}
+
+/// `held`, unless a survey finds a higher peak of `total`. Between surveys, a rolling fit follows the peaks
+/// that it knows.
+fn highest(
+    total: &mut dyn FnMut(&[f64]) -> f64,
+    held: Peak,
+    (chart, series, likelihood): (&Chart, &Series, Likelihood),
+    nearby: Option<&WarmStart>,
+    stop: &Stop,
+) -> Result<WarmStart> {
+    const DAYS_BETWEEN_SURVEYS: usize = 8;
+    /// A change of the log likelihood that tells of an outlier's entering or leaving the window.
+    const UPHEAVAL: f64 = 5.0;
+    let recent = nearby.filter(|nearby| {
+        nearby.days_since_survey < DAYS_BETWEEN_SURVEYS && (nearby.peak.value - held.value).abs() < UPHEAVAL
+    });
+    // The Kalman filter is slow, and its peaks lie beside those of the conditional likelihood.
+    let mut buffers = Buffers::new(series.days());
+    let mut conditional =
+        |margin: Margin, own: &[f64]| Likelihood::Conditional.total(margin, own, series, &mut buffers);
+    let mut survey = Survey::new(series, &mut conditional, stop);
+    let mut rivals = match (recent, likelihood) {
+        (Some(recent), _) => survey.followed_peaks(chart, held.clone(), &recent.rivals),
+        (None, Likelihood::Conditional) => survey.all_peaks(chart, vec![held.clone()])?,
+        (None, Likelihood::Kalman) => survey.all_peaks(chart, Vec::new())?,
+    };
+    let mut peak = held;
+    for rival in &rivals {
+        if likelihood == Likelihood::Kalman
+            || !peak.value.is_finite()
+            || rival.value > peak.value + SAME_HEIGHT
+        {
+            peak = higher(peak, maximise(total, &rival.point, TOLERANCE).polished(total));
+        }
+    }
+    rivals.retain(|rival| (rival.value - peak.value).abs() > SAME_HEIGHT);
+    Ok(WarmStart { peak, rivals, days_since_survey: recent.map_or(0, |recent| recent.days_since_survey) })
 }
 
 /// A search that follows its peak from window to window does not see another one overtake it, as

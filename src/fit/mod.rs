@@ -1,13 +1,20 @@
 //! Classical estimates with their standard errors: in two steps (IFM), or by full maximum likelihood.
 
+mod chart;
 mod copula;
 mod errors;
 mod fitter;
+mod full;
 mod joint;
 mod margin;
+mod nested_copulas;
 mod outcome;
+#[cfg(test)]
+mod peak_tests;
+mod ridge;
 mod sandwich;
 mod search;
+mod survey;
 #[cfg(test)]
 mod tests;
 mod two_step;
@@ -16,6 +23,6 @@ pub(crate) use copula::CopulaFit;
 pub(crate) use fitter::Fitter;
 pub use fitter::Method;
 pub(crate) use joint::JointFit;
-pub(crate) use margin::{Likelihood, MarginFit};
+pub(crate) use margin::{Likelihood, MarginFit, WarmStart};
 pub use outcome::{Fit, FittedParameter, ResidualTests};
 pub(crate) use two_step::TwoStep;

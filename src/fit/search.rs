@@ -6,6 +6,26 @@ use crate::model::prior::Prior;
 /// The gain in log likelihood below which a search stops.
 pub(crate) const TOLERANCE: f64 = 1e-9;
 
+/// The tolerance of a search that only has to tell one peak from another.
+pub(super) const ROUGH_TOLERANCE: f64 = 1e-3;
+
+/// Heights that differ by less than this are taken for one peak's.
+pub(super) const SAME_HEIGHT: f64 = 1e-3;
+
+/// The peak in hand, unless the other is really higher. So an estimate does not change in its last
+/// digits with the number of starts that lead to it.
+pub(super) fn higher(held: Peak, other: Peak) -> Peak {
+    if other.value > held.value + SAME_HEIGHT || !held.value.is_finite() { other } else { held }
+}
+
+/// Parameters moved by a `share` of the way towards others, which takes them off any bound.
+pub(super) fn towards(parameters: &[f64], inside: &[f64], share: f64) -> Vec<f64> {
+    parameters.iter().zip(inside).map(|(own, inside)| own + share * (inside - own)).collect()
+}
+
+/// So small a share that the likelihood stays as it is.
+pub(super) const HAIR: f64 = 1e-10;
+
 /// The highest of the peaks that the starts lead to. There must be a start.
 pub(crate) fn best_peak(function: &mut dyn FnMut(&[f64]) -> f64, starts: &[Vec<f64>]) -> Peak {
     let first = maximise(function, &starts[0], TOLERANCE);
@@ -24,6 +44,12 @@ pub(crate) fn is_on_bound(function: &mut dyn FnMut(&[f64]) -> f64, point: &[f64]
         moved[coordinate] += by;
         function(&moved) > peak - 1e-4
     })
+}
+
+/// Whether any parameter of an estimate is on a bound.
+pub(super) fn has_bound(function: &mut dyn FnMut(&[f64]) -> f64, point: &[f64], prior: &Prior) -> bool {
+    let mut bounded = prior.bounded().into_iter().enumerate();
+    bounded.any(|(coordinate, is_bounded)| is_bounded && is_on_bound(function, point, coordinate))
 }
 
 /// The search from a nearby peak, if there is one and it converges.

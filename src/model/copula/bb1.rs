@@ -10,6 +10,7 @@ use crate::math::elementary::{LogSum, SAFE_EXPONENT};
 use crate::math::lanes::{Lanes, Simd, vectorised};
 use crate::math::logs::{ln_add, ln_exp_m1_of_log, softplus};
 use crate::math::random::{Generator, ln_gamma_variate};
+use crate::model::nesting::Nested;
 use crate::model::prior::{Distribution, Prior, Scope, above};
 
 pub(super) struct Bb1;
@@ -57,6 +58,10 @@ impl Family for Bb1 {
     fn guess(&self, correlations: &[f64]) -> Vec<f64> {
         let tau = rough_tau(correlations);
         vec![tau, 2.0 / ((1.0 - tau) * (2.0 + tau))]
+    }
+
+    fn nested(&self, _: usize) -> Vec<Nested> {
+        vec![Nested::new("clayton", |own| vec![own[0], 1.0]), Nested::with_zeros("gumbel", 0, 1)]
     }
 
     fn log_density(&self, parameters: &[f64], _: usize) -> LogDensity {

@@ -12,6 +12,7 @@ use crate::math::lanes::{Lanes, Simd, vectorised};
 use crate::math::logs::{Probability, ln_add, ln_exp_m1_of_log, ln_softplus, softplus};
 use crate::math::quadrature::unit_rule;
 use crate::math::random::{Generator, ln_gamma_variate};
+use crate::model::nesting::Nested;
 use crate::model::prior::{Distribution, Prior, Scope, above};
 
 pub(super) struct Bb7;
@@ -157,6 +158,10 @@ impl Family for Bb7 {
     fn guess(&self, correlations: &[f64]) -> Vec<f64> {
         let odds = 1.0 / (1.0 / rough_tau(correlations) - 1.0);
         vec![1.0 + 0.7 * odds, odds]
+    }
+
+    fn nested(&self, _: usize) -> Vec<Nested> {
+        vec![Nested::new("clayton", |own| vec![1.0, own[0]])]
     }
 
     fn log_density(&self, parameters: &[f64], _: usize) -> LogDensity {

@@ -8,6 +8,7 @@ use crate::math::elementary::SAFE_EXPONENT;
 use crate::math::lanes::{Lanes, Simd, vectorised};
 use crate::math::logs::{ln_exp_m1_of_log, ln_sum, softplus};
 use crate::math::random::{Generator, ln_gamma_variate};
+use crate::model::nesting::Nested;
 use crate::model::prior::{Distribution, Prior, Scope, above};
 
 pub(super) struct Clayton;
@@ -54,6 +55,10 @@ impl Family for Clayton {
     fn guess(&self, correlations: &[f64]) -> Vec<f64> {
         let tau = rough_tau(correlations);
         vec![1.5 * tau / (1.0 - tau)]
+    }
+
+    fn nested(&self, _: usize) -> Vec<Nested> {
+        vec![Nested::with_zeros("independence", 0, 1)]
     }
 
     fn log_density(&self, parameters: &[f64], size: usize) -> LogDensity {

@@ -4,6 +4,7 @@ use super::uniforms::Rotated;
 use crate::Result;
 use crate::math::logs::Probability;
 use crate::math::random::Generator;
+use crate::model::nesting::Nested;
 use crate::model::prior::{Prior, Scope};
 
 /// The log density at one day's probabilities.
@@ -46,6 +47,11 @@ pub(super) trait Family: Sync {
 
     /// Rough parameters, from the correlations of the pairs.
     fn guess(&self, correlations: &[f64]) -> Vec<f64>;
+
+    /// The nearest families that are special cases of this one, or its limits.
+    fn nested(&self, _size: usize) -> Vec<Nested> {
+        Vec::new()
+    }
 
     /// The plain twin: slow, and right however far out the point or the parameters are.
     fn log_density(&self, parameters: &[f64], size: usize) -> LogDensity;

@@ -13,6 +13,7 @@ use crate::math::lanes::{Lanes, Simd, vectorised};
 use crate::math::logs::{Probability, ln_add, ln_complement};
 use crate::math::quadrature::integrate;
 use crate::math::random::{Generator, uniform};
+use crate::model::nesting::Nested;
 use crate::model::prior::{Distribution, Prior, REAL, Scope, above};
 
 pub(super) struct Frank;
@@ -86,6 +87,10 @@ impl Family for Frank {
             rough_tau(correlations)
         };
         vec![9.0 * tau / (1.0 - tau * tau)]
+    }
+
+    fn nested(&self, _: usize) -> Vec<Nested> {
+        vec![Nested::with_zeros("independence", 0, 1)]
     }
 
     fn log_density(&self, parameters: &[f64], size: usize) -> LogDensity {

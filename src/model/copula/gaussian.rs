@@ -6,6 +6,7 @@ use super::uniforms::Rotated;
 use crate::Result;
 use crate::math::random::Generator;
 use crate::math::student::Student;
+use crate::model::nesting::Nested;
 use crate::model::prior::{Correlation, Prior, Scope};
 
 pub(super) struct Gaussian;
@@ -33,6 +34,10 @@ impl Family for Gaussian {
 
     fn guess(&self, correlations: &[f64]) -> Vec<f64> {
         correlations.to_vec()
+    }
+
+    fn nested(&self, size: usize) -> Vec<Nested> {
+        vec![Nested::with_zeros("independence", 0, Correlation::pairs(size).count())]
     }
 
     fn log_density(&self, parameters: &[f64], size: usize) -> LogDensity {

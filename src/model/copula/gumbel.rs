@@ -10,6 +10,7 @@ use crate::math::elementary::{LogSum, SAFE_EXPONENT};
 use crate::math::lanes::{Lanes, Simd, vectorised};
 use crate::math::logs::ln_sum;
 use crate::math::random::Generator;
+use crate::model::nesting::Nested;
 use crate::model::prior::{Distribution, Prior, Scope, above};
 
 pub(super) struct Gumbel;
@@ -72,6 +73,10 @@ impl Family for Gumbel {
 
     fn guess(&self, correlations: &[f64]) -> Vec<f64> {
         vec![1.0 / (1.0 - rough_tau(correlations))]
+    }
+
+    fn nested(&self, _: usize) -> Vec<Nested> {
+        vec![Nested::new("independence", |_| vec![1.0])]
     }
 
     fn log_density(&self, parameters: &[f64], size: usize) -> LogDensity {

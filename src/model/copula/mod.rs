@@ -29,6 +29,7 @@ use std::fmt;
 use std::str::FromStr;
 
 use super::names::{alternatives, serde_as_text};
+use super::nesting::Nested;
 use super::prior::{Correlation, Overrides, Prior, Scope};
 use crate::error::suggestion;
 use crate::math::logs::Probability;
@@ -173,6 +174,15 @@ impl Copula {
         };
         let correlation = |pair: (usize, usize)| sign(pair) * uniforms.correlation(pair);
         self.family().guess(&Correlation::pairs(uniforms.size()).map(correlation).collect::<Vec<f64>>())
+    }
+
+    /// Its nearest special cases, rotated as it is.
+    pub fn nested(&self, size: usize) -> Vec<Nested<Self>> {
+        let rotated = |Nested { model, embed }: Nested<Self>| {
+            let rotation = if model.family().rotates() { self.rotation } else { Rotation::NONE };
+            Nested { model: Self { family: model.family, rotation, ..*self }, embed }
+        };
+        self.family().nested(size).into_iter().filter_map(Nested::parsed).map(rotated).collect()
     }
 
     /// For a copula with memory, that of the long run.

@@ -6,6 +6,7 @@ use super::uniforms::Rotated;
 use crate::Result;
 use crate::math::random::Generator;
 use crate::math::student::Student;
+use crate::model::nesting::{NORMAL_NU, Nested};
 use crate::model::prior::{Correlation, Distribution, Prior, Scope, above};
 
 pub(super) struct StudentCopula;
@@ -43,6 +44,10 @@ impl Family for StudentCopula {
 
     fn guess(&self, correlations: &[f64]) -> Vec<f64> {
         [correlations, &[10.0]].concat()
+    }
+
+    fn nested(&self, _: usize) -> Vec<Nested> {
+        vec![Nested::new("gaussian", |own| [own, &[NORMAL_NU]].concat())]
     }
 
     fn log_density(&self, parameters: &[f64], size: usize) -> LogDensity {

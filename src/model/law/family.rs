@@ -7,6 +7,7 @@ use crate::math::quadrature::unit_rule;
 use crate::math::sample::dot;
 use crate::model::buffers::Buffers;
 use crate::model::copula::Uniforms;
+use crate::model::nesting::Nested;
 use crate::model::prior::Distribution;
 
 pub(super) struct Parameter {
@@ -26,6 +27,16 @@ pub(super) trait Family: Sync {
     }
 
     fn parameters(&self) -> &'static [Parameter];
+
+    /// The nearest laws that are special cases of this one, or its limits.
+    fn nested(&self) -> Vec<Nested> {
+        Vec::new()
+    }
+
+    /// The name of the same law with unit variance, if this one has another.
+    fn standardised(&self) -> Option<&'static str> {
+        None
+    }
 
     /// Whether a second step fits Pareto tails to the innovations, so that there is no joint likelihood.
     fn has_fitted_tails(&self) -> bool {
@@ -57,11 +68,22 @@ pub(crate) trait Density: Send + Sync {
 
     /// `E|e|`, which is `-2 E min(e, 0)`. A closed form is faster than this quadrature.
     fn mean_absolute(&self) -> f64 {
+        -2.0 * self.lower_moment(1)
+    }
+
+    /// `E min(e, 0)²`, by which a variance that answers falls persists.
+    fn lower_semivariance(&self) -> f64 {
+        self.lower_moment(2)
+    }
+
+    /// `E min(e, 0)^order` by quadrature, which suits a tail with moments well beyond that order.
+    fn lower_moment(&self, order: i32) -> f64 {
         let below_zero = self.cdf(0.0).value();
         let (mut values, weights): (Vec<f64>, Vec<f64>) =
             unit_rule(200).into_iter().map(|(node, weight)| (below_zero * node.value(), weight)).unzip();
         self.quantiles_in_place(&mut values);
-        -2.0 * below_zero * dot(&weights, &values)
+        values.iter_mut().for_each(|value| *value = value.powi(order));
+        below_zero * dot(&weights, &values)
     }
 
     /// The log likelihood of the residuals given their variances, on the vector path. It fills the

@@ -18,6 +18,7 @@ use std::str::FromStr;
 use std::sync::Arc;
 
 use super::names::{alternatives, serde_as_text};
+use super::nesting::Nested;
 use super::prior::{Prior, Scope};
 use crate::error::suggestion;
 use crate::{Error, Result};
@@ -75,7 +76,16 @@ impl Law {
         Ok(())
     }
 
-    pub(super) fn guess(self) -> Vec<f64> {
+    pub fn nested(self) -> Vec<Nested<Self>> {
+        self.family().nested().into_iter().filter_map(Nested::parsed).collect()
+    }
+
+    /// The same law with unit variance, if this one has another.
+    pub fn standardised(self) -> Option<Self> {
+        self.family().standardised()?.parse().ok()
+    }
+
+    pub fn guess(self) -> Vec<f64> {
         self.family().parameters().iter().map(|parameter| parameter.guess).collect()
     }
 

@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use super::family::{Density, Family, Parameter};
 use super::student::{NU, StudentLaw};
+use crate::model::nesting::Nested;
 use crate::model::prior::{Distribution, above};
 
 const XI: Parameter =
@@ -22,6 +23,10 @@ impl Family for SkewT {
 
     fn parameters(&self) -> &'static [Parameter] {
         &[NU, XI]
+    }
+
+    fn nested(&self) -> Vec<Nested> {
+        vec![Nested::new("std", |own| vec![own[0], 1.0])]
     }
 
     fn at(&self, parameters: &[f64]) -> Arc<dyn Density> {

@@ -116,6 +116,20 @@ impl Density for StudentLaw {
         4.0 * xi * excess / ((1.0 + xi.powi(-2)) * self.stretch * self.scale)
     }
 
+    fn lower_semivariance(&self) -> f64 {
+        if self.xi == 1.0 {
+            return 0.5 * self.variance;
+        }
+        // The partial moments of Student's t beyond zero, on the longer side as above.
+        let (eta, zero, xi) = (self.student.eta, self.to_student(0.0).abs(), self.xi.max(1.0 / self.xi));
+        let mass = self.student.ln_tail(zero.ln()).exp();
+        let first = self.student.ln_density(zero).exp() * (1.0 + eta * zero * zero) / (1.0 - eta);
+        let second = (mass + (1.0 - eta) * zero * first) / (1.0 - 2.0 * eta);
+        let excess = second - 2.0 * zero * first + zero * zero * mass;
+        let longer = 2.0 * excess * (xi / (self.stretch * self.scale)).powi(2) / (1.0 + xi.powi(-2));
+        if self.xi < 1.0 { longer } else { self.variance - longer }
+    }
+
     fn fast_log_likelihood(&self, buffers: &mut Buffers, transforms: Option<Transforms>) -> Option<f64> {
         if !((0.0..=0.5).contains(&self.student.eta) && self.stretch < 1e9 && (0.02..50.0).contains(&self.xi))
         {

@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use super::family::{Density, Family, Parameter};
 use super::student::{NU, StudentLaw};
+use crate::model::nesting::{NORMAL_NU, Nested};
 
 pub(super) struct UnitScaleT;
 
@@ -18,6 +19,14 @@ impl Family for UnitScaleT {
 
     fn parameters(&self) -> &'static [Parameter] {
         &[NU]
+    }
+
+    fn nested(&self) -> Vec<Nested> {
+        vec![Nested::new("normal", |_| vec![NORMAL_NU])]
+    }
+
+    fn standardised(&self) -> Option<&'static str> {
+        Some("std")
     }
 
     fn at(&self, parameters: &[f64]) -> Arc<dyn Density> {

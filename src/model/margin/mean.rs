@@ -4,6 +4,7 @@ use std::fmt;
 use std::str::FromStr;
 
 use crate::model::names::{LONGEST_LAG, orders, serde_as_text};
+use crate::model::nesting::{Nested, lower_order};
 use crate::model::prior::{Distribution, Kind, LagPolynomial, Prior, REAL, Scope};
 use crate::{Error, Result};
 
@@ -112,6 +113,33 @@ impl Mean {
             guess
         };
         roots.iter().map(with_root).collect()
+    }
+
+    /// The nearest means with fewer terms. A last coefficient of zero is also a last partial
+    /// autocorrelation of zero, so their embeddings serve coordinates as well as parameters.
+    pub fn nested(&self) -> Vec<Nested<Self>> {
+        let (first, (returns, residuals)) = (usize::from(self.intercept), self.bilinear);
+        let mut all = Vec::new();
+        all.extend(self.intercept.then(|| Nested::with_zeros(Self { intercept: false, ..*self }, 0, 1)));
+        if let Some(ar) = lower_order(self.ar) {
+            all.push(Nested::with_zeros(Self { ar, ..*self }, first + ar, self.ar - ar));
+        }
+        if let Some(ma) = lower_order(self.ma) {
+            all.push(Nested::with_zeros(Self { ma, ..*self }, first + self.ar + ma, self.ma - ma));
+        }
+        if let Some(lower) = lower_order(returns) {
+            let mean = Self { bilinear: if lower == 0 { (0, 0) } else { (lower, residuals) }, ..*self };
+            all.push(Nested::with_zeros(mean, mean.dimension(), (returns - lower) * residuals));
+        }
+        if let Some(lower @ 1..) = lower_order(residuals) {
+            let linear = first + self.ar + self.ma;
+            all.push(Nested::new(Self { bilinear: (returns, lower), ..*self }, move |own| {
+                let rows =
+                    own[linear..].chunks(lower).flat_map(|row| [row, &vec![0.0; residuals - lower]].concat());
+                own[..linear].iter().copied().chain(rows).collect()
+            }));
+        }
+        all
     }
 
     /// `mu` and the AR coefficients.

@@ -79,10 +79,7 @@ impl Margin {
 
     /// A guess at the parameters for each peak that the variance's likelihood may have.
     pub fn guesses(&self, returns: &[f64]) -> Vec<Vec<f64>> {
-        let centre = quantile(&sorted(returns), 0.5);
-        // From the mean absolute deviation, which an outlier moves less than it does the variance.
-        let level =
-            (1.3 * returns.iter().map(|y| (y - centre).abs()).sum::<f64>() / returns.len() as f64).powi(2);
+        let (centre, level) = centre_and_level(returns);
         let with = |variance: Vec<f64>| [self.mean.guess(centre), variance, self.law.guess()].concat();
         self.variance.guesses(level).into_iter().map(with).collect()
     }
@@ -96,4 +93,28 @@ impl Margin {
         }
         all
     }
+
+    /// The variance's own parameters at its guesses, and then in the corners that classical fits try.
+    pub fn variance_guesses(&self, returns: &[f64]) -> Vec<Vec<f64>> {
+        let level = centre_and_level(returns).1;
+        [self.variance.guesses(level), self.variance.corner_guesses(level)].concat()
+    }
+
+    /// The share of a shock to the variance that is expected to last another day, if the variance has one.
+    pub fn persistence(&self, parameters: &[f64]) -> Option<f64> {
+        let (_, variance, law) = self.split(parameters);
+        self.variance.persistence(variance, self.law.at(law).as_ref())
+    }
+
+    /// The margin that differs from this one only in the scaling of its law, where that scaling matters.
+    pub fn rescaled(&self) -> Option<Self> {
+        self.law.standardised().filter(|_| self.variance.has_memory()).map(|law| Self { law, ..*self })
+    }
+}
+
+/// About the mean and the variance of the returns.
+fn centre_and_level(returns: &[f64]) -> (f64, f64) {
+    let centre = quantile(&sorted(returns), 0.5);
+    // From the mean absolute deviation, which an outlier moves less than it does the variance.
+    (centre, (1.3 * returns.iter().map(|y| (y - centre).abs()).sum::<f64>() / returns.len() as f64).powi(2))
 }

@@ -5,6 +5,7 @@ use super::garch::Coefficients;
 use crate::Result;
 use crate::model::buffers::Buffers;
 use crate::model::law::Density;
+use crate::model::nesting::Nested;
 use crate::model::prior::{Prior, Scope, Volatility};
 
 pub(super) struct Constant;
@@ -36,6 +37,14 @@ impl Family for Constant {
 
     fn guesses(&self, _: Orders, level: f64) -> Vec<Vec<f64>> {
         vec![vec![level]]
+    }
+
+    fn nested(&self, _: Orders) -> Vec<Nested> {
+        Vec::new()
+    }
+
+    fn persistence(&self, _: Orders, _: &[f64], _: &dyn Density) -> Option<f64> {
+        None
     }
 
     fn start(&self, _: Orders, parameters: &[f64], _: &dyn Density, residuals: &[f64]) -> Box<dyn Recursion> {

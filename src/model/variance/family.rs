@@ -3,6 +3,7 @@
 use crate::Result;
 use crate::model::buffers::{Buffers, WIDEST};
 use crate::model::law::Density;
+use crate::model::nesting::Nested;
 use crate::model::prior::{Prior, Scope};
 
 /// How many lags a recursion has.
@@ -42,6 +43,18 @@ pub(super) trait Family: Sync {
 
     /// A guess for each peak that the likelihood may have. `level` is about the variance of the series.
     fn guesses(&self, orders: Orders, level: f64) -> Vec<Vec<f64>>;
+
+    /// More starts for classical fits. Without a prior, a likelihood also peaks in odd corners.
+    fn corner_guesses(&self, _orders: Orders, _level: f64) -> Vec<Vec<f64>> {
+        Vec::new()
+    }
+
+    /// The nearest variances that are special cases of this one.
+    fn nested(&self, orders: Orders) -> Vec<Nested>;
+
+    /// The share of a shock to the variance that is expected to last another day. From 1 on, the
+    /// residuals have no finite variance. `None` for a family without such a number.
+    fn persistence(&self, orders: Orders, parameters: &[f64], law: &dyn Density) -> Option<f64>;
 
     /// The plain recursion on the eve of the first of these residuals. A simulation has none, and is
     /// burnt in.

@@ -7,6 +7,7 @@ use crate::math::lanes::{LANES, Lanes, Simd, vectorised};
 use crate::model::buffers::{Buffers, WIDEST};
 use crate::model::law::Density;
 use crate::model::names::{LONGEST_LAG, orders};
+use crate::model::nesting::{Nested, lower_order};
 use crate::model::prior::{Prior, Scope, Volatility};
 
 pub(super) struct Garch;
@@ -53,6 +54,50 @@ impl Family for Garch {
         memories.iter().map(guess).collect()
     }
 
+    /// A variance that only drifts from its start, one that only answers the last shock, and some
+    /// between. With more lags, also all the weight on the first or on the last.
+    fn corner_guesses(&self, orders: Orders, level: f64) -> Vec<Vec<f64>> {
+        let Orders { shocks, variances } = orders;
+        let on_one_lag = |total: f64, count: usize, is_last: bool| {
+            let heavy = if is_last { count.saturating_sub(1) } else { 0 };
+            let share = |lag: usize| 0.02 / count as f64 + if lag == heavy { 0.98 } else { 0.0 };
+            (0..count).map(|lag| total * share(lag)).collect::<Vec<f64>>()
+        };
+        let mut memories = vec![(0.0003, 0.999), (0.75, 0.1), (0.25, 0.72), (0.02, 0.75), (0.02, 0.96)];
+        if variances == 0 {
+            memories = vec![(0.03, 0.0), (0.85, 0.0)];
+        } else if shocks.max(variances) > 1 {
+            memories.extend([(0.08, 0.88), (0.15, 0.4)]);
+        }
+        let mut guesses = Vec::new();
+        for (last_shock, last_variance) in [(false, false), (true, false), (false, true), (true, true)] {
+            if (last_shock && shocks < 2) || (last_variance && variances < 2) {
+                continue;
+            }
+            guesses.extend(memories.iter().map(|&(alpha, beta)| {
+                let omega = vec![level * (1.0 - alpha - beta)];
+                [omega, on_one_lag(alpha, shocks, last_shock), on_one_lag(beta, variances, last_variance)]
+                    .concat()
+            }));
+        }
+        guesses
+    }
+
+    fn nested(&self, Orders { shocks, variances }: Orders) -> Vec<Nested> {
+        let fewer_shocks = lower_order(shocks)
+            .filter(|&lower| lower > 0)
+            .map(|lower| Nested::with_zeros(format!("garch{lower}.{variances}"), 1 + lower, shocks - lower));
+        let fewer_variances = lower_order(variances).map(|lower| {
+            Nested::with_zeros(format!("garch{shocks}.{lower}"), 1 + shocks + lower, variances - lower)
+        });
+        let constant = ((shocks, variances) == (1, 0)).then(|| Nested::with_zeros("const", 1, 1));
+        [fewer_shocks, fewer_variances, constant].into_iter().flatten().collect()
+    }
+
+    fn persistence(&self, orders: Orders, parameters: &[f64], law: &dyn Density) -> Option<f64> {
+        Some(coefficients(orders, parameters).persistence(law))
+    }
+
     fn start(
         &self,
         orders: Orders,
@@ -94,6 +139,12 @@ impl Coefficients<'_> {
             squared_fall: 0.5 * presample,
             variances: Lags::new(self.betas, presample),
         })
+    }
+
+    /// `z² = e² h`, so each weight of a `z²` counts by what the law expects of `e²`.
+    pub fn persistence(&self, law: &dyn Density) -> f64 {
+        let after_falls = if self.gamma == 0.0 { 0.0 } else { self.gamma * law.lower_semivariance() };
+        self.alphas.iter().sum::<f64>() * law.variance() + after_falls + self.betas.iter().sum::<f64>()
     }
 
     pub fn fill(&self, mean_square: f64, buffers: &mut Buffers) -> Option<()> {

@@ -5,6 +5,7 @@ use super::garch::{Coefficients, Garch};
 use crate::Result;
 use crate::model::buffers::Buffers;
 use crate::model::law::Density;
+use crate::model::nesting::Nested;
 use crate::model::prior::{Distribution, Kind, Prior, Region, Scope, Simplex, Volatility};
 
 pub(super) struct Gjr;
@@ -56,6 +57,23 @@ impl Family for Gjr {
 
     fn guesses(&self, orders: Orders, level: f64) -> Vec<Vec<f64>> {
         Garch.guesses(orders, level).iter().map(|garch| vec![garch[0], garch[1], 0.0, garch[2]]).collect()
+    }
+
+    /// GARCH's guesses, with nearly all the weight on falls, and then on rises.
+    fn corner_guesses(&self, orders: Orders, level: f64) -> Vec<Vec<f64>> {
+        let symmetric = [Garch.guesses(orders, level), Garch.corner_guesses(orders, level)].concat();
+        let tilted = |garch: &Vec<f64>| {
+            [0.9, -0.9].map(|tilt| vec![garch[0], (1.0 - tilt) * garch[1], 2.0 * tilt * garch[1], garch[2]])
+        };
+        symmetric.iter().flat_map(tilted).collect()
+    }
+
+    fn nested(&self, _: Orders) -> Vec<Nested> {
+        vec![Nested::with_zeros("garch", 2, 1)]
+    }
+
+    fn persistence(&self, _: Orders, parameters: &[f64], law: &dyn Density) -> Option<f64> {
+        Some(coefficients(parameters).persistence(law))
     }
 
     fn start(&self, _: Orders, parameters: &[f64], _: &dyn Density, residuals: &[f64]) -> Box<dyn Recursion> {

@@ -15,6 +15,7 @@ use std::str::FromStr;
 use super::buffers::Buffers;
 use super::law::Density;
 use super::names::{LONGEST_LAG, alternatives, serde_as_text};
+use super::nesting::Nested;
 use super::prior::{Prior, Scope};
 use crate::{Error, Result};
 use family::{Family, Orders};
@@ -83,6 +84,18 @@ impl Variance {
 
     pub(super) fn guesses(&self, level: f64) -> Vec<Vec<f64>> {
         self.family().guesses(self.orders, level)
+    }
+
+    pub(super) fn corner_guesses(&self, level: f64) -> Vec<Vec<f64>> {
+        self.family().corner_guesses(self.orders, level)
+    }
+
+    pub fn nested(&self) -> Vec<Nested<Self>> {
+        self.family().nested(self.orders).into_iter().filter_map(Nested::parsed).collect()
+    }
+
+    pub(super) fn persistence(&self, parameters: &[f64], law: &dyn Density) -> Option<f64> {
+        self.family().persistence(self.orders, parameters, law)
     }
 
     pub(super) fn start(
