@@ -68,6 +68,8 @@ pub struct TestedMethod {
     pub failed: usize,
     /// Days whose forecast rests on a search that did not converge or on chains that did not mix.
     pub doubtful: usize,
+    /// Days whose forecast rests on an estimate on a bound. `None` where that was not recorded.
+    pub on_bound: Option<usize>,
     /// Days with a return below the VaR.
     pub violations: usize,
     /// The sum of `(y - VaR)²` over the violations.
@@ -91,13 +93,14 @@ pub struct TestedMethod {
 }
 
 impl TestedMethod {
-    fn of(scored: &Scored) -> Self {
+    fn of(scored: &Scored, backtest: &Backtest) -> Self {
         Self {
             id: scored.track.id.clone(),
             level: scored.track.level,
             forecasts: scored.forecasts,
             failed: scored.track.failed,
             doubtful: scored.track.doubtful,
+            on_bound: backtest.on_bound.get(&scored.track.id).copied(),
             violations: scored.violations,
             loss: scored.loss,
             pinball: scored.pinball,
@@ -135,7 +138,7 @@ pub(super) fn output(backtest: &Backtest, mut warnings: Vec<String>, guard: Guar
         last_day: backtest.days.last().cloned(),
         complete: backtest.is_complete,
         design: backtest.plan.as_ref().map(BacktestDesign::of),
-        methods: backtest.methods.iter().map(TestedMethod::of).collect(),
+        methods: backtest.methods.iter().map(|scored| TestedMethod::of(scored, backtest)).collect(),
     };
     warnings.extend(backtest.warnings.iter().cloned());
     Output::new(result, report::risk::sections(backtest), warnings, guard)

@@ -9,13 +9,13 @@ use super::plan::Plan;
 use super::tally::{Backtest, tally};
 use crate::control::spread;
 use crate::control::{Control, Observer};
-use crate::run::data_record::default_folder;
+use crate::run::data_record::default_folder_of_kernel;
 use crate::run::shard::Shard;
 use crate::store::disk::{Lock, make_folder};
 use crate::store::frame::{Found, Header};
 use crate::store::identity;
 use crate::store::manifest::{Manifest, kind_in, refuse_differences};
-use crate::{Result, Returns};
+use crate::{Proposal, Result, Returns};
 
 const KIND: &str = "backtest";
 
@@ -28,10 +28,23 @@ pub(crate) struct Folder {
 }
 
 impl Folder {
-    /// Begins a backtest, or takes up the same one in the folder.
+    /// Begins a backtest, or takes up the same one in the folder, which keeps its kernel and its priors.
     pub fn create(path: Option<PathBuf>, plan: Plan, returns: Returns) -> Result<Self> {
+        let kernel_of =
+            |plan: &Plan| plan.bayesian.as_ref().map(|own| own.sampler.proposal).unwrap_or_default();
+        let with_kernel = |proposal: Proposal| {
+            let mut plan = plan.clone();
+            plan.bayesian.iter_mut().for_each(|own| own.sampler.proposal = proposal);
+            plan
+        };
+        let path = path.unwrap_or_else(|| {
+            default_folder_of_kernel(&returns, kernel_of(&plan), |proposal| {
+                with_kernel(proposal).fixed_settings()
+            })
+        });
+        let saved: Option<Plan> = Manifest { folder: &path, kind: KIND }.read()?;
+        let plan = with_kernel(kernel_of(&plan).yielding_to(kernel_of(saved.as_ref().unwrap_or(&plan))));
         let fixed_settings = plan.fixed_settings();
-        let path = path.unwrap_or_else(|| default_folder(&returns, &fixed_settings));
         let saved =
             Manifest { folder: &path, kind: KIND }.update(Some(&returns), |saved: Option<&Plan>| {
                 let Some(saved) = saved else { return Ok(plan.clone()) };
@@ -61,11 +74,25 @@ impl Folder {
         (path, Header { kind: b'B', identity: identity(&(self.identity, index)) })
     }
 
+    /// It says which of a block's forecasts rest on an estimate on a bound. Older blocks have none.
+    fn bounds_file(&self, index: usize) -> (PathBuf, Header) {
+        let path = self.path.join("blocks").join(format!("bounds_{}.bin", index + 1));
+        (path, Header { kind: b'C', ..self.block_file(index).1 })
+    }
+
+    fn with_bounds(&self, index: usize, mut block: Block) -> Result<Block> {
+        let (path, header) = self.bounds_file(index);
+        if let Found::Intact(bounds) = header.read::<Vec<Option<bool>>>(&path)? {
+            block.iter_mut().flatten().zip(bounds).for_each(|(attempt, own)| attempt.on_bound = own);
+        }
+        Ok(block)
+    }
+
     /// `None` if the block is yet to be done. `on_damage` is told of a file that cannot be used.
     fn read_block(&self, index: usize, mut on_damage: impl FnMut(String)) -> Result<Option<Block>> {
         let (path, header) = self.block_file(index);
         match header.read(&path)? {
-            Found::Intact(block) => return Ok(Some(block)),
+            Found::Intact(block) => return self.with_bounds(index, block).map(Some),
             Found::Missing => {}
             Found::Damaged => on_damage(format!("{} is damaged", path.display())),
             Found::Foreign => on_damage(format!("{} belongs to other work", path.display())),
@@ -93,6 +120,9 @@ impl Folder {
         let do_block = |(index, days): &(usize, Range<usize>), control: Control| {
             let block =
                 block::compute(&self.plan, (&self.returns, &realised), days.clone(), control.observer)?;
+            let bounds: Vec<Option<bool>> = block.iter().flatten().map(|attempt| attempt.on_bound).collect();
+            let (path, header) = self.bounds_file(*index);
+            header.write(&path, &bounds).map(drop)?;
             let (path, header) = self.block_file(*index);
             header.write(&path, &block).map(|durability| durability.warn_if_lacking(control.observer))
         };

@@ -20,21 +20,24 @@ use crate::study::suitability;
 use crate::{Result, Returns};
 
 /// An estimate, with the reason to distrust it if there is one.
+#[derive(Clone)]
 pub(super) struct Fitted<T> {
     pub value: T,
     pub warning: Option<String>,
+    pub is_on_bound: bool,
 }
 
 impl<T> Fitted<T> {
-    fn by_search(value: T, converged: bool) -> Self {
+    fn by_search(value: T, converged: bool, is_on_bound: bool) -> Self {
         Self {
             value,
+            is_on_bound,
             warning: (!converged).then(|| "the search has not converged. Try a longer --window".into()),
         }
     }
 
     pub fn map<U>(self, convert: impl FnOnce(T) -> U) -> Fitted<U> {
-        Fitted { value: convert(self.value), warning: self.warning }
+        Fitted { value: convert(self.value), warning: self.warning, is_on_bound: self.is_on_bound }
     }
 }
 
@@ -49,8 +52,8 @@ pub(super) struct WarmStarts {
     joint: HashMap<String, JointFit>,
 }
 
-/// A model after the window, and whether its search converged.
-type Estimated = (Box<dyn State>, bool);
+/// A model after the window.
+type Estimated = Fitted<Box<dyn State>>;
 
 /// The fits to one window. After an interruption it must be dropped, with its warm starts.
 pub(super) struct Refit<'a> {
@@ -104,11 +107,11 @@ impl<'a> Refit<'a> {
 
     /// The first `conditioning` returns of the window only serve as lags.
     pub fn model(&mut self, spec: &ModelSpec, conditioning: usize) -> Result<Fitted<Predictive>> {
-        let (state, converged) = match spec.as_copula_garch() {
+        let estimated = match spec.as_copula_garch() {
             Some(spec) => self.in_steps(spec, conditioning)?,
             None => self.jointly(spec, conditioning)?,
         };
-        Ok(Fitted::by_search(Predictive::of_estimate(state), converged))
+        Ok(estimated.map(Predictive::of_estimate))
     }
 
     fn in_steps(&mut self, spec: &CopulaSpec, conditioning: usize) -> Result<Estimated> {
@@ -123,7 +126,7 @@ impl<'a> Refit<'a> {
             self.starts.copulas.insert(id, fit.peak.clone());
             steps.copula = Some(fit);
         }
-        Ok((steps.state(), steps.converged()))
+        Ok(Fitted::by_search(steps.state(), steps.converged(), steps.is_on_bound()))
     }
 
     fn jointly(&mut self, spec: &ModelSpec, conditioning: usize) -> Result<Estimated> {
@@ -142,7 +145,8 @@ impl<'a> Refit<'a> {
                 let cold = JointFit::new(model.as_ref(), None, self.observer)?;
                 fit = if cold.peak.value > fit.peak.value { cold } else { fit };
             }
-            let found = (model.state(&fit.peak.point), fit.peak.converged);
+            let is_on_bound = fit.is_on_bound(model.as_ref())?;
+            let found = Fitted::by_search(model.state(&fit.peak.point), fit.peak.converged, is_on_bound);
             self.starts.joint.insert(key.clone(), fit);
             Ok(found)
         };
@@ -154,6 +158,8 @@ impl<'a> Refit<'a> {
             (0..self.window.names().len()).map(|series| self.margin((series, FilteredHistory::MARGIN, 0)));
         let fits: Vec<Arc<MarginFit>> = fits.collect::<Result<_>>()?;
         let margins = fits.iter().map(|fit| fit.filtered.clone()).collect();
-        Ok(Fitted::by_search(FilteredHistory { margins }, fits.iter().all(|fit| fit.converged())))
+        let (converged, is_on_bound) =
+            (fits.iter().all(|fit| fit.converged()), fits.iter().any(|fit| fit.is_on_bound));
+        Ok(Fitted::by_search(FilteredHistory { margins }, converged, is_on_bound))
     }
 }

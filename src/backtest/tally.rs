@@ -16,6 +16,8 @@ pub(crate) struct Backtest {
     /// One for each level and method, by ascending level. `track.points` holds the forecasts, with a
     /// `var` of NaN on a day that failed or is not done yet.
     pub methods: Vec<Scored>,
+    /// By method, the forecasts from an estimate on a bound, where that is known for every day.
+    pub on_bound: IndexMap<String, usize>,
     pub warnings: Vec<String>,
     /// What reproduces it: version, command, data fingerprint, design and seed. A scored file has none.
     pub plan: Option<Plan>,
@@ -27,7 +29,14 @@ impl Backtest {
     /// Tests the forecasts in a file.
     pub fn of_file(file: ForecastsFile) -> Self {
         let ForecastsFile { days, tracks, mut warnings, .. } = file;
-        Self { days, methods: score(tracks, &mut warnings), warnings, plan: None, is_complete: true }
+        Self {
+            days,
+            methods: score(tracks, &mut warnings),
+            on_bound: IndexMap::new(),
+            warnings,
+            plan: None,
+            is_complete: true,
+        }
     }
 }
 
@@ -49,8 +58,11 @@ pub(super) fn tally(
     }
     // Models that share a margin fail together, and one warning serves them all.
     let (mut tracks, mut troubles) = (Vec::new(), IndexMap::<String, Vec<String>>::new());
+    let mut on_bound = IndexMap::new();
     for (method, id) in plan.method_ids().into_iter().enumerate() {
         let attempts: Vec<Option<&Attempt>> = days.iter().map(|day| day.as_ref()?.get(method)).collect();
+        let bounds: Option<usize> = attempts.iter().flatten().map(|day| day.on_bound.map(usize::from)).sum();
+        on_bound.extend(bounds.map(|count| (id.clone(), count)));
         let mut count = |what: &str, applies: &dyn Fn(&Attempt) -> bool, remedy: Option<&str>| {
             let found = || {
                 labels
@@ -99,5 +111,12 @@ pub(super) fn tally(
     }
     warnings.extend(troubles.iter().map(|(trouble, ids)| format!("{}: {trouble}", ids.join(", "))));
     let methods = score(tracks, &mut warnings);
-    Backtest { days: labels, methods, warnings, plan: Some(plan.clone()), is_complete: done == days.len() }
+    Backtest {
+        days: labels,
+        methods,
+        on_bound,
+        warnings,
+        plan: Some(plan.clone()),
+        is_complete: done == days.len(),
+    }
 }

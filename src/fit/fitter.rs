@@ -116,9 +116,7 @@ impl Fitter {
         if method != Method::Mle {
             return errors::of_steps(&model, &steps, &self.returns, observer);
         }
-        let peak = joint_peak(&model, &steps, observer)?;
-        let margins = model.filtered(&model.prior.constrain(&peak.point).0);
-        let fit = JointFit { peak }.report(spec.id(), &model, observer)?;
-        Ok(Fit { residual_tests: errors::residual_tests(spec, &margins, &self.returns, observer)?, ..fit })
+        let joint = JointFit { peak: joint_peak(&model, &steps, observer)? };
+        errors::of_joint(&model, &joint, &self.returns, observer)
     }
 }

@@ -2,7 +2,9 @@
 
 mod chart;
 mod copula;
+mod derived;
 mod errors;
+mod estimates;
 mod fitter;
 mod full;
 mod joint;
@@ -20,9 +22,10 @@ mod tests;
 mod two_step;
 
 pub(crate) use copula::CopulaFit;
+pub use derived::{DerivedEstimate, FittedPersistence};
 pub(crate) use fitter::Fitter;
 pub use fitter::Method;
 pub(crate) use joint::JointFit;
 pub(crate) use margin::{Likelihood, MarginFit, WarmStart};
-pub use outcome::{Fit, FittedParameter, ResidualTests};
+pub use outcome::{Constraint, Fit, FittedParameter, ResidualTests};
 pub(crate) use two_step::TwoStep;

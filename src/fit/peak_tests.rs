@@ -5,17 +5,19 @@ use rand::RngExt;
 use super::chart::Chart;
 use super::fitter::{Fitter, Method};
 use super::margin::{Likelihood, MarginFit, WarmStart};
+use super::search::{HAIR, towards};
 use crate::Returns;
 use crate::math::optimise::maximise;
 use crate::math::random::{Generator, normal, stream};
 use crate::math::sample::{mean, variance};
 use crate::mcmc::Target;
 use crate::model::Buffers;
+use crate::model::copula::{Copula, Uniforms};
 use crate::model::copula_garch::{CopulaGarch, CopulaSpec};
 use crate::model::margin::{Margin, Series};
 use crate::model::prior::{Kind, Prior};
 use crate::model::spec::ModelSpec;
-use crate::model::tests::{simulated, spec};
+use crate::model::tests::{BASE, base_pair, simulated, spec};
 
 const SLACK: f64 = 0.05;
 const LAGS: usize = 3;
@@ -235,4 +237,49 @@ fn a_rolling_fit_changes_to_the_peak_that_overtakes_its_own() {
     let noise = simulated(&spec("zero garch normal", ""), &[0.1, 0.1, 0.8], 165);
     let shortfalls = rolling_shortfalls("arma1.1-const-normal".parse().unwrap(), noise.series(0), 120);
     assert!(shortfalls.iter().all(|by| *by < SLACK), "{shortfalls:?}");
+}
+
+#[test]
+fn each_special_case_of_a_mean_has_the_same_likelihood_inside_it() {
+    let (returns, mut rng) = (simulated(&spec("zero const normal", ""), &[1.0], 60), stream(1, "means", 0));
+    let height = |margin: Margin, point: &[f64]| {
+        let parameters = Chart::new(margin, returns.series(0)).unwrap().parameters(point);
+        Likelihood::Conditional.total(
+            margin,
+            &parameters,
+            &Series::new(returns.series(0), 6),
+            &mut Buffers::new(54),
+        )
+    };
+    for (name, count) in [("arma2.1", 3), ("arma6.5+nomu", 2), ("ar1+bl2.3", 4), ("bl1.1", 2)] {
+        let margin: Margin = format!("{name}-const-normal").parse().unwrap();
+        assert_eq!(margin.mean.nested().len(), count, "{name}");
+        for nested in margin.mean.nested() {
+            let own: Vec<f64> = (0..nested.model.dimension()).map(|_| 0.1 * normal(&mut rng)).collect();
+            let inner = height(Margin { mean: nested.model, ..margin }, &[&own[..], &[0.0]].concat());
+            assert!(
+                (height(margin, &[(nested.embed)(&own), vec![0.0]].concat()) - inner).abs() < 1e-9,
+                "{name}"
+            );
+        }
+    }
+}
+
+#[test]
+fn each_special_case_of_a_copula_has_the_same_likelihood_inside_it() {
+    let model = CopulaGarch::for_fitting(&spec("ar1 garch t, ar1 garch t", "t"), &base_pair(80), 1).unwrap();
+    let columns: Vec<_> = model.filtered(&[BASE, BASE].concat()).iter().map(|own| own.transforms()).collect();
+    let uniforms = Uniforms::from_columns(&columns);
+    for copula in
+        Copula::defaults(2).into_iter().skip(1).chain(["bb1180", "bb790"].map(|name| name.parse().unwrap()))
+    {
+        assert!(!copula.nested(2).is_empty(), "{copula}");
+        for nested in copula.nested(2) {
+            let own = nested.model.guess(&uniforms);
+            let embedded = towards(&(nested.embed)(&own), &copula.guess(&uniforms), HAIR);
+            let gap =
+                copula.log_likelihood(&embedded, &uniforms) - nested.model.log_likelihood(&own, &uniforms);
+            assert!(gap.abs() < 1e-6, "{} in {copula}: {gap}", nested.model);
+        }
+    }
 }

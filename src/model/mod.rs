@@ -21,5 +21,5 @@ pub(crate) use buffers::Buffers;
 pub(crate) use interface::{Model, Quantity};
 pub(crate) use names::serde_as_text;
 pub(crate) use nesting::Nested;
-pub(crate) use sampler::{FromSampler, Sampler};
+pub(crate) use sampler::{FromSampler, KernelChoice, Sampler};
 pub(crate) use state::{PortfolioLaw, State};

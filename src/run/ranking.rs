@@ -4,16 +4,17 @@ use indexmap::IndexMap;
 use serde::Serialize;
 
 use super::analysis::Analysis;
+use super::goal::Goal;
 use super::plan::PlannedModel;
 use super::tasks::Outcome;
 use crate::evidence::probabilities::posterior_probabilities;
 use crate::evidence::{Estimate, Estimator};
 use crate::math::order::Order;
-use crate::mcmc::Sampling;
+use crate::mcmc::diagnostics::Summary;
 use crate::model::prior::{Kind, Overrides};
 use crate::store::SavedDraws;
 use crate::study::model_priors::ModelPriors;
-use crate::study::{suitability, synonyms};
+use crate::study::{scalings, suitability, synonyms};
 use crate::{Error, Result, Returns};
 
 /// A model's classical fit, to set beside its evidence.
@@ -32,9 +33,9 @@ pub struct Criteria {
 
 pub(crate) struct Candidate {
     pub model: PlannedModel,
-    /// The priors and the precision of the run that it comes from.
+    /// The priors and the goal of the run that it comes from.
     pub overrides: Overrides,
-    pub precision: Option<f64>,
+    pub goal: Goal,
     pub ifm: Option<Criteria>,
     pub outcome: Outcome,
 }
@@ -53,6 +54,8 @@ pub(crate) struct RankedModel {
     pub ifm: Option<Criteria>,
     pub analysis: Analysis,
     pub draws: SavedDraws,
+    /// By series. It is empty until `add_persistence` fills it.
+    pub persistence: IndexMap<String, Summary>,
     pub prior_probability: f64,
     pub probability: Estimate,
     pub log_evidence: Estimate,
@@ -135,6 +138,7 @@ impl Candidates {
         let (shares, repeats) =
             synonyms::shares(candidates.iter().map(|own| (&own.model.spec, &own.overrides)));
         warnings.extend(repeats);
+        warnings.extend(scalings::warning(&mut candidates.iter().map(|own| &own.model.spec)));
         let priors = model_priors
             .probabilities(&Vec::from_iter(candidates.iter().map(|own| &own.model.spec)), &shares)?;
         let is_complete = candidates.iter().all(|candidate| candidate.outcome.unfinished.is_empty());
@@ -188,10 +192,8 @@ impl Candidate {
                     counts.join(", ")
                 ),
             );
-        } else if planned >= self.model.schedule.draws << Sampling::MOST_DOUBLINGS
-            && !analysis.meets(self.precision, estimator)
-        {
-            warnings.push(format!("--precision was not reached within its cap of {planned} draws a chain. Raise --draws, which raises the cap"));
+        } else if planned >= self.model.schedule.draws << self.goal.most_doublings() {
+            warnings.extend(self.goal.shortfall(&analysis, estimator));
         }
         Some(RankedModel {
             model: self.model,
@@ -200,6 +202,7 @@ impl Candidate {
             log_evidence: analysis.evidence.preferring(estimator),
             analysis,
             draws,
+            persistence: IndexMap::new(),
             prior_probability,
             probability: Estimate::FAILED,
             log_bayes_factor: Estimate::FAILED,

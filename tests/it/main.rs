@@ -14,6 +14,7 @@ mod describe;
 mod documentation;
 mod export;
 mod fit;
+mod fit_peaks;
 mod formats;
 mod hard_data;
 mod hybrid;

@@ -72,6 +72,9 @@ fn each_law_has_its_stated_moments_and_a_matching_cdf_and_quantile() {
         let mean_absolute = expectation(law.as_ref(), f64::abs, f64::INFINITY);
         assert!((law.mean_absolute() - mean_absolute).abs() < 1e-7, "{name}");
         assert!((Plain(law.clone()).mean_absolute() - mean_absolute).abs() < 1e-6, "{name}");
+        let semivariance = expectation(law.as_ref(), |e| e * e, 0.0);
+        assert!((law.lower_semivariance() - semivariance).abs() < 1e-7, "{name}");
+        assert!((Plain(law.clone()).lower_semivariance() - semivariance).abs() < 1e-4, "{name}");
         for point in [-2.5, -0.4, 0.1, 0.7, 3.0] {
             let mass = expectation(law.as_ref(), |_| 1.0, point);
             assert!((law.cdf(point).value() - mass).abs() < 1e-8, "{name} {point}");
@@ -113,5 +116,21 @@ fn each_kernel_runs_and_agrees_with_the_plain_density_and_cdf() {
         assert!(fast.iter().zip(&plain).all(|(a, b)| (a - b).abs() < 1e-9 * (1.0 + b.abs())), "{name}");
         // A kernel rounds differently, so the same bits would mean that none has run.
         assert_eq!(fast != plain, has_kernel, "{name}");
+    }
+}
+
+#[test]
+fn each_special_case_has_the_same_density_inside_its_wider_law() {
+    for wider in (0..FAMILIES.len()).map(Law) {
+        assert_eq!(wider.nested().len(), wider.family().nested().len(), "{wider}");
+        for Nested { model, embed } in wider.nested() {
+            let (inner, outer) = (model.at(&model.guess()), wider.at(&embed(&model.guess())));
+            for point in [-4.0, -0.3, 2.0] {
+                assert!(
+                    (inner.ln_density(point) - outer.ln_density(point)).abs() < 1e-7,
+                    "{model} in {wider}"
+                );
+            }
+        }
     }
 }

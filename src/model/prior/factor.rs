@@ -1,5 +1,6 @@
 //! The independent factors of a prior.
 
+use super::bound::Bound;
 use super::role::Kind;
 use super::roots::Root;
 use super::scalar::Scalar;
@@ -35,6 +36,11 @@ pub(crate) trait Factor: Send + Sync {
     /// Which coordinates a chain takes as roots. That suits those whose posterior may reach a bound.
     fn roots(&self) -> Vec<Root> {
         vec![Root::None; self.dimension()]
+    }
+
+    /// The constraint at one end of a scalar's coordinate, given the parameters.
+    fn bound(&self, place: usize, is_upper: bool, _parameters: &[f64]) -> Bound {
+        Bound::of_scalar(self.scalars()[place], place, is_upper)
     }
 
     /// Names with their priors in words.

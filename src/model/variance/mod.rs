@@ -4,10 +4,12 @@ mod constant;
 mod family;
 mod garch;
 mod gjr;
+mod half_life;
 #[cfg(test)]
 mod tests;
 
 pub(super) use family::{Recursion, mean_square};
+pub(crate) use half_life::half_life;
 
 use std::fmt;
 use std::str::FromStr;

@@ -6,6 +6,7 @@ use super::{Extent, Item, Page, ROOM, provenance, render};
 use crate::Result;
 use crate::control::{Control, Observer, in_parallel};
 use crate::report::figures::{self, ranking::Leaders};
+use crate::report::persistence;
 use crate::report::plots::chains::ChainPlot;
 use crate::report::plots::prior::MarginalPriors;
 use crate::report::plots::residuals::ResidualPlot;
@@ -187,6 +188,7 @@ fn model_fold(
     let mut items: Vec<Item> =
         model.warnings.iter().map(|warning| Item::Paragraph(format!("Warning: {warning}."))).collect();
     items.push(Item::Table(ranking_tables::parameters(model)));
+    items.extend(Item::table(persistence::table(model)));
     items.push(Item::Figure(figures::chains::figure(&model.model.id, &plot)));
     let remark = format!("probability {}", Cell::probability(model.probability.value).shown());
     Ok(Item::Fold { title: label(model).shown().into(), remark, is_open, items })
@@ -218,7 +220,9 @@ impl Chapter<'_> {
                 ))
             }));
         }
-        items.extend(rest.iter().map(|model| Item::Unshown(ranking_tables::parameters(model))));
+        let tables =
+            rest.iter().flat_map(|model| [ranking_tables::parameters(model), persistence::table(model)]);
+        items.extend(tables.filter(|table| !table.rows.is_empty()).map(Item::Unshown));
         items
     }
 }
