@@ -153,5 +153,5 @@ fn the_posterior_persistence_is_that_of_the_exported_draws() {
     assert!(share(1.0) > 0.05 && own["half_life"]["upper"].is_null());
     assert_near(share(0.5f64.powf(1.0 / number(&own["half_life"]["lower"]))), 0.975, 0.01, "half-life");
     assert_eq!(model(&result, "garch-std")["persistence"]["x"]["infinite_variance_probability"], 0.0);
-    assert!(sandbox.run("summary r --all").contains("no finite variance"));
+    assert!(sandbox.run("summary r --all-parameters").contains("no finite variance"));
 }
