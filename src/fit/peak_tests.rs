@@ -116,7 +116,7 @@ fn cases(default: usize) -> std::ops::Range<u64> {
 #[ignore = "needs ../shared; SKLAR_WINDOWS=200 is the full size"]
 fn no_margin_on_real_windows_is_below_random_starts_or_a_model_that_it_contains() {
     let (all, mut shortfalls) = (real_files().concat(), Vec::new());
-    for case in cases(12) {
+    for case in cases(20) {
         let rng = &mut stream(1, "window", case);
         let series = pick(&all, rng);
         let returns = &series[random_window(series.len(), rng)];

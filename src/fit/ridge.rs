@@ -102,8 +102,9 @@ impl Regression {
         let mut columns = self.columns.clone();
         for day in 1..self.root_weights.len() {
             for column in &mut columns {
-                column[day] -=
-                    ma.iter().zip(column[..day].iter().rev()).map(|(ma, past)| ma * past).sum::<f64>();
+                for (lag, weight) in ma.iter().enumerate().take(day) {
+                    column[day] -= weight * column[day - 1 - lag];
+                }
             }
         }
         for column in &mut columns {

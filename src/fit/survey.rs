@@ -105,7 +105,9 @@ impl<'a> Survey<'a> {
     /// As `all_peaks`, from those of a window that has moved by a few days. Peaks along the ARMA ridge
     /// come and go with the window's first day, so they are sought anew.
     pub fn followed_peaks(&mut self, chart: &Chart, held: Peak, rivals: &[Peak]) -> Vec<Peak> {
-        let mut peaks = self.peaks_of_part(chart, Part::Mean, &held.point);
+        let starts = self.ridge_starts(chart, &held.point);
+        let mut peaks: Vec<Peak> =
+            starts.iter().map(|start| self.climb(chart, start, ROUGH_TOLERANCE)).collect();
         for rival in rivals {
             peaks.push(self.climb(chart, &chart.prior.pulled_inside(&rival.point), ROUGH_TOLERANCE));
         }
@@ -136,7 +138,13 @@ impl<'a> Survey<'a> {
     /// The peaks that one part's own starts lead to, with the other parts starting at `from`.
     fn peaks_of_part(&mut self, chart: &Chart, part: Part, from: &[f64]) -> Vec<Peak> {
         let starts: Vec<Vec<f64>> = if part == Part::Mean {
-            self.ridge_starts(chart, from)
+            // The grid holds the variance still, and so can miss a peak to which the variance must move too.
+            let means = chart.margin.wide_guesses(self.series.returns()).into_iter();
+            let mut means: Vec<_> =
+                means.map(|guess| chart.locate(part, &guess[part.span(chart.margin)])).collect();
+            means.dedup();
+            let fixed = means.iter().skip(1).map(|own| chart.replaced(from, part, own));
+            fixed.chain(self.ridge_starts(chart, from)).collect()
         } else {
             let (from, guesses) =
                 (chart.loosened(from), chart.margin.variance_guesses(self.series.returns()));

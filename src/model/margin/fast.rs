@@ -83,6 +83,16 @@ fn fill_residuals<S: Simd>(
 /// is a single multiplication and subtraction.
 fn subtract_moving_average(margin: &Margin, parameters: &[f64], series: &Series, residuals: &mut [f64]) {
     let mut yesterday = 0.0;
+    if margin.mean.bilinear == (0, 0) && margin.mean.ma <= 2 {
+        // The usual case, whose weights are the same every day.
+        let [first, second] = [0, 1].map(|lag| margin.mean.residual_weight(parameters, &[], lag));
+        let mut day_before = 0.0;
+        for residual in &mut residuals[..series.days()] {
+            *residual = *residual - second * day_before - first * yesterday;
+            (day_before, yesterday) = (yesterday, *residual);
+        }
+        return;
+    }
     for day in 0..series.days() {
         let past = &series.values[..series.conditioning + day];
         let mut residual = residuals[day];

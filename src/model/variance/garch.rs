@@ -223,6 +223,15 @@ fn fill_variances<S: Simd>(simd: S, coefficients: &Coefficients, presample: f64,
         sum.store(drive, at);
     }
     drive[LANES] += 0.5 * coefficients.gamma * presample;
+    if let [first, second] = *coefficients.betas {
+        // The usual higher order, with both lags in registers.
+        let (mut day_before, mut yesterday) = (presample, presample);
+        for (variance, drive) in variances[LANES..end].iter_mut().zip(&drive[LANES..]) {
+            *variance = drive + second * day_before + first * yesterday;
+            (day_before, yesterday) = (yesterday, *variance);
+        }
+        return;
+    }
     if coefficients.betas.len() > 1 {
         variances[..LANES].fill(presample);
         for at in LANES..end {
