@@ -9,6 +9,7 @@ use super::joint::JointFit;
 use super::margin::{Likelihood, MarginFit};
 use super::outcome::{Fit, FittedParameter, ResidualTests};
 use super::sandwich::Stage;
+use super::search::is_flat;
 use super::two_step::TwoStep;
 use crate::control::Observer;
 use crate::mcmc::Target;
@@ -164,7 +165,10 @@ fn tail_estimates(
         on_bound: false,
     };
     let parameters = |point: &[f64]| ParetoTail::parameters(point).to_vec();
-    let estimates = Estimates::new(&mut stages, &tail.point, &[false, true], &parameters, observer)?;
+    // Only the shape has a bound.
+    let is_held =
+        |total: &mut dyn FnMut(&[f64]) -> f64, at: usize| at == 1 && is_flat(total, &tail.point, at);
+    let estimates = Estimates::new(&mut stages, &tail.point, &is_held, &parameters, observer)?;
     let fitted = [0, 1].map(|place| estimates.parameter(place, None));
     let names = ["threshold", "scale", "shape"].map(|name| format!("{stem}_{name}"));
     Ok(names.into_iter().zip([threshold].into_iter().chain(fitted)).collect())

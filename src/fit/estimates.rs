@@ -13,6 +13,9 @@ use crate::model::prior::{Bound, Prior};
 /// A function of the parameters, or of their coordinates.
 type Quantities<'a> = &'a dyn Fn(&[f64]) -> Vec<f64>;
 
+/// Whether a coordinate is on a bound, given the function that it maximises.
+type BoundTest<'a> = &'a dyn Fn(&mut dyn FnMut(&[f64]) -> f64, usize) -> bool;
+
 pub(super) struct Estimates {
     /// One for each coordinate: it is held where it is.
     on_bound: Vec<bool>,
@@ -21,11 +24,11 @@ pub(super) struct Estimates {
 }
 
 impl Estimates {
-    /// The `quantities` at `point`. `bounded` says which coordinates can reach a bound.
+    /// The `quantities` at `point`.
     pub fn new(
         stages: &mut [Stage],
         point: &[f64],
-        bounded: &[bool],
+        is_held: BoundTest,
         quantities: Quantities,
         observer: &dyn Observer,
     ) -> Result<Self> {
@@ -34,7 +37,7 @@ impl Estimates {
             for stage in stages.iter_mut() {
                 let mut total = |point: &[f64]| stop.or(|| (stage.total)(point));
                 for coordinate in stage.coordinates.clone() {
-                    on_bound[coordinate] = bounded[coordinate] && is_on_bound(&mut total, point, coordinate);
+                    on_bound[coordinate] = is_held(&mut total, coordinate);
                 }
             }
             Ok(covariances(stages, point, &on_bound, quantities, stop))
@@ -61,7 +64,13 @@ impl Estimates {
             values.extend(derived(&values));
             values
         };
-        Self::new(stages, point, &prior.bounded(), &quantities, observer)
+        Self::new(
+            stages,
+            point,
+            &|total, coordinate| is_on_bound(total, point, prior, coordinate),
+            &quantities,
+            observer,
+        )
     }
 
     /// These of the margins, with those of a copula whose parameters begin at `first`.

@@ -29,7 +29,9 @@ pub(super) fn joint_peak(model: &CopulaGarch, steps: &TwoStep, observer: &dyn Ob
         let first_height = peak.value;
         for _ in 0..MOST_ROUNDS {
             let before = peak.value;
-            for series in 0..model.series.len() {
+            for series in
+                (0..model.series.len()).filter(|&series| !steps.margins[series].has_one_clear_peak())
+            {
                 for start in other_margins(model, fit.copula, series, &peak, stop)? {
                     let rough = maximise(&mut total, &start, ROUGH_TOLERANCE);
                     if rough.value > peak.value + SAME_HEIGHT {

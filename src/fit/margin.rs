@@ -3,6 +3,7 @@
 use std::sync::{Arc, OnceLock};
 
 use super::chart::Chart;
+use super::ridge::has_ridge;
 use super::search::{SAME_HEIGHT, TOLERANCE, best_peak, continued, has_bound, higher};
 use super::survey::Survey;
 use crate::control::Observer;
@@ -129,6 +130,15 @@ impl MarginFit {
     pub fn warm_start(&self, days: usize) -> WarmStart {
         let days_since_survey = self.days_since_survey.saturating_add(days);
         WarmStart { peak: self.peak.clone(), rivals: self.rivals.clone(), days_since_survey }
+    }
+
+    /// Whether the sample is long and has shown no other peak, so that a copula will hardly raise one.
+    pub(super) fn has_one_clear_peak(&self) -> bool {
+        const LONG: usize = 2000;
+        self.series.days() > LONG
+            && self.rivals.is_empty()
+            && !self.is_on_bound
+            && !has_ridge(self.margin.mean)
     }
 
     /// An EVT margin adds a threshold, a scale and a shape for each tail.

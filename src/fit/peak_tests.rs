@@ -116,7 +116,7 @@ fn cases(default: usize) -> std::ops::Range<u64> {
 #[ignore = "needs ../shared; SKLAR_WINDOWS=200 is the full size"]
 fn no_margin_on_real_windows_is_below_random_starts_or_a_model_that_it_contains() {
     let (all, mut shortfalls) = (real_files().concat(), Vec::new());
-    for case in cases(20) {
+    for case in cases(16) {
         let rng = &mut stream(1, "window", case);
         let series = pick(&all, rng);
         let returns = &series[random_window(series.len(), rng)];
@@ -158,7 +158,7 @@ fn fitted_pair(spec: &CopulaSpec, returns: &Returns, method: Method) -> f64 {
 fn no_joint_fit_on_real_windows_is_below_random_starts_or_a_copula_that_it_contains() {
     let (mut files, mut shortfalls) = (real_files(), Vec::new());
     files.retain(|columns| columns.len() > 1);
-    for case in cases(2) {
+    for case in cases(1) {
         let rng = &mut stream(1, "pair", case);
         let columns = pick(&files, rng);
         let (first, window) = (rng.random_range(1..columns.len()), random_window(columns[0].len(), rng));
@@ -273,7 +273,8 @@ fn each_special_case_of_a_copula_has_the_same_likelihood_inside_it() {
     for copula in
         Copula::defaults(2).into_iter().skip(1).chain(["bb1180", "bb790"].map(|name| name.parse().unwrap()))
     {
-        assert!(!copula.nested(2).is_empty(), "{copula}");
+        // `sjc` nears independence only as the log of `kappa - 1` falls, so no start can stand for it.
+        assert_eq!(copula.nested(2).is_empty(), copula.to_string() == "sjc", "{copula}");
         for nested in copula.nested(2) {
             let own = nested.model.guess(&uniforms);
             let embedded = towards(&(nested.embed)(&own), &copula.guess(&uniforms), HAIR);

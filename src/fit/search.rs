@@ -1,7 +1,7 @@
 //! Searches for the peak of a likelihood.
 
 use crate::math::optimise::{Peak, maximise};
-use crate::model::prior::Prior;
+use crate::model::prior::{Kind, Prior};
 
 /// The gain in log likelihood below which a search stops.
 pub(crate) const TOLERANCE: f64 = 1e-9;
@@ -37,7 +37,7 @@ pub(crate) fn best_peak(function: &mut dyn FnMut(&[f64]) -> f64, starts: &[Vec<f
 
 /// Whether the likelihood stays level along a bounded parameter's coordinate on the way to one of
 /// its bounds: the estimate is on that bound, or the parameter is not identified.
-pub(crate) fn is_on_bound(function: &mut dyn FnMut(&[f64]) -> f64, point: &[f64], coordinate: usize) -> bool {
+pub(super) fn is_flat(function: &mut dyn FnMut(&[f64]) -> f64, point: &[f64], coordinate: usize) -> bool {
     let peak = function(point);
     [-3.0, 3.0].into_iter().any(|by| {
         let mut moved = point.to_vec();
@@ -46,10 +46,22 @@ pub(crate) fn is_on_bound(function: &mut dyn FnMut(&[f64]) -> f64, point: &[f64]
     })
 }
 
-/// Whether any parameter of an estimate is on a bound.
+/// Whether a parameter is on a bound, or not identified. As `beta1` nears 1 the coordinate of `omega` runs
+/// off with it, so neither is flat alone, and only the distance tells.
+pub(super) fn is_on_bound(
+    function: &mut dyn FnMut(&[f64]) -> f64,
+    point: &[f64],
+    prior: &Prior,
+    coordinate: usize,
+) -> bool {
+    /// A log or a logit within 1e-5 of its end.
+    const AT_END: f64 = 11.5;
+    let is_at_end = prior.roles()[coordinate].kind != Kind::Level && point[coordinate].abs() > AT_END;
+    prior.bounded()[coordinate] && (is_at_end || is_flat(function, point, coordinate))
+}
+
 pub(super) fn has_bound(function: &mut dyn FnMut(&[f64]) -> f64, point: &[f64], prior: &Prior) -> bool {
-    let mut bounded = prior.bounded().into_iter().enumerate();
-    bounded.any(|(coordinate, is_bounded)| is_bounded && is_on_bound(function, point, coordinate))
+    (0..point.len()).any(|coordinate| is_on_bound(function, point, prior, coordinate))
 }
 
 /// The search from a nearby peak, if there is one and it converges.

@@ -155,3 +155,27 @@ fn the_posterior_persistence_is_that_of_the_exported_draws() {
     assert_eq!(model(&result, "garch-std")["persistence"]["x"]["infinite_variance_probability"], 0.0);
     assert!(sandbox.run("summary r --all-parameters").contains("no finite variance"));
 }
+
+/// Its squared returns grow in a straight line, which `h[t] = omega + h[t-1]` follows best.
+#[test]
+fn a_variance_that_only_drifts_is_on_the_bound_of_beta() {
+    let sandbox = Sandbox::new();
+    let returns =
+        (0..200).map(|day: i32| format!("{}\n", f64::from(day * day).sin() * f64::from(400 + day).sqrt()));
+    sandbox.write("x.csv", format!("x\n{}", returns.collect::<String>()));
+    let fit = &sandbox.json("fit x.csv --returns --mean zero --law normal")["models"][0];
+    assert!(fit["constraints"].to_string().contains("\"beta1 = 1\""), "{fit}");
+    assert!(fit["parameters"]["x_beta1"]["se"].is_null() && fit["persistence"]["x"]["half_life"].is_null());
+}
+
+#[test]
+fn the_two_fits_that_the_release_got_wrong_are_right() {
+    let (sandbox, data) = (Sandbox::new(), "fit EXAMPLE --from 2014-01-01");
+    let result = sandbox.json(&format!("{data} --columns SEK --mean arma1.1 --variance garch2.1 --law std"));
+    assert!(height(&result, "std") > -244.08 + 1.0);
+    let result = sandbox.json(&format!("{data} --columns HUF --mean const --variance gjr --law sstd"));
+    let fit = &result["models"][0];
+    assert_eq!(fit["constraints"][0]["equation"], "alpha1 + gamma1 = 0");
+    let [alpha, gamma] = ["HUF_alpha1", "HUF_gamma1"].map(|name| number(&fit["parameters"][name]["se"]));
+    assert_near(gamma, alpha, 1e-6, "the errors along the bound");
+}

@@ -13,7 +13,6 @@ use crate::math::lanes::{Lanes, Simd, vectorised};
 use crate::math::logs::{Probability, ln_add};
 use crate::math::quadrature::unit_rule;
 use crate::math::random::{Generator, uniform};
-use crate::model::nesting::Nested;
 use crate::model::prior::{Prior, Scope};
 
 pub(super) struct SymmetrisedJoeClayton;
@@ -86,10 +85,6 @@ impl Family for SymmetrisedJoeClayton {
 
     fn guess(&self, correlations: &[f64]) -> Vec<f64> {
         Bb7.guess(correlations)
-    }
-
-    fn nested(&self, _: usize) -> Vec<Nested> {
-        vec![Nested::new("independence", |_| vec![1.0, 0.0])]
     }
 
     fn log_density(&self, parameters: &[f64], _: usize) -> LogDensity {

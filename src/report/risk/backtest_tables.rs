@@ -8,7 +8,7 @@ use crate::risk::coverage::TrafficLight;
 use crate::risk::score::{SIGNIFICANCE, Scored};
 use crate::risk::shortfall::FEWEST_VIOLATIONS;
 
-/// A sentence on the design, a table for each level, and then a verdict for each level.
+/// Sentences on the design and on any bounds, a table for each level, and then a verdict for each level.
 pub(crate) fn sections(backtest: &Backtest) -> Vec<Section> {
     let levels = || backtest.methods.chunk_by(|a, b| a.track.level == b.track.level);
     let mut tables: Vec<Table> = levels().map(|rivals| table(rivals, &backtest.days)).collect();
@@ -17,8 +17,8 @@ pub(crate) fn sections(backtest: &Backtest) -> Vec<Section> {
     }
     let design = backtest.plan.iter().map(|plan| Section::Sentence(design(plan)));
     design
-        .chain(tables.into_iter().map(Section::Table))
         .chain(bounds(backtest).map(Section::Sentence))
+        .chain(tables.into_iter().map(Section::Table))
         .chain(levels().map(verdict).map(Section::Sentence))
         .collect()
 }

@@ -6,6 +6,20 @@ use super::comparison::Likeness;
 use super::{recorded, sandbox_with};
 use crate::common::{example_data, project};
 
+/// The beginnings of the places at which the release was wrong. `fit_peaks` tests what is right.
+const CORRECTED: &[&str] = &[
+    // It stopped at a lower peak of the ARMA ridge, with a log likelihood of -244.08.
+    "fit_one.models[0].log_likelihood:",
+    "fit_one.models[0].aic:",
+    "fit_one.models[0].bic:",
+    "fit_one.models[0].parameters.SEK_",
+    "fit_one.models[0].residual_tests.SEK.",
+    // The bound is `alpha1 + gamma1 = 0`, along which `gamma1` has an error.
+    "fit_mle.models[0].parameters.HUF_gamma1.se:",
+    "fit_mle.models[0].parameters.HUF_gamma1.robust_se:",
+    "fit_mle.warnings[0]:",
+];
+
 /// The first few differences of each command in a paragraph of the table.
 fn differences(paragraph: &str) -> Vec<String> {
     let (sandbox, mut found) = (sandbox_with("released/inputs"), Vec::new());
@@ -18,7 +32,8 @@ fn differences(paragraph: &str) -> Vec<String> {
             other => panic!("{other} is no kind of number"),
         };
         let (then, now) = (recorded(&format!("released/{}", words[0])), sandbox.json(&words[2..].join(" ")));
-        found.extend(likeness.differences(words[0], &then, &now).into_iter().take(5));
+        let is_kept = |difference: &String| !CORRECTED.iter().any(|place| difference.starts_with(place));
+        found.extend(likeness.differences(words[0], &then, &now).into_iter().filter(is_kept).take(5));
     }
     found
 }
