@@ -7,9 +7,11 @@ use super::guard::Guard;
 use super::output::{Output, Panels, about};
 use crate::data::Units;
 use crate::model::copula::Dependence;
+use crate::model::variance::half_life;
 use crate::report::ranking_tables;
 use crate::report::verdict::verdict;
 use crate::run::averaging::Averaged;
+use crate::run::persistence::infinite_share;
 use crate::run::ranking::{Criteria, INTERVAL, RankedModel, Ranking};
 use crate::{Estimate, Estimator, Summary};
 
@@ -73,6 +75,8 @@ pub struct ModelResult {
     pub parameters: IndexMap<String, ParameterSummary>,
     /// `tau`, `lambda_lower` and `lambda_upper`, if the model has a copula.
     pub dependence: Option<IndexMap<String, ParameterSummary>>,
+    /// By series, for the margins whose variance has a memory.
+    pub persistence: IndexMap<String, PersistenceSummary>,
     /// The number of chains.
     pub chains: usize,
     /// The draws of each chain.
@@ -121,6 +125,40 @@ pub struct ParameterSummary {
     pub rhat: f64,
 }
 
+/// The posterior of the share of a shock to one series' variance that is expected to last another day.
+#[derive(Debug, Clone, Copy, Serialize)]
+#[non_exhaustive]
+pub struct PersistenceSummary {
+    /// Of the persistence itself. In JSON its keys stand beside the others.
+    #[serde(flatten)]
+    pub summary: ParameterSummary,
+    /// The probability of a persistence of 1 or more, to within 0.005.
+    pub infinite_variance_probability: f64,
+    /// The days in which a shock halves.
+    pub half_life: HalfLife,
+}
+
+/// Posterior quantiles of a half-life, each `None` if it is infinite. It has no mean.
+#[derive(Debug, Clone, Copy, Serialize)]
+#[non_exhaustive]
+pub struct HalfLife {
+    /// The 2.5% quantile.
+    pub lower: Option<f64>,
+    /// The median.
+    pub median: Option<f64>,
+    /// The 97.5% quantile.
+    pub upper: Option<f64>,
+}
+
+impl PersistenceSummary {
+    fn of(persistence: &Summary) -> Self {
+        let summary = ParameterSummary::of(persistence);
+        let [lower, median, upper] = [summary.lower, summary.median, summary.upper].map(half_life);
+        let infinite_variance_probability = infinite_share(persistence);
+        Self { summary, infinite_variance_probability, half_life: HalfLife { lower, median, upper } }
+    }
+}
+
 impl ParameterSummary {
     fn of(summary: &Summary) -> Self {
         let Summary { mean, sd, mcse, ess_bulk, ess_tail, rhat, .. } = *summary;
@@ -151,6 +189,11 @@ impl ModelResult {
             ifm: model.ifm,
             parameters,
             dependence: Some(measures).filter(|measures| !measures.is_empty()),
+            persistence: model
+                .persistence
+                .iter()
+                .map(|(name, of)| (name.clone(), PersistenceSummary::of(of)))
+                .collect(),
             chains: analysis.chains,
             draws: analysis.draws,
             acceptance: analysis.acceptance,

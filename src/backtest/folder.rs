@@ -74,11 +74,25 @@ impl Folder {
         (path, Header { kind: b'B', identity: identity(&(self.identity, index)) })
     }
 
+    /// It says which of a block's forecasts rest on an estimate on a bound. Older blocks have none.
+    fn bounds_file(&self, index: usize) -> (PathBuf, Header) {
+        let path = self.path.join("blocks").join(format!("bounds_{}.bin", index + 1));
+        (path, Header { kind: b'C', ..self.block_file(index).1 })
+    }
+
+    fn with_bounds(&self, index: usize, mut block: Block) -> Result<Block> {
+        let (path, header) = self.bounds_file(index);
+        if let Found::Intact(bounds) = header.read::<Vec<Option<bool>>>(&path)? {
+            block.iter_mut().flatten().zip(bounds).for_each(|(attempt, own)| attempt.on_bound = own);
+        }
+        Ok(block)
+    }
+
     /// `None` if the block is yet to be done. `on_damage` is told of a file that cannot be used.
     fn read_block(&self, index: usize, mut on_damage: impl FnMut(String)) -> Result<Option<Block>> {
         let (path, header) = self.block_file(index);
         match header.read(&path)? {
-            Found::Intact(block) => return Ok(Some(block)),
+            Found::Intact(block) => return self.with_bounds(index, block).map(Some),
             Found::Missing => {}
             Found::Damaged => on_damage(format!("{} is damaged", path.display())),
             Found::Foreign => on_damage(format!("{} belongs to other work", path.display())),
@@ -106,6 +120,9 @@ impl Folder {
         let do_block = |(index, days): &(usize, Range<usize>), control: Control| {
             let block =
                 block::compute(&self.plan, (&self.returns, &realised), days.clone(), control.observer)?;
+            let bounds: Vec<Option<bool>> = block.iter().flatten().map(|attempt| attempt.on_bound).collect();
+            let (path, header) = self.bounds_file(*index);
+            header.write(&path, &bounds).map(drop)?;
             let (path, header) = self.block_file(*index);
             header.write(&path, &block).map(|durability| durability.warn_if_lacking(control.observer))
         };

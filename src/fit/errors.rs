@@ -3,9 +3,13 @@
 use indexmap::IndexMap;
 
 use super::copula::CopulaFit;
+use super::derived;
+use super::estimates::Estimates;
+use super::joint::JointFit;
 use super::margin::{Likelihood, MarginFit};
 use super::outcome::{Fit, FittedParameter, ResidualTests};
 use super::sandwich::Stage;
+use super::search::is_flat;
 use super::two_step::TwoStep;
 use crate::control::Observer;
 use crate::mcmc::Target;
@@ -16,7 +20,7 @@ use crate::model::law::ParetoTail;
 use crate::model::margin::Filtered;
 use crate::{Result, Returns};
 
-pub(super) fn residual_tests<'a>(
+fn residual_tests<'a>(
     spec: &CopulaSpec,
     margins: impl IntoIterator<Item = &'a Filtered>,
     returns: &Returns,
@@ -46,14 +50,17 @@ pub(super) fn of_steps(
         aic,
         bic,
         converged: steps.converged(),
+        copula_log_likelihood: steps.copula.as_ref().map(|copula| copula.peak.value),
         residual_tests: residual_tests(&model.spec, margins, returns, observer)?,
         ..Fit::default()
     };
     let spans = model.spec.margin_spans().zip(&steps.margins);
     let mut stages: Vec<Stage> = spans.map(|((_, span), margin)| margin_stage(model, span, margin)).collect();
     let (point, has_tails) = (steps.point(), steps.margins.iter().any(|margin| margin.extreme.is_some()));
-    let estimates = |stages: &mut [Stage]| FittedParameter::named(&model.prior, stages, &point, observer);
-    match &steps.copula {
+    let derived = |parameters: &[f64]| derived::values(&model.spec, parameters);
+    let estimates =
+        |stages: &mut [Stage]| Estimates::of_model(&model.prior, stages, &point, &derived, observer);
+    let estimates = match &steps.copula {
         // Ranks and fitted tails do not move smoothly with the margins' parameters.
         Some(copula) if has_tails || copula.copula.locality.is_some() => {
             let first = model.spec.copula_start();
@@ -63,15 +70,16 @@ pub(super) fn of_steps(
                 total: Box::new(|point| copula.copula.log_likelihood(&own(point), &copula.uniforms)),
                 daily: Box::new(|point| copula.copula.daily(&own(point), &copula.uniforms)),
             }];
-            fit.parameters.extend(estimates(&mut stages)?.take(first));
-            fit.parameters.extend(estimates(&mut alone)?.skip(first));
             fit.caveats.push("the copula's standard errors take the margins as known".into());
+            estimates(&mut stages)?.with_copula(&estimates(&mut alone)?, first)
         }
         copula => {
             stages.extend(copula.as_ref().map(|copula| copula_stage(model, steps, copula)));
-            fit.parameters.extend(estimates(&mut stages)?);
+            estimates(&mut stages)?
         }
-    }
+    };
+    estimates.name_parameters(&model.prior, &point, &mut fit);
+    estimates.name_derived(&model.prior, returns.names(), &mut fit);
     for (prefix, law) in returns
         .prefixes()
         .iter()
@@ -84,6 +92,26 @@ pub(super) fn of_steps(
     fit.caveats.extend(
         has_tails.then(|| "the tails' standard errors take the residuals and thresholds as known".into()),
     );
+    Ok(fit)
+}
+
+/// As `of_steps`, at the peak of the joint likelihood.
+pub(super) fn of_joint(
+    model: &CopulaGarch,
+    joint: &JointFit,
+    returns: &Returns,
+    observer: &dyn Observer,
+) -> Result<Fit> {
+    let derived = |parameters: &[f64]| derived::values(&model.spec, parameters);
+    let (mut fit, estimates) = joint.with_errors(model.spec.id(), model, &derived, observer)?;
+    estimates.name_derived(&model.prior, returns.names(), &mut fit);
+    let parameters = model.prior.constrain(&joint.peak.point).0;
+    let margins = model.filtered(&parameters);
+    fit.residual_tests = residual_tests(&model.spec, &margins, returns, observer)?;
+    fit.copula_log_likelihood = model.spec.copula.map(|copula| {
+        let columns: Vec<_> = margins.iter().map(Filtered::transforms).collect();
+        copula.log_likelihood(&parameters[model.spec.copula_start()..], &Uniforms::from_columns(&columns))
+    });
     Ok(fit)
 }
 
@@ -137,7 +165,11 @@ fn tail_estimates(
         on_bound: false,
     };
     let parameters = |point: &[f64]| ParetoTail::parameters(point).to_vec();
-    let fitted = FittedParameter::all(&mut stages, &tail.point, &[false, true], &parameters, observer)?;
+    // Only the shape has a bound.
+    let is_held =
+        |total: &mut dyn FnMut(&[f64]) -> f64, at: usize| at == 1 && is_flat(total, &tail.point, at);
+    let estimates = Estimates::new(&mut stages, &tail.point, &is_held, &parameters, observer)?;
+    let fitted = [0, 1].map(|place| estimates.parameter(place, None));
     let names = ["threshold", "scale", "shape"].map(|name| format!("{stem}_{name}"));
     Ok(names.into_iter().zip([threshold].into_iter().chain(fitted)).collect())
 }

@@ -1,8 +1,9 @@
 //! Maximum likelihood in all of a model's parameters at once.
 
-use super::outcome::{Fit, FittedParameter, information_criteria};
+use super::estimates::Estimates;
+use super::outcome::{Fit, information_criteria};
 use super::sandwich::Stage;
-use super::search::best_peak;
+use super::search::{best_peak, has_bound};
 use crate::control::Observer;
 use crate::math::optimise::{Peak, maximise};
 use crate::mcmc::interruption::interruptible;
@@ -42,8 +43,23 @@ impl JointFit {
         })
     }
 
+    pub fn is_on_bound(&self, model: &dyn Model) -> Result<bool> {
+        Ok(has_bound(&mut model.likelihood()?, &self.peak.point, model.prior()))
+    }
+
     /// The estimates with their standard errors.
     pub(super) fn report(&self, id: String, model: &dyn Model, observer: &dyn Observer) -> Result<Fit> {
+        Ok(self.with_errors(id, model, &|_| Vec::new(), observer)?.0)
+    }
+
+    /// As `report`, and with the errors of what is `derived` from the parameters.
+    pub(super) fn with_errors(
+        &self,
+        id: String,
+        model: &dyn Model,
+        derived: &dyn Fn(&[f64]) -> Vec<f64>,
+        observer: &dyn Observer,
+    ) -> Result<(Fit, Estimates)> {
         let (prior, Peak { point, value, converged, .. }) = (model.prior(), &self.peak);
         let stage = Stage {
             coordinates: 0..point.len(),
@@ -53,15 +69,17 @@ impl JointFit {
         // Plug-ins are estimated from the same returns, so they count.
         let (aic, bic) = information_criteria(*value, point.len() + model.plug_ins(), model.days());
         let caveat = "the standard errors take the least-squares plug-ins as known";
-        Ok(Fit {
+        let mut fit = Fit {
             id,
             log_likelihood: *value,
             aic,
             bic,
             converged: *converged,
-            parameters: FittedParameter::named(prior, &mut [stage], point, observer)?.collect(),
             caveats: (model.plug_ins() > 0).then(|| caveat.to_owned()).into_iter().collect(),
             ..Fit::default()
-        })
+        };
+        let estimates = Estimates::of_model(prior, &mut [stage], point, derived, observer)?;
+        estimates.name_parameters(prior, point, &mut fit);
+        Ok((fit, estimates))
     }
 }

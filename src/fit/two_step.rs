@@ -41,6 +41,10 @@ impl TwoStep {
         self.margins.iter().all(|fit| fit.converged()) && self.copula.iter().all(|fit| fit.peak.converged)
     }
 
+    pub fn is_on_bound(&self) -> bool {
+        self.margins.iter().any(|fit| fit.is_on_bound) || self.copula.iter().any(|fit| fit.is_on_bound)
+    }
+
     /// The estimated model after the last day.
     pub fn state(&self) -> Box<dyn State> {
         let size = self.margins.len();

@@ -1,5 +1,6 @@
 //! A ranking as tables for people.
 
+use super::persistence;
 use super::table::{Cell, Section, Table};
 use super::verdict::verdict;
 use crate::Estimator;
@@ -10,7 +11,10 @@ use crate::run::ranking::{INTERVAL, RankedModel, Ranking};
 pub(crate) fn sections(ranking: &Ranking, all_parameters: bool) -> Vec<Section> {
     let shown = ranking.models.iter().take(if all_parameters { usize::MAX } else { 1 });
     let tables = [probabilities(ranking), estimators(ranking), choices(ranking), dependence(ranking)];
-    let tables = tables.into_iter().chain(shown.map(parameters)).filter(|table| !table.rows.is_empty());
+    let tables = tables
+        .into_iter()
+        .chain(shown.flat_map(|model| [parameters(model), persistence::table(model)]))
+        .filter(|table| !table.rows.is_empty());
     tables.map(Section::Table).chain([Section::Sentence(verdict(ranking))]).collect()
 }
 

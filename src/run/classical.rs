@@ -5,7 +5,7 @@ use crate::fit::{Fit, Fitter, Method};
 use crate::math::order::Order;
 use crate::model::law::Law;
 use crate::study::file::Study;
-use crate::study::suitability;
+use crate::study::{scalings, suitability};
 use crate::{Result, Returns};
 
 /// The fits to one set of series, in order of their BIC.
@@ -13,6 +13,8 @@ pub(crate) struct PanelFits {
     pub series: Vec<String>,
     pub days: usize,
     pub fits: Vec<Fit>,
+    /// About comparing them.
+    pub warning: Option<String>,
 }
 
 pub(crate) fn fit_study(study: &Study, returns: &Returns, control: Control) -> Result<Vec<PanelFits>> {
@@ -38,7 +40,8 @@ pub(crate) fn fit_study(study: &Study, returns: &Returns, control: Control) -> R
         })?;
         let bic = |fit: &Fit| if fit.bic.is_nan() { f64::INFINITY } else { fit.bic };
         fits.order_by(|a, b| bic(a).total_cmp(&bic(b)));
-        Ok(PanelFits { series: returns.names().to_vec(), days: returns.days() - conditioning, fits })
+        let warning = scalings::warning(&mut models.iter());
+        Ok(PanelFits { series: returns.names().to_vec(), days: returns.days() - conditioning, fits, warning })
     };
     study.panels(returns.names())?.iter().map(fit_panel).collect()
 }

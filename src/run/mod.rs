@@ -10,6 +10,7 @@ pub(crate) mod goal;
 pub(crate) mod job;
 mod merge;
 pub(crate) mod paths;
+pub(crate) mod persistence;
 pub(crate) mod plan;
 pub(crate) mod ranking;
 pub(crate) mod shard;

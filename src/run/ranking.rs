@@ -10,10 +10,11 @@ use super::tasks::Outcome;
 use crate::evidence::probabilities::posterior_probabilities;
 use crate::evidence::{Estimate, Estimator};
 use crate::math::order::Order;
+use crate::mcmc::diagnostics::Summary;
 use crate::model::prior::{Kind, Overrides};
 use crate::store::SavedDraws;
 use crate::study::model_priors::ModelPriors;
-use crate::study::{suitability, synonyms};
+use crate::study::{scalings, suitability, synonyms};
 use crate::{Error, Result, Returns};
 
 /// A model's classical fit, to set beside its evidence.
@@ -53,6 +54,8 @@ pub(crate) struct RankedModel {
     pub ifm: Option<Criteria>,
     pub analysis: Analysis,
     pub draws: SavedDraws,
+    /// By series. It is empty until `add_persistence` fills it.
+    pub persistence: IndexMap<String, Summary>,
     pub prior_probability: f64,
     pub probability: Estimate,
     pub log_evidence: Estimate,
@@ -135,6 +138,7 @@ impl Candidates {
         let (shares, repeats) =
             synonyms::shares(candidates.iter().map(|own| (&own.model.spec, &own.overrides)));
         warnings.extend(repeats);
+        warnings.extend(scalings::warning(&mut candidates.iter().map(|own| &own.model.spec)));
         let priors = model_priors
             .probabilities(&Vec::from_iter(candidates.iter().map(|own| &own.model.spec)), &shares)?;
         let is_complete = candidates.iter().all(|candidate| candidate.outcome.unfinished.is_empty());
@@ -198,6 +202,7 @@ impl Candidate {
             log_evidence: analysis.evidence.preferring(estimator),
             analysis,
             draws,
+            persistence: IndexMap::new(),
             prior_probability,
             probability: Estimate::FAILED,
             log_bayes_factor: Estimate::FAILED,

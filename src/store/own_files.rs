@@ -49,6 +49,7 @@ pub(crate) fn is_part_of_saved_work(path: &Path) -> bool {
         ("chain_", ".lock"),
         ("analysis_", ".bin"),
         ("block_", ".bin"),
+        ("bounds_", ".bin"),
         ("shard_", ".lock"),
     ];
     // A chain lies at most in a model's folder, in a pair's, in the run's.

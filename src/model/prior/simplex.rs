@@ -1,5 +1,6 @@
 //! Coefficients of a variance recursion, whose persistence must stay below one.
 
+use super::bound::Bound;
 use super::distribution::Distribution;
 use super::factor::Factor;
 use super::role::Kind;
@@ -141,6 +142,19 @@ impl Factor for Simplex {
         (0..parameters.len()).map(term).sum::<f64>() - self.ln_mass
     }
 
+    /// The faces of a region are planes, so each is read off its `room` at the origin and one step away.
+    fn bound(&self, place: usize, is_upper: bool, parameters: &[f64]) -> Bound {
+        // Where the earlier coefficients leave no room, both ends are the lower.
+        let (low, high) = (self.region.room)(place, parameters);
+        let end = |moved: Option<usize>| {
+            let values: Vec<f64> = (0..parameters.len()).map(|at| f64::from(Some(at) == moved)).collect();
+            let ends = (self.region.room)(place, &values);
+            if is_upper && high - low > 1e-7 { ends.1 } else { ends.0 }
+        };
+        let weight = |at: usize| if at == place { 1.0 } else { end(None) - end(Some(at)) };
+        Bound::linear(&self.scalars, &(0..parameters.len()).map(weight).collect::<Vec<f64>>(), end(None))
+    }
+
     fn roots(&self) -> Vec<Root> {
         vec![Root::TwoSided; self.scalars.len()]
     }
@@ -207,6 +221,13 @@ impl Factor for Volatility {
 
     fn ln_density(&self, parameters: &[f64]) -> f64 {
         self.omega.ln_prior(parameters[0]) + self.coefficients.ln_density(&parameters[1..])
+    }
+
+    fn bound(&self, place: usize, is_upper: bool, parameters: &[f64]) -> Bound {
+        match place.checked_sub(1) {
+            None => Bound::of_scalar(&self.omega, 0, is_upper),
+            Some(place) => self.coefficients.bound(place, is_upper, &parameters[1..]).shifted(1),
+        }
     }
 
     fn roots(&self) -> Vec<Root> {
