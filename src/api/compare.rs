@@ -13,6 +13,7 @@ use super::sharding::{self, ShardDone, with_resume_hint};
 use crate::Result;
 use crate::run::data_record::DataRecord;
 use crate::run::folder::Run;
+use crate::run::persistence::add_persistence;
 use crate::run::shard::Shard;
 
 /// What [`compare`] and [`sample`] take.
@@ -107,7 +108,8 @@ pub(super) fn finish(
 ) -> Result<Output<Panels<Comparison>>> {
     let candidates =
         run.finish(call.control()).map_err(|error| with_resume_hint(error, &run.folder, None))?;
-    let rankings = ranking.rank(candidates, &run.plan)?;
+    let mut rankings = ranking.rank(candidates, &run.plan)?;
+    add_persistence(&mut rankings, call.control().observer)?;
     Ok(comparison::output(&rankings, run.plan.pairs, all_parameters, call.warnings(), guard)
         .saved_in(&run.folder))
 }

@@ -60,6 +60,7 @@ pub fn fit(request: &FitRequest, context: &Context) -> Result<Output<Panels<Fits
             warnings.extend(
                 panel.fits.iter().flat_map(report::fit::warnings).map(|warning| format!("{about}{warning}")),
             );
+            warnings.extend(panel.warning.filter(|warning| !warnings.contains(warning)));
             sections.extend(report::fit::sections(
                 &(panel.series.join(", ") + &units.aside()),
                 panel.days,

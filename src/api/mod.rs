@@ -43,7 +43,9 @@ mod simulate;
 pub use backtest::{BacktestRequest, ScoreRequest, backtest, backtest_shard, score};
 pub use backtest_result::{BacktestDesign, BacktestResult, TestedMethod};
 pub use compare::{CompareRequest, compare, compare_shard, sample, sample_shard};
-pub use comparison::{Comparison, EstimatorResult, ModelResult, ParameterSummary};
+pub use comparison::{
+    Comparison, EstimatorResult, HalfLife, ModelResult, ParameterSummary, PersistenceSummary,
+};
 pub use context::{Cancellation, Context, Event};
 pub use data::{Data, Table};
 pub use describe::{ClusterMerge, Clustering, DescribeRequest, Description, SeriesDescription, describe};
@@ -62,7 +64,9 @@ pub use sharding::ShardDone;
 pub use simulate::{SimulateRequest, SimulatedSeries, Simulation, simulate};
 
 pub use crate::data::{DateOrder, Decimal, Quantity, Units};
-pub use crate::fit::{Fit, FittedParameter, LocalFit, Method, ResidualTests};
+pub use crate::fit::{
+    Constraint, DerivedEstimate, Fit, FittedParameter, FittedPersistence, LocalFit, Method, ResidualTests,
+};
 pub use crate::risk::coverage::TrafficLight;
 pub use crate::run::averaging::Averaged;
 pub use crate::run::paths::{PathKind, Paths, PosteriorPath};

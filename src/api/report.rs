@@ -16,6 +16,7 @@ use crate::report::files;
 use crate::report::html::{self, Extent, Page};
 use crate::report::table::Section;
 use crate::run::folder::Run;
+use crate::run::persistence::add_persistence;
 use crate::{Error, Result};
 
 /// What [`report`] takes.
@@ -86,7 +87,8 @@ impl ReportRequest {
     }
 
     fn comparison_page(&self, run: &Run, call: &Call) -> Result<Page> {
-        let rankings = self.ranking.rank(run.inspect(call.control())?, &run.plan)?;
+        let mut rankings = self.ranking.rank(run.inspect(call.control())?, &run.plan)?;
+        add_persistence(&mut rankings, call.control().observer)?;
         if rankings.iter().all(|ranking| ranking.models.is_empty()) {
             return Err(Error::input(format!(
                 "{} has no draws yet. Go on with `sklar resume`",

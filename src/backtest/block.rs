@@ -24,7 +24,7 @@ enum Forecaster {
 
 impl Forecaster {
     fn of_baseline(baseline: Baseline, refit: &mut Refit) -> Result<Fitted<Self>> {
-        let rule = |rule| Ok(Fitted { value: Self::Rule(rule), warning: None });
+        let rule = |rule| Ok(Fitted { value: Self::Rule(rule), warning: None, is_on_bound: false });
         match (baseline, covariance_spec(baseline).map(ModelSpec::Covariance)) {
             (_, Some(spec)) => Ok(refit.model(&spec, spec.return_lags())?.map(Self::Model)),
             (Baseline::FilteredHistorical, _) => Ok(refit.filtered_history()?.map(Self::FilteredHistory)),
@@ -98,8 +98,9 @@ impl Methods {
         };
         for method in &self.others {
             attempts.push(match method {
-                Ok(Fitted { value, warning }) => {
+                Ok(Fitted { value, warning, is_on_bound }) => {
                     Attempt::made(value.forecast(plan, past, day, observer)?, warning.clone())
+                        .with_bound(*is_on_bound)
                 }
                 Err(error) => Attempt::failed(error),
             });

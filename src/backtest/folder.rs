@@ -88,11 +88,25 @@ impl Folder {
         Header { kind: b'B', identity: identity(&(self.identity, index)) }
     }
 
+    /// It says which of a block's forecasts rest on an estimate on a bound. Older blocks have none.
+    fn bounds_file(&self, index: usize) -> (PathBuf, Header) {
+        let path = self.path.join("blocks").join(format!("bounds_{}.bin", index + 1));
+        (path, Header { kind: b'C', ..self.block_file(index).1 })
+    }
+
+    fn with_bounds(&self, index: usize, mut block: Block) -> Result<Block> {
+        let (path, header) = self.bounds_file(index);
+        if let Found::Intact(bounds) = header.read::<Vec<Option<bool>>>(&path)? {
+            block.iter_mut().flatten().zip(bounds).for_each(|(attempt, own)| attempt.on_bound = own);
+        }
+        Ok(block)
+    }
+
     /// `None` if the block is yet to be done. `on_damage` is told of a file that cannot be used.
     fn read_block(&self, index: usize, mut on_damage: impl FnMut(String)) -> Result<Option<Saved>> {
         let (path, header) = self.block_file(index);
         let found = match header.read(&path)? {
-            Found::Intact(block) => return Ok(Some(Saved::Current(block))),
+            Found::Intact(block) => return Ok(Some(Saved::Current(self.with_bounds(index, block)?))),
             Found::Foreign => self.uncorrected_header(index).read(&path)?,
             unusable => unusable,
         };
@@ -130,6 +144,9 @@ impl Folder {
         let do_block = |(index, days): &(usize, Range<usize>), control: Control| {
             let block =
                 block::compute(&self.plan, (&self.returns, &realised), days.clone(), control.observer)?;
+            let bounds: Vec<Option<bool>> = block.iter().flatten().map(|attempt| attempt.on_bound).collect();
+            let (path, header) = self.bounds_file(*index);
+            header.write(&path, &bounds).map(drop)?;
             let (path, header) = self.block_file(*index);
             header.write(&path, &block).map(|durability| durability.warn_if_lacking(control.observer))
         };

@@ -2,19 +2,21 @@
 
 use super::censored::{Censored, Precision};
 use super::margin::MarginFit;
-use super::search::{best_peak, continued};
+use super::nested_copulas::{above_nested, chart};
+use super::search::{best_peak, continued, has_bound};
 use super::share::Share;
 use crate::control::Observer;
 use crate::math::optimise::Peak;
 use crate::mcmc::interruption::interruptible;
 use crate::model::copula::{Copula, Uniforms};
-use crate::model::prior::{Overrides, Prior};
+use crate::model::prior::Prior;
 use crate::{Error, Result};
 
 pub(crate) struct CopulaFit {
     pub copula: Copula,
     pub peak: Peak,
     pub parameters: Vec<f64>,
+    pub is_on_bound: bool,
     /// What it was fitted to.
     pub(super) uniforms: Uniforms,
 }
@@ -39,9 +41,11 @@ impl CopulaFit {
             Some(nearby) => nearby.point.clone(),
             None => of_all_days()?.peak.point,
         };
-        let prior = coordinates(copula, margins.len())?;
-        let (peak, _) = censored.peak(&prior, &start, Precision::Forecast, observer)?;
-        Self::at(copula, peak, &prior, censored.uniforms)
+        let prior = chart(copula, margins.len())?;
+        let (peak, outside) = censored.peak(&prior, &start, Precision::Forecast, observer)?;
+        let mut total = |point: &[f64]| censored.log_likelihood(&prior.constrain(point).0, &outside);
+        let is_on_bound = has_bound(&mut total, &peak.point, &prior);
+        Self::at(copula, peak, is_on_bound, &prior, censored.uniforms)
     }
 
     /// By the plain likelihood of these days, whatever the copula's locality.
@@ -51,29 +55,31 @@ impl CopulaFit {
         nearby: Option<&Peak>,
         observer: &dyn Observer,
     ) -> Result<Self> {
-        let prior = coordinates(copula, uniforms.size())?;
+        let prior = chart(copula, uniforms.size())?;
         let peak = interruptible(observer, |stop| {
             let mut total =
                 |point: &[f64]| stop.or(|| copula.log_likelihood(&prior.constrain(point).0, &uniforms));
             let warm = continued(&mut total, nearby, &prior);
-            Ok(warm.unwrap_or_else(|| best_peak(&mut total, &[prior.start_near(&copula.guess(&uniforms))])))
+            let peak =
+                warm.unwrap_or_else(|| best_peak(&mut total, &[prior.start_near(&copula.guess(&uniforms))]));
+            if nearby.is_some() && prior.pulled_inside(&peak.point) == peak.point {
+                return Ok(peak);
+            }
+            let mut of_any =
+                |copula: Copula, _: &[f64], own: &[f64]| stop.or(|| copula.log_likelihood(own, &uniforms));
+            above_nested(&mut of_any, copula, &uniforms, peak)
         })?;
-        Self::at(copula, peak, &prior, uniforms)
+        let mut total = |point: &[f64]| copula.log_likelihood(&prior.constrain(point).0, &uniforms);
+        let is_on_bound = has_bound(&mut total, &peak.point, &prior);
+        Self::at(copula, peak, is_on_bound, &prior, uniforms)
     }
 
-    fn at(copula: Copula, peak: Peak, prior: &Prior, uniforms: Uniforms) -> Result<Self> {
+    fn at(copula: Copula, peak: Peak, is_on_bound: bool, prior: &Prior, uniforms: Uniforms) -> Result<Self> {
         if !peak.value.is_finite() {
             return Err(Error::failure(format!(
                 "the likelihood of the {copula} copula is zero where the search began. Check the data"
             )));
         }
-        Ok(Self { copula, parameters: prior.constrain(&peak.point).0, peak, uniforms })
+        Ok(Self { copula, parameters: prior.constrain(&peak.point).0, peak, is_on_bound, uniforms })
     }
-}
-
-/// A prior that is there for its map from coordinates to parameters only.
-pub(super) fn coordinates(copula: Copula, size: usize) -> Result<Prior> {
-    let mut prior = Prior::default();
-    copula.extend_prior(&Overrides::new(), &vec![String::new(); size], &mut prior)?;
-    Ok(prior)
 }

@@ -1,12 +1,12 @@
 //! What `fit` reports of a local copula: the share ranked afresh, and the censored likelihood's peak.
 
-use indexmap::IndexMap;
-
 use super::censored::{Censored, OutsideProbability, Precision};
-use super::copula::{CopulaFit, coordinates};
+use super::copula::CopulaFit;
 use super::errors::{margin_stage, of_steps};
+use super::estimates::Estimates;
 use super::margin::MarginFit;
-use super::outcome::{Fit, FittedParameter, LocalFit};
+use super::nested_copulas::chart;
+use super::outcome::{Fit, LocalFit};
 use super::sandwich::Stage;
 use super::share::Share;
 use super::two_step::TwoStep;
@@ -30,7 +30,7 @@ pub(super) fn report(
     let described = TwoStep { margins: steps.margins.clone(), copula: Some(reranked) };
     let mut fit = of_steps(model, &described, returns, observer)?;
 
-    let (censored, prior) = (Censored::new(copula, share, &margins), coordinates(copula, margins.len())?);
+    let (censored, prior) = (Censored::new(copula, share, &margins), chart(copula, margins.len())?);
     let (peak, outside) = censored.peak(&prior, &rough.peak.point, Precision::Report, observer)?;
     let first = model.spec.copula_start();
     let point = [&steps.point()[..first], &peak.point].concat();
@@ -40,8 +40,13 @@ pub(super) fn report(
     let mut stages = Vec::from_iter(spans.map(|((_, span), margin)| margin_stage(model, span, margin)));
     let equations = Equations { model, copula, margins: &margins, censored: &censored, outside: &outside };
     stages.push(equations.stage(&point));
-    let estimates: IndexMap<_, _> =
-        FittedParameter::named(&model.prior, &mut stages, &point, observer)?.skip(first).collect();
+    let mut whole = Fit::default();
+    Estimates::of_model(&model.prior, &mut stages, &point, &|_| Vec::new(), observer)?.name_parameters(
+        &model.prior,
+        &point,
+        &mut whole,
+    );
+    let estimates = whole.parameters.split_off(first);
 
     let bounded = Vec::from_iter(estimates.iter().filter(|own| own.1.on_bound).map(|own| own.0.as_str()));
     fit.caveats.extend((!bounded.is_empty()).then(|| {

@@ -78,7 +78,7 @@ fn exact_gaussian_peak(returns: &Returns, ranks: std::ops::Range<usize>) -> f64 
             -0.5 * (rest.ln() + (rho * rho * (x * x + y * y) - 2.0 * rho * x * y) / rest)
         };
         inside.map(ln_density).sum::<f64>()
-            + (sums.len() - ranks.len()) as f64 * (sum.cdf(low) + sum.sf(high)).ln()
+            + (sums.len() - ranks.len()) as f64 * (sum.cdf(low) + sum.sf(high)).max(f64::MIN_POSITIVE).ln()
     };
     let grid = (-1990..1990).map(|step| f64::from(step) / 2000.0).map(|rho| (likelihood(rho), rho));
     grid.max_by(|a, b| a.0.total_cmp(&b.0)).unwrap().1
@@ -145,7 +145,7 @@ fn a_local_fit_can_be_interrupted() {
     let returns = sample(2, "frank", &[4.0], 60, 6);
     let spec = ModelSpec::CopulaGarch(normal_margins(2, "frank+middle50"));
     assert_interruptible(
-        500,
+        100,
         || Fitter::new(&returns, 0, 0.1),
         |fitter, observer| fitter.fit(&spec, Method::Ifm, observer),
     );

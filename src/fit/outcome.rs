@@ -3,12 +3,7 @@
 use indexmap::IndexMap;
 use serde::Serialize;
 
-use super::sandwich::{Stage, covariances};
-use super::search::is_on_bound;
-use crate::Result;
-use crate::control::Observer;
-use crate::mcmc::interruption::interruptible;
-use crate::model::prior::Prior;
+use super::derived::{DerivedEstimate, FittedPersistence};
 use crate::stats::{Test, arch_lm, ljung_box, uniformity};
 
 /// One model's classical estimates.
@@ -29,7 +24,15 @@ pub struct Fit {
     pub parameters: IndexMap<String, FittedParameter>,
     /// By series.
     pub residual_tests: IndexMap<String, ResidualTests>,
-    /// Both estimates of a local copula. `parameters` and `log_likelihood` have the one that is ranked afresh.
+    /// The copula's own part of the log likelihood, if there is a copula.
+    pub copula_log_likelihood: Option<f64>,
+    /// `tau`, `lambda_lower` and `lambda_upper`, if there is a copula.
+    pub dependence: Option<IndexMap<String, DerivedEstimate>>,
+    /// By series, for the margins whose variance has a memory.
+    pub persistence: IndexMap<String, FittedPersistence>,
+    /// Those that bind. The errors are those of estimates that keep to them.
+    pub constraints: Vec<Constraint>,
+    /// Both estimates of a local copula. The fields above rest on the one that is ranked afresh.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub local: Option<LocalFit>,
     /// What the standard errors leave out, if anything.
@@ -59,49 +62,19 @@ pub struct FittedParameter {
     pub se: f64,
     /// The sandwich error, which holds even if it is not.
     pub robust_se: f64,
-    /// The estimate is on a bound of its range, or the data say nothing about it.
+    /// The estimate is on a bound, or the data say nothing about it. If the bound ties it to other
+    /// parameters, as [`Fit::constraints`] tells, its errors are along that bound.
     pub on_bound: bool,
 }
 
-impl FittedParameter {
-    /// The estimates of a model's parameters at `point`, by name.
-    pub(super) fn named(
-        prior: &Prior,
-        stages: &mut [Stage],
-        point: &[f64],
-        observer: &dyn Observer,
-    ) -> Result<impl Iterator<Item = (String, Self)> + use<>> {
-        let all = Self::all(stages, point, &prior.bounded(), &|point| prior.constrain(point).0, observer)?;
-        Ok(prior.names().into_iter().zip(all))
-    }
-
-    /// The estimates at `point` with their errors. `bounded` says which coordinates can reach a bound.
-    pub(super) fn all(
-        stages: &mut [Stage],
-        point: &[f64],
-        bounded: &[bool],
-        parameters: &dyn Fn(&[f64]) -> Vec<f64>,
-        observer: &dyn Observer,
-    ) -> Result<Vec<Self>> {
-        let mut on_bound = vec![false; point.len()];
-        let covariances = interruptible(observer, |stop| {
-            for stage in stages.iter_mut() {
-                let mut total = |point: &[f64]| stop.or(|| (stage.total)(point));
-                for coordinate in stage.coordinates.clone() {
-                    on_bound[coordinate] = bounded[coordinate] && is_on_bound(&mut total, point, coordinate);
-                }
-            }
-            Ok(covariances(stages, point, &on_bound, parameters, stop))
-        })?;
-        let with_errors = |(i, estimate): (usize, f64)| {
-            let known = covariances.as_ref().filter(|_| !on_bound[i]);
-            let (se, robust_se) = known.map_or((f64::NAN, f64::NAN), |all| {
-                (all.hessian[(i, i)].sqrt(), all.sandwich[(i, i)].sqrt())
-            });
-            Self { estimate, se, robust_se, on_bound: on_bound[i] }
-        };
-        Ok(parameters(point).into_iter().enumerate().map(with_errors).collect())
-    }
+/// A constraint that the estimates lie on.
+#[derive(Debug, Clone, Serialize)]
+#[non_exhaustive]
+pub struct Constraint {
+    /// Without the series' name, such as `alpha1 + beta1 = 1`.
+    pub equation: String,
+    /// The full names of the parameters in it.
+    pub parameters: Vec<String>,
 }
 
 /// Tests of one series' standardised residuals, which are independent under the model.

@@ -1,10 +1,30 @@
 //! Searches for the peak of a likelihood.
 
 use crate::math::optimise::{Peak, maximise};
-use crate::model::prior::Prior;
+use crate::model::prior::{Kind, Prior};
 
 /// The gain in log likelihood below which a search stops.
 pub(crate) const TOLERANCE: f64 = 1e-9;
+
+/// The tolerance of a search that only has to tell one peak from another.
+pub(super) const ROUGH_TOLERANCE: f64 = 1e-3;
+
+/// Heights that differ by less than this are taken for one peak's.
+pub(super) const SAME_HEIGHT: f64 = 1e-3;
+
+/// The peak in hand, unless the other is really higher. So an estimate does not change in its last
+/// digits with the number of starts that lead to it.
+pub(super) fn higher(held: Peak, other: Peak) -> Peak {
+    if other.value > held.value + SAME_HEIGHT || !held.value.is_finite() { other } else { held }
+}
+
+/// Parameters moved by a `share` of the way towards others, which takes them off any bound.
+pub(super) fn towards(parameters: &[f64], inside: &[f64], share: f64) -> Vec<f64> {
+    parameters.iter().zip(inside).map(|(own, inside)| own + share * (inside - own)).collect()
+}
+
+/// So small a share that the likelihood stays as it is.
+pub(super) const HAIR: f64 = 1e-10;
 
 /// The highest of the peaks that the starts lead to. There must be a start.
 pub(crate) fn best_peak(function: &mut dyn FnMut(&[f64]) -> f64, starts: &[Vec<f64>]) -> Peak {
@@ -17,13 +37,31 @@ pub(crate) fn best_peak(function: &mut dyn FnMut(&[f64]) -> f64, starts: &[Vec<f
 
 /// Whether the likelihood stays level along a bounded parameter's coordinate on the way to one of
 /// its bounds: the estimate is on that bound, or the parameter is not identified.
-pub(crate) fn is_on_bound(function: &mut dyn FnMut(&[f64]) -> f64, point: &[f64], coordinate: usize) -> bool {
+pub(super) fn is_flat(function: &mut dyn FnMut(&[f64]) -> f64, point: &[f64], coordinate: usize) -> bool {
     let peak = function(point);
     [-3.0, 3.0].into_iter().any(|by| {
         let mut moved = point.to_vec();
         moved[coordinate] += by;
         function(&moved) > peak - 1e-4
     })
+}
+
+/// Whether a parameter is on a bound, or not identified. As `beta1` nears 1 the coordinate of `omega` runs
+/// off with it, so neither is flat alone, and only the distance tells.
+pub(super) fn is_on_bound(
+    function: &mut dyn FnMut(&[f64]) -> f64,
+    point: &[f64],
+    prior: &Prior,
+    coordinate: usize,
+) -> bool {
+    /// A log or a logit within 1e-5 of its end.
+    const AT_END: f64 = 11.5;
+    let is_at_end = prior.roles()[coordinate].kind != Kind::Level && point[coordinate].abs() > AT_END;
+    prior.bounded()[coordinate] && (is_at_end || is_flat(function, point, coordinate))
+}
+
+pub(super) fn has_bound(function: &mut dyn FnMut(&[f64]) -> f64, point: &[f64], prior: &Prior) -> bool {
+    (0..point.len()).any(|coordinate| is_on_bound(function, point, prior, coordinate))
 }
 
 /// The search from a nearby peak, if there is one and it converges.

@@ -136,7 +136,8 @@ mod tests {
             let (centre, sd) = Comet::centre_and_sd(x[0]);
             ((x[3] - centre) / sd).powi(2)
         };
-        let checks: [(&dyn Fn(&[f64]) -> f64, f64); 3] = [
+        type Quantity<'a> = &'a dyn Fn(&[f64]) -> f64;
+        let checks: [(Quantity, f64); 3] = [
             (&|x| x[0], 0.24),
             (&|x| f64::from(x[0] > 12.0), 0.01),
             (&|x| f64::from(x[0] > 12.0) * squared_score(x), 0.01),
@@ -149,6 +150,6 @@ mod tests {
 
     #[test]
     fn the_search_for_ridges_can_be_interrupted() {
-        assert_interruptible(500, Comet::kernel, |kernel, observer| kernel.ridges(observer).cloned());
+        assert_interruptible(100, Comet::kernel, |kernel, observer| kernel.ridges(observer).cloned());
     }
 }

@@ -1,21 +1,27 @@
 //! What `fit` prints.
 
 use super::local_fit::local_estimates;
+use super::persistence::MEANING;
 use super::table::{Cell, Section, Table};
-use crate::fit::{Fit, ResidualTests};
+use crate::fit::{Constraint, DerivedEstimate, Fit, ResidualTests};
 
 pub(crate) fn warnings(fit: &Fit) -> Vec<String> {
     let mut warnings = Vec::new();
     if !fit.converged {
         warnings.push("the search has not converged, so these may not be the estimates. Try a smaller model or more days".into());
     }
-    let bounded: Vec<&str> =
-        fit.parameters.iter().filter(|(_, found)| found.on_bound).map(|(name, _)| name.as_str()).collect();
+    let held = fit.parameters.iter().filter(|(_, found)| found.on_bound && found.se.is_nan());
+    let bounded: Vec<&str> = held.map(|(name, _)| name.as_str()).collect();
     if !bounded.is_empty() {
         warnings.push(format!(
             "on a bound, or not identified: {}. These have no standard error, and the others' take them as fixed",
             bounded.join(", ")
         ));
+    }
+    for Constraint { equation, parameters } in fit.constraints.iter().filter(|own| own.parameters.len() > 1) {
+        let has_errors = parameters.iter().any(|name| fit.parameters[name].se.is_finite());
+        let errors = if has_errors { ". The standard errors are along it, and take it as known" } else { "" };
+        warnings.push(format!("{} lie on the bound {equation}{errors}", parameters.join(" and ")));
     }
     if fit.parameters.values().all(|found| found.se.is_nan()) && bounded.len() < fit.parameters.len() {
         warnings.push(
@@ -43,10 +49,14 @@ pub(crate) fn sections(subject: &str, days: usize, fits: &[Fit]) -> Vec<Section>
             converged,
         ]);
     }
-    let tables = fits.iter().flat_map(|fit| {
-        [estimates(fit)].into_iter().chain(local_estimates(fit)).chain([residual_tests(fit)])
-    });
-    let tables = tables.chain([overview]);
+    let of_fit = |fit: &Fit| {
+        [estimates(fit)]
+            .into_iter()
+            .chain(derived(fit))
+            .chain(local_estimates(fit))
+            .chain([residual_tests(fit)])
+    };
+    let tables = fits.iter().flat_map(of_fit).chain([overview]);
     let lowest = |of: fn(&Fit) -> f64| {
         fits.iter()
             .filter(|fit| of(fit).is_finite())
@@ -67,7 +77,13 @@ fn estimates(fit: &Fit) -> Table {
     let mut table =
         Table::new(format!("Estimates of {}", fit.id), ["parameter", "estimate", "SE", "robust SE"]);
     for (name, found) in &fit.parameters {
-        let name = Cell::text(if found.on_bound { format!("{name} (on a bound)") } else { name.clone() });
+        let binding = fit.constraints.iter().filter(|constraint| constraint.parameters.contains(name));
+        let equations: Vec<&str> = binding.map(|constraint| constraint.equation.as_str()).collect();
+        let name = Cell::text(match (equations.is_empty(), found.on_bound) {
+            (false, _) => format!("{name} (bound: {})", equations.join("; ")),
+            (true, true) => format!("{name} (on a bound, or not identified)"),
+            (true, false) => name.clone(),
+        });
         table.push(
             [name]
                 .into_iter()
@@ -78,6 +94,38 @@ fn estimates(fit: &Fit) -> Table {
     table.note =
         fit.local.as_ref().map(|_| "The copula here is that of the share, ranked afresh: see below.".into());
     table
+}
+
+fn derived(fit: &Fit) -> Option<Table> {
+    let mut table = Table::new(
+        format!(
+            "Implied by {}{}",
+            fit.id,
+            if fit.local.is_some() { ", with its share ranked afresh" } else { "" }
+        ),
+        ["quantity", "estimate", "SE", "robust SE"],
+    );
+    let mut push = |name: String, values: [f64; 3]| {
+        table.push([Cell::text(name)].into_iter().chain(values.map(Cell::significant)).collect());
+    };
+    let values = |own: &DerivedEstimate| [own.estimate, own.se, own.robust_se];
+    for (series, own) in &fit.persistence {
+        push(format!("{series} persistence"), [own.estimate, own.se, own.robust_se]);
+        push(format!("{series} half-life"), own.half_life.as_ref().map_or([f64::NAN; 3], values));
+    }
+    fit.dependence.iter().flatten().for_each(|(name, own)| push(name.clone(), values(own)));
+    fit.copula_log_likelihood
+        .iter()
+        .for_each(|own| push("ln L of the copula".into(), [*own, f64::NAN, f64::NAN]));
+    let endless = fit.persistence.iter().filter(|(_, own)| own.half_life.is_none());
+    let endless: Vec<&str> = endless.map(|(series, _)| series.as_str()).collect();
+    if !endless.is_empty() {
+        let series = endless.join(" and ");
+        table.note = Some(format!(
+            "At these estimates there is no finite variance or half-life for {series}. {MEANING}"
+        ));
+    }
+    (!table.rows.is_empty()).then_some(table)
 }
 
 fn residual_tests(fit: &Fit) -> Table {

@@ -11,6 +11,7 @@ mod local_fit;
 pub(crate) mod markdown;
 mod markup;
 pub(crate) mod paths;
+pub(crate) mod persistence;
 mod plots;
 pub(crate) mod ranking_tables;
 pub(crate) mod risk;

@@ -1,5 +1,6 @@
 //! A ranking as tables for people.
 
+use super::persistence;
 use super::table::{Cell, Section, Table};
 use super::verdict::verdict;
 use crate::Estimator;
@@ -16,7 +17,10 @@ pub(crate) fn sections(ranking: &Ranking, all_parameters: bool) -> Vec<Section> 
         choices(ranking),
         dependence(ranking),
     ];
-    let tables = tables.into_iter().chain(shown.map(parameters)).filter(|table| !table.rows.is_empty());
+    let tables = tables
+        .into_iter()
+        .chain(shown.flat_map(|model| [parameters(model), persistence::table(model)]))
+        .filter(|table| !table.rows.is_empty());
     tables.map(Section::Table).chain([Section::Sentence(verdict(ranking))]).collect()
 }
 

@@ -11,6 +11,7 @@ pub(crate) mod job;
 pub(crate) mod kinds;
 mod merge;
 pub(crate) mod paths;
+pub(crate) mod persistence;
 pub(crate) mod plan;
 pub(crate) mod ranking;
 pub(crate) mod shard;

@@ -11,10 +11,11 @@ use super::tasks::Outcome;
 use crate::evidence::probabilities::posterior_probabilities;
 use crate::evidence::{Estimate, Estimator};
 use crate::math::order::Order;
+use crate::mcmc::diagnostics::Summary;
 use crate::model::prior::{Kind, Overrides};
 use crate::store::SavedDraws;
 use crate::study::model_priors::ModelPriors;
-use crate::study::{suitability, synonyms};
+use crate::study::{scalings, suitability, synonyms};
 use crate::{Error, Result, Returns};
 
 /// A model's classical fit, to set beside its evidence.
@@ -64,6 +65,8 @@ pub(crate) struct RankedModel {
     pub ifm: Option<Criteria>,
     pub analysis: Analysis,
     pub draws: SavedDraws,
+    /// By series. It is empty until `add_persistence` fills it.
+    pub persistence: IndexMap<String, Summary>,
     pub prior_probability: f64,
     pub probability: Estimate,
     pub log_evidence: Estimate,
@@ -148,6 +151,7 @@ impl Candidates {
         let (shares, repeats) =
             synonyms::shares(candidates.iter().map(|own| (&own.model.spec, &own.overrides)));
         warnings.extend(repeats);
+        warnings.extend(scalings::warning(&mut candidates.iter().map(|own| &own.model.spec)));
         let priors = model_priors
             .probabilities(&Vec::from_iter(candidates.iter().map(|own| &own.model.spec)), &shares)?;
         let is_complete = candidates.iter().all(|candidate| candidate.outcome.unfinished.is_empty());
@@ -220,6 +224,7 @@ impl Candidate {
             log_evidence: analysis.evidence.preferring(estimator),
             analysis,
             draws,
+            persistence: IndexMap::new(),
             prior_probability,
             probability: Estimate::FAILED,
             log_bayes_factor: Estimate::FAILED,
@@ -333,6 +338,14 @@ impl Ranking {
     /// Approximate models beside exact ones, the most probable among them first.
     pub fn set_aside(&self) -> &[RankedModel] {
         &self.models[self.contestants().len()..]
+    }
+
+    /// Those of the most probable model that has margins, where they are not 1.
+    pub fn prior_scales(&self) -> IndexMap<String, f64> {
+        let model = self.models.iter().find(|model| model.model.spec.as_copula_garch().is_some());
+        let unit = |series: usize| model.map_or(1.0, |model| model.overrides.unit(series));
+        let units = self.returns.names().iter().cloned().zip((0..).map(unit));
+        units.filter(|(_, unit)| *unit != 1.0).collect()
     }
 
     pub fn observations(&self) -> usize {

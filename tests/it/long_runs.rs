@@ -209,9 +209,9 @@ fn damage_is_sampled_again_or_named() {
     }
     sandbox.write(
         "run/manifest.json",
-        sandbox.read("run/manifest.json").replace("\"format\": 1", "\"format\": 2"),
+        sandbox.read("run/manifest.json").replace("\"format\": 2", "\"format\": 3"),
     );
-    sandbox.refuses("summary run", &["format version 2", "newer sklar"]);
+    sandbox.refuses("summary run", &["format version 3", "newer sklar"]);
 }
 
 /// A limit on the size of files stands in for a full disk: the write fails half-way in both.

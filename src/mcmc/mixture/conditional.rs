@@ -31,7 +31,7 @@ impl ConditionalMove {
         let unit = |at: usize| (0.0, (0..dimension).map(|other| f64::from(other == at)).collect());
         Self {
             residuals: block.clone().map(unit).collect(),
-            frame: Frame::new(vec![0.0; block.len()], |i, j| f64::from(i == j)),
+            frame: Frame::standard(block.len()),
             step: CrankNicolson::new(0.0),
             block,
         }

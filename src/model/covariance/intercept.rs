@@ -4,7 +4,7 @@ use std::f64::consts::{LN_2, PI};
 
 use nalgebra::DMatrix;
 
-use crate::model::prior::{Factor, Scalar, Simplex, pair_names};
+use crate::model::prior::{Bound, Factor, Scalar, Simplex, pair_names};
 
 /// The inverse of `A` is Wishart, with as many degrees of freedom as series and the identity as its
 /// mean.
@@ -112,6 +112,13 @@ impl Factor for Bekk {
                 Some(factor) => factor[(row, column)] / factor[(row, row)],
                 None => f64::NAN,
             };
+        }
+    }
+
+    fn bound(&self, place: usize, is_upper: bool, parameters: &[f64]) -> Bound {
+        match place {
+            0 | 1 => self.weights.bound(place, is_upper, &parameters[..2]),
+            _ => Bound::of_scalar(self.scalars()[place], place, is_upper),
         }
     }
 

@@ -1,5 +1,6 @@
 //! Normalised priors, and the maps from unconstrained coordinates to the parameters.
 
+mod bound;
 mod correlation;
 mod distribution;
 mod factor;
@@ -12,6 +13,7 @@ mod roots;
 mod scalar;
 mod simplex;
 
+pub(crate) use bound::Bound;
 pub(crate) use correlation::Correlation;
 pub(crate) use distribution::Distribution;
 pub(crate) use factor::Factor;
@@ -67,6 +69,19 @@ impl Prior {
             bounded.resize(span.end, false);
         }
         bounded
+    }
+
+    /// The constraint that a bounded coordinate has run into. `None` if it is far from both its ends.
+    pub fn bound_at(&self, point: &[f64], coordinate: usize) -> Option<Bound> {
+        /// A log or a logit beyond this is within a thousandth of its end.
+        const FAR: f64 = 7.0;
+        let (factor, span) = self.spans().find(|(_, span)| span.contains(&coordinate))?;
+        let own = &self.constrain(point).0[span.clone()];
+        // The size of a level only reflects the units, and it has one bound.
+        let is_level = self.roles[coordinate].kind == Kind::Level;
+        let x = self.roots[coordinate].unfold(point[coordinate]).0;
+        let bound = |is_upper: bool| factor.bound(coordinate - span.start, is_upper, own).shifted(span.start);
+        (is_level || x.abs() > FAR).then(|| bound(!is_level && x > 0.0))
     }
 
     /// The same prior, in the coordinates that suit a chain. Not every point is then in its support.

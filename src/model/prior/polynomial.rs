@@ -1,5 +1,6 @@
 //! Stationary AR and invertible MA coefficients, through their partial autocorrelations.
 
+use super::bound::Bound;
 use super::distribution::Distribution;
 use super::factor::{Factor, locate_all, place_all};
 use super::scalar::{Scalar, Scope};
@@ -67,6 +68,19 @@ impl Factor for LagPolynomial {
 
     fn unconstrain(&self, parameters: &[f64], point: &mut [f64]) {
         locate_all(&self.partials, &self.partials_of(parameters), point);
+    }
+
+    /// A partial autocorrelation of ±1 puts a root on the unit circle, which ties all the coefficients
+    /// but for the last.
+    fn bound(&self, place: usize, is_upper: bool, _: &[f64]) -> Bound {
+        let own = Bound::of_scalar(&self.partials[place], place, is_upper);
+        if place + 1 == self.partials.len() {
+            return Bound { equation: own.equation.replace("_partial", ""), ..own };
+        }
+        Bound {
+            equation: format!("{} (a unit root)", own.equation),
+            members: (0..self.partials.len()).collect(),
+        }
     }
 
     /// With Monahan's (1984) Jacobian.

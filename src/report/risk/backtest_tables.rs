@@ -8,7 +8,7 @@ use crate::risk::coverage::TrafficLight;
 use crate::risk::score::{SIGNIFICANCE, Scored};
 use crate::risk::shortfall::FEWEST_VIOLATIONS;
 
-/// A sentence on the design, a table for each level, and then a verdict for each level.
+/// Sentences on the design and on any bounds, a table for each level, and then a verdict for each level.
 pub(crate) fn sections(backtest: &Backtest) -> Vec<Section> {
     let levels = || backtest.methods.chunk_by(|a, b| a.track.level == b.track.level);
     let mut tables: Vec<Table> = levels().map(|rivals| table(rivals, &backtest.days)).collect();
@@ -17,6 +17,7 @@ pub(crate) fn sections(backtest: &Backtest) -> Vec<Section> {
     }
     let design = backtest.plan.iter().map(|plan| Section::Sentence(design(plan)));
     design
+        .chain(bounds(backtest).map(Section::Sentence))
         .chain(tables.into_iter().map(Section::Table))
         .chain(levels().map(verdict).map(Section::Sentence))
         .collect()
@@ -36,6 +37,17 @@ fn design(plan: &Plan) -> String {
         holdings(&plan.portfolio.weights, &plan.data.series),
         if plan.bayesian.is_some() { "from posteriors sampled" } else { "refitted" }
     )
+}
+
+fn bounds(backtest: &Backtest) -> Option<String> {
+    let counts = backtest.on_bound.iter().filter(|(_, count)| **count > 0);
+    let counts: Vec<String> = counts.map(|(id, count)| format!("{count} for {id}")).collect();
+    (!counts.is_empty()).then(|| {
+        format!(
+            "Forecasts from an estimate on a bound, such as alpha1 + beta1 = 1 or nu = infinity: {}. They are tested like the rest.",
+            counts.join(", ")
+        )
+    })
 }
 
 fn table(rivals: &[Scored], days: &[String]) -> Table {
