@@ -5,13 +5,15 @@ use std::ops::Range;
 use crate::Result;
 use crate::control::Observer;
 
+/// A log posterior kernel: finite, or else -∞.
+type LogDensity<'a> = Box<dyn FnMut(&[f64]) -> f64 + 'a>;
+
 /// A block of coordinates with a posterior of its own, as a margin has without the copula.
 pub(crate) struct Part<'a> {
     /// Parts of one name have one posterior. It also picks their random numbers.
     pub name: String,
     pub starts: Vec<Vec<f64>>,
-    /// The log posterior kernel: finite, or else -∞.
-    pub log_density: Box<dyn FnMut(&[f64]) -> f64 + 'a>,
+    pub log_density: LogDensity<'a>,
 }
 
 pub(crate) trait Product {

@@ -40,14 +40,16 @@ fn size(sandbox: &Sandbox, path: &str) -> u64 {
 #[test]
 fn fifty_kills_change_no_byte() {
     let (sandbox, mut rng) = (Sandbox::new(), rand_xoshiro::Xoshiro256PlusPlus::seed_from_u64(1));
-    let command = format!("{STUDY} --copula t --draws 800 --thin 2 --threads 1 --checkpoint-seconds 0.002");
+    let command = format!(
+        "{STUDY} --mean zero --variance const --copula t --draws 800 --thin 2 --threads 1 --checkpoint-seconds 0.002"
+    );
     let (result, expected) = (sandbox.json(&format!("{command} --run whole")), exported(&sandbox, "whole"));
     let mut unfinished = 0;
     for kill in 0..50 {
-        let (run, whole) = (format!("killed{kill}"), size(&sandbox, &format!("whole/{DRAWS}")));
-        let folder = sandbox.path(format!("{run}/ar1-garch-t-t"));
+        let (run, whole) = (format!("killed{kill}"), size(&sandbox, "whole/zero-const-t-t/chain_1.draws"));
+        let folder = sandbox.path(format!("{run}/zero-const-t-t"));
         let chain_holds = |chain: u8, bytes: u64| {
-            size(&sandbox, &format!("{run}/ar1-garch-t-t/chain_{chain}.draws")) >= bytes
+            size(&sandbox, &format!("{run}/zero-const-t-t/chain_{chain}.draws")) >= bytes
         };
         let is_writing = || {
             folder.read_dir().is_ok_and(|mut files| {
@@ -63,7 +65,7 @@ fn fifty_kills_change_no_byte() {
                     1 => chain_holds(1, 1),
                     2 => chain_holds(1 + kill % 2, part),
                     3 => chain_holds(1, part) && is_writing(),
-                    _ => chain_holds(2, 800 * 18 * 8),
+                    _ => chain_holds(2, 800 * 10 * 8),
                 }
         });
         std::thread::sleep(Duration::from_micros(if kill % 5 == 3 {

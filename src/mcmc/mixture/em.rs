@@ -52,10 +52,12 @@ impl Moments {
     }
 }
 
+type Visitor<'a> = dyn FnMut(f64, &[f64], &[f64]) + 'a;
+
 impl Mixture {
     /// Shows `visitor` each point's weight, its place in each component's frame, and each component's share
     /// of it. The result is the points' mean log density, but for a constant.
-    fn expect(&self, points: &Weighted, visitor: &mut dyn FnMut(f64, &[f64], &[f64])) -> f64 {
+    fn expect(&self, points: &Weighted, visitor: &mut Visitor) -> f64 {
         let (components, dimension) = (self.components(), self.dimension());
         let ln_peaks =
             Vec::from_iter(components.iter().map(|each| each.weight.ln() - each.frame.ln_volume()));

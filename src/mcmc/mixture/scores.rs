@@ -77,10 +77,12 @@ fn value_at(laws: &mut Vec<Normal>, score: f64) -> f64 {
     side * x
 }
 
+/// Gives a coordinate's value and score, from its place and its conditional law.
+type Settle<'a> = dyn FnMut(usize, &mut Vec<Normal>) -> (f64, f64) + 'a;
+
 impl Mixture {
-    /// Walks down the coordinates. `settle` gives each one's value and score from its conditional law.
-    /// The result is the log Jacobian of the map from scores to values.
-    fn walk(&self, settle: &mut dyn FnMut(usize, &mut Vec<Normal>) -> (f64, f64)) -> f64 {
+    /// Walks down the coordinates. The result is the log Jacobian of the map from scores to values.
+    fn walk(&self, settle: &mut Settle) -> f64 {
         let (components, dimension) = (self.components(), self.dimension());
         let mut whites = vec![0.0; components.len() * dimension];
         let mut weights = Vec::from_iter(components.iter().map(|component| component.weight));

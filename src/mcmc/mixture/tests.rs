@@ -114,7 +114,8 @@ fn all_eight_regions_are_visited_in_proportion_to_their_joint_mass() {
     });
     let share = regions[1].0 / (regions[0].0 + regions[1].0);
     let mean = share * regions[1].1 + (1.0 - share) * regions[0].1;
-    let quantities: [(fn(&[f64]) -> f64, f64); 4] = [
+    type Quantity = fn(&[f64]) -> f64;
+    let quantities: [(Quantity, f64); 4] = [
         (|x| x[1], mean),
         (|x| f64::from(x[..3].iter().all(|x| *x > 0.0)), share.powi(3)),
         (|x| x[3], 0.3 * mean),
