@@ -12,8 +12,11 @@ fn saved_forecasts_score_as_they_did() {
     );
     assert!(sandbox.read("out.csv").starts_with("date,method,level,return,var,es\n"));
     let mut scored = sandbox.json("backtest --score out.csv");
-    // The file does not hold the Monte Carlo errors, which are zero for a single series.
-    scored["methods"].as_array_mut().unwrap().iter_mut().for_each(|method| method["var_nse"] = 0.0.into());
+    // The file holds neither the Monte Carlo errors, which are zero for a single series, nor the fits.
+    for method in scored["methods"].as_array_mut().unwrap() {
+        assert!(method["on_bound"].is_null());
+        (method["var_nse"], method["on_bound"]) = (0.0.into(), 0.into());
+    }
     assert_eq!((&scored["methods"], &scored["last_day"]), (&made["methods"], &"2015-12-31".into()));
 }
 

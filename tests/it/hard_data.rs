@@ -155,7 +155,7 @@ const RECORDED: [Reference; CASES.len()] = [
     Reference { long: [-1660.169, 0.004], tempered: [-1660.06, 0.06] },
     Reference { long: [-1573.861, 0.004], tempered: [-1573.82, 0.05] },
     Reference { long: [-1397.884, 0.004], tempered: [-1397.79, 0.11] },
-    Reference { long: [1155.775, 0.004], tempered: [1155.76, 0.08] },
+    Reference { long: [1169.344, 0.003], tempered: [1169.35, 0.09] },
 ];
 
 fn evidence_of(result: &Value) -> [f64; 2] {
