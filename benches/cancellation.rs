@@ -52,7 +52,7 @@ fn main() -> Result<()> {
     let copula = api::CompareRequest::default().models;
     let (mut copula, mut latent) = (copula.clone(), copula);
     copula.copula = vec!["t".into()];
-    latent.covariance = vec!["msf1-sbekk".into()];
+    (latent.covariance, latent.approximate) = (vec!["msf1-sbekk".into()], Some(api::Switch::Yes));
 
     for (size, data) in [("20 series", &wide), ("200,000 days", &long)] {
         for (kind, models) in [("copula", &copula), ("latent", &latent)] {

@@ -43,8 +43,8 @@ impl CopulaFit {
         };
         let prior = chart(copula, margins.len())?;
         let (peak, outside) = censored.peak(&prior, &start, Precision::Forecast, observer)?;
-        let mut total = |point: &[f64]| censored.log_likelihood(&prior.constrain(point).0, &outside);
-        let is_on_bound = has_bound(&mut total, &peak.point, &prior);
+        let total = |point: &[f64]| censored.log_likelihood(&prior.constrain(point).0, &outside);
+        let is_on_bound = is_on_a_bound(&total, &peak, &prior, observer)?;
         Self::at(copula, peak, is_on_bound, &prior, censored.uniforms)
     }
 
@@ -65,12 +65,11 @@ impl CopulaFit {
             if nearby.is_some() && prior.pulled_inside(&peak.point) == peak.point {
                 return Ok(peak);
             }
-            let mut of_any =
-                |copula: Copula, _: &[f64], own: &[f64]| stop.or(|| copula.log_likelihood(own, &uniforms));
-            above_nested(&mut of_any, copula, &uniforms, peak)
+            let mut of_any = |copula: Copula, _: &[f64], own: &[f64]| copula.log_likelihood(own, &uniforms);
+            above_nested(&mut of_any, copula, &uniforms, peak, stop)
         })?;
-        let mut total = |point: &[f64]| copula.log_likelihood(&prior.constrain(point).0, &uniforms);
-        let is_on_bound = has_bound(&mut total, &peak.point, &prior);
+        let total = |point: &[f64]| copula.log_likelihood(&prior.constrain(point).0, &uniforms);
+        let is_on_bound = is_on_a_bound(&total, &peak, &prior, observer)?;
         Self::at(copula, peak, is_on_bound, &prior, uniforms)
     }
 
@@ -82,4 +81,13 @@ impl CopulaFit {
         }
         Ok(Self { copula, parameters: prior.constrain(&peak.point).0, peak, is_on_bound, uniforms })
     }
+}
+
+fn is_on_a_bound(
+    total: &dyn Fn(&[f64]) -> f64,
+    peak: &Peak,
+    prior: &Prior,
+    observer: &dyn Observer,
+) -> Result<bool> {
+    interruptible(observer, |stop| Ok(has_bound(&mut |point| stop.or(|| total(point)), &peak.point, prior)))
 }

@@ -49,9 +49,9 @@ pub(super) fn joint_peak(model: &CopulaGarch, steps: &TwoStep, observer: &dyn Ob
             let parameters = model.prior.constrain(&parameters).0;
             let margins: Vec<_> =
                 model.spec.margin_spans().map(|(margin, span)| (margin, &parameters[span])).collect();
-            stop.or(|| parts.total(&margins, copula, own))
+            parts.total(&margins, copula, own)
         };
-        let peak = above_nested(&mut of_any, fit.copula, &fit.uniforms, peak)?;
+        let peak = above_nested(&mut of_any, fit.copula, &fit.uniforms, peak, stop)?;
         Ok(if peak.value > first_height { peak.polished(&mut total) } else { peak })
     })
 }

@@ -3,6 +3,7 @@
 use super::search::{HAIR, ROUGH_TOLERANCE, SAME_HEIGHT, TOLERANCE, higher, towards};
 use crate::Result;
 use crate::math::optimise::{Peak, maximise};
+use crate::mcmc::interruption::Stop;
 use crate::model::Nested;
 use crate::model::copula::{Copula, Uniforms};
 use crate::model::prior::{Overrides, Prior};
@@ -24,6 +25,7 @@ pub(super) fn above_nested(
     copula: Copula,
     uniforms: &Uniforms,
     mut peak: Peak,
+    stop: &Stop,
 ) -> Result<Peak> {
     const FURTHEST: f64 = 4.0;
     let prior = chart(copula, uniforms.size())?;
@@ -31,10 +33,11 @@ pub(super) fn above_nested(
     for Nested { model, embed } in copula.nested(uniforms.size()) {
         let smaller = chart(model, uniforms.size())?;
         let start = [&peak.point[..first], &smaller.start_near(&model.guess(uniforms))].concat();
-        let mut total =
-            |point: &[f64]| objective(model, &point[..first], &smaller.constrain(&point[first..]).0);
+        let mut total = |point: &[f64]| {
+            stop.or(|| objective(model, &point[..first], &smaller.constrain(&point[first..]).0))
+        };
         let special = maximise(&mut total, &start, ROUGH_TOLERANCE);
-        let special = above_nested(objective, model, uniforms, special)?;
+        let special = above_nested(objective, model, uniforms, special, stop)?;
         // A copula's few parameters leave no room for a hidden peak beside a case that fits far worse.
         if special.value < peak.value - 3.0 {
             continue;
@@ -43,8 +46,9 @@ pub(super) fn above_nested(
         let exact =
             prior.start_near(&towards(&embed(&smaller.constrain(own).0), &copula.guess(uniforms), HAIR));
         let loosened: Vec<f64> = exact.iter().map(|x| x.clamp(-FURTHEST, FURTHEST)).collect();
-        let mut total =
-            |point: &[f64]| objective(copula, &point[..first], &prior.constrain(&point[first..]).0);
+        let mut total = |point: &[f64]| {
+            stop.or(|| objective(copula, &point[..first], &prior.constrain(&point[first..]).0))
+        };
         peak = higher(peak, maximise(&mut total, &[leading, &loosened].concat(), TOLERANCE));
         if special.value > peak.value + SAME_HEIGHT {
             peak = higher(peak, maximise(&mut total, &[leading, &exact].concat(), TOLERANCE));
