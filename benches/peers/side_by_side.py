@@ -123,10 +123,10 @@ def sampler(path: str, columns: list[str], returns: Array, scratch: Path, steps:
         print(f"ln evidence {evidence:.3f} ± {error:.3f} after {total:.2f} s", flush=True)
         return ess / sampling
 
-    model = ["sample", path, "--columns", ",".join(columns), "--copula", "gumbel180"]
+    model = ["sample", path, "--columns", ",".join(columns), "--copula", "gumbel180", "--proposal", "mixed"]
     rates = []
     # sklar's times include its evidence and diagnostics. The second run is about the least that is safe.
-    for name, flags in [("defaults", []), ("short", ["--warmup", "500", "--draws", "600"])]:
+    for name, flags in [("full", []), ("short", ["--warmup", "500", "--draws", "600"])]:
         result, seconds = sklar(*model, *flags, "--run", str(scratch / name))
         found = result["models"][0]
         ess = min(parameter["ess_bulk"] for parameter in found["parameters"].values())

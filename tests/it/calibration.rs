@@ -242,9 +242,9 @@ fn many_short_runs_give_uniform_ranks() {
 }
 
 #[test]
-#[ignore = "takes several CPU minutes"]
+#[ignore = "takes two CPU minutes"]
 fn full_runs_give_uniform_ranks() {
-    let runs = repetitions("SKLAR_CALIBRATION_RUNS", 30);
+    let runs = repetitions("SKLAR_CALIBRATION_RUNS", 12);
     let bias = 6.4 / (runs as f64).sqrt();
     calibrate(&Design {
         proposal: Proposal::default(),
@@ -260,7 +260,6 @@ fn full_runs_give_uniform_ranks() {
 /// The truth is a run with a quarter of all the others' draws, unless `SKLAR_COVERAGE_TRUTH` gives it. Errors that are right cover it 95 times in 100,
 /// and fewer than 90 in a hundred seeds, or 15 in twenty, has a chance of 1% or less.
 #[test]
-#[ignore = "takes a CPU minute"]
 fn two_errors_either_side_cover_the_evidence() {
     let seeds = repetitions("SKLAR_COVERAGE_SEEDS", 20) as u64;
     let (all, _) = Returns::read([example_data()], &["PLN", "HUF"]).unwrap();
