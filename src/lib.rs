@@ -18,6 +18,9 @@
 //! # Ok::<(), sklar::Error>(())
 //! ```
 
+// The help of the flags is written beside the models.
+#![cfg_attr(not(feature = "cli"), allow(dead_code))]
+
 pub mod api;
 mod backtest;
 #[cfg(feature = "cli")]
