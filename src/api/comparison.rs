@@ -6,13 +6,14 @@ use serde::Serialize;
 use super::guard::Guard;
 use super::output::{Output, Panels, about};
 use crate::data::Units;
+use crate::fit::Criteria;
 use crate::model::copula::Dependence;
 use crate::model::variance::half_life;
 use crate::report::ranking_tables;
 use crate::report::verdict::verdict;
-use crate::run::averaging::Averaged;
+use crate::run::averaging::{Averaged, MovingDependence};
 use crate::run::persistence::infinite_share;
-use crate::run::ranking::{Criteria, INTERVAL, RankedModel, Ranking, Standing};
+use crate::run::ranking::{INTERVAL, RankedModel, Ranking, Standing};
 use crate::{Estimate, Estimator, Summary};
 
 /// Models of the same observations, ranked.
@@ -42,6 +43,9 @@ pub struct Comparison {
     pub choices: IndexMap<String, IndexMap<String, f64>>,
     /// `tau`, `lambda_lower` and `lambda_upper`, averaged over the models that have them.
     pub dependence: IndexMap<String, Averaged>,
+    /// Whether the dependence moves at all, if the models differ in that. JSON leaves it out if they do not.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub moving_dependence: Option<MovingDependence>,
     /// What the data support, in a sentence.
     pub verdict: String,
     /// In a comparison of pairs, the warnings about this pair.
@@ -73,11 +77,11 @@ pub struct ModelResult {
     pub among_approximate: Option<Standing>,
     /// By each estimator that applies to the model.
     pub estimators: IndexMap<Estimator, EstimatorResult>,
-    /// The classical fit in two steps, if the model has one.
+    /// The classical fit: in two steps, or of a covariance model in one. A latent model has none.
     pub ifm: Option<Criteria>,
     /// By name.
     pub parameters: IndexMap<String, ParameterSummary>,
-    /// `tau`, `lambda_lower` and `lambda_upper`, if the model has a copula.
+    /// `tau`, `lambda_lower` and `lambda_upper`, if the model has a copula. If that moves, they are of its long run.
     pub dependence: Option<IndexMap<String, ParameterSummary>>,
     /// By series, for the margins whose variance has a memory.
     pub persistence: IndexMap<String, PersistenceSummary>,
@@ -222,6 +226,7 @@ impl Comparison {
             missing: ranking.missing.clone(),
             choices: ranking.choices(),
             dependence: Dependence::NAMES.into_iter().filter_map(averaged).collect(),
+            moving_dependence: ranking.moving_dependence(),
             verdict: verdict(ranking),
             warnings: is_of_pair.then(|| ranking.warnings.clone()),
         }

@@ -64,13 +64,14 @@ pub use sharding::ShardDone;
 pub use simulate::{SimulateRequest, SimulatedSeries, Simulation, simulate};
 
 pub use crate::data::{DateOrder, Decimal, Quantity, Units};
+pub use crate::fit::Criteria;
 pub use crate::fit::{
     Constraint, DerivedEstimate, Fit, FittedParameter, FittedPersistence, LocalFit, Method, ResidualTests,
 };
 pub use crate::risk::coverage::TrafficLight;
-pub use crate::run::averaging::Averaged;
+pub use crate::run::averaging::{Averaged, MovingDependence};
 pub use crate::run::paths::{PathKind, Paths, PosteriorPath};
-pub use crate::run::ranking::{Criteria, Standing};
+pub use crate::run::ranking::Standing;
 pub use crate::run::shard::Shard;
 pub use crate::stats::{Integration, LaggedTest, Moments, Test, Tests};
 pub use crate::study::covariance_choices::Switch;

@@ -26,8 +26,10 @@ pub struct Models {
     pub variance: Vec<String>,
     /// Such as `normal` or `sstd`.
     pub law: Vec<String>,
-    /// Such as `t` or `gumbel180`.
+    /// Such as `t`, `gumbel180` or `t+dcc`.
     pub copula: Vec<String>,
+    /// Such as `constant`, `dcc` or `switching`. Each is crossed with the copulas that allow it.
+    pub dynamics: Vec<String>,
     /// Such as `dcc` or `msf-sbekk`. Beside a copula, both kinds of model are compared.
     pub covariance: Vec<String>,
     /// Ways to group the series, each as `a,b/c,d` or `each`.
@@ -75,6 +77,7 @@ impl Models {
         replace(parsed("--variance", &self.variance)?, &mut models.variance, variances);
         replace(parsed("--law", &self.law)?, &mut models.law, margins.values_mut().map(|own| &mut own.law));
         replace(parsed("--copula", &self.copula)?, &mut models.copula, std::iter::empty());
+        replace(parsed("--dynamics", &self.dynamics)?, &mut models.dynamics, std::iter::empty());
         replace(parsed("--covariance", &self.covariance)?, &mut models.covariance, std::iter::empty());
         for (series, margin) in &self.margin {
             let Margin { mean, variance, law } =

@@ -59,7 +59,7 @@ fn chosen_model<'a>(ranking: &'a Ranking, id: Option<&str>) -> Result<&'a Ranked
     })
 }
 
-/// The posterior paths of volatilities, correlations and latent processes, with bands.
+/// The posterior paths of volatilities, dependence and latent processes, with bands.
 pub fn paths(request: &PathsRequest, context: &Context) -> Result<Output<Paths>> {
     if let Some(draws) = request.draws.filter(|draws| !(10..=100_000).contains(draws)) {
         return Err(Error::input(format!("--draws is {draws}. Give a number from 10 to 100000")));

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use clap::Args;
 
 use crate::api::{Models, Switch};
-use crate::model::copula::Copula;
+use crate::model::copula::{Copula, Dynamics};
 use crate::model::margin::{Law, Variance};
 use crate::{Error, Result};
 
@@ -23,11 +23,16 @@ pub(super) struct ModelFlags {
     #[arg(long, value_delimiter = ',', value_name = "LIST", help = format!("{} [default: t]", Law::help()))]
     law: Vec<String>,
     #[arg(long, value_delimiter = ',', value_name = "LIST", help = format!(
-        "{}; add 90, 180 or 270 to rotate, and +lower, +middle or +upper for a local fit [default: the paper's eleven]",
+        "{}; add 90, 180 or 270 to rotate, +dcc or other dynamics to move, and +lower, +middle or +upper for a local fit [default: the paper's eleven]",
         Copula::help()
     ))]
     copula: Vec<String>,
-    /// VAR(1) with sbekk or dcc; msf-sbekk and msf-dcc add a latent process for each group, and
+    #[arg(long, value_delimiter = ',', value_name = "LIST", help = format!(
+        "How the dependence moves: {}. Each goes with the copulas that allow it [default: constant]",
+        Dynamics::help()
+    ))]
+    dynamics: Vec<String>,
+    /// VAR(1) with sbekk or dcc; t-sbekk and t-dcc have t errors; msf-sbekk and msf-dcc add a latent process for each group, and
     /// msf1-sbekk and msf1-dcc one for all series. Beside --copula, both kinds are compared
     #[arg(long, value_delimiter = ',', value_name = "LIST")]
     covariance: Vec<String>,
@@ -72,6 +77,7 @@ impl From<ModelFlags> for Models {
             variance: flags.variance,
             law: flags.law,
             copula: flags.copula,
+            dynamics: flags.dynamics,
             covariance: flags.covariance,
             groups: flags.groups,
             separate: flags.separate,

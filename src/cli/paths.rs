@@ -19,7 +19,7 @@ pub(super) struct Flags {
     /// Which pair, in a run of --pairs
     #[arg(long, value_delimiter = ',', value_name = "A,B")]
     columns: Vec<String>,
-    /// volatility, correlation or latent [default: all that the model has]
+    /// volatility, correlation, tau, lambda_lower, lambda_upper, regime or latent [default: all that the model has]
     #[arg(long, value_delimiter = ',', value_name = "LIST", value_parser = kind)]
     kind: Vec<PathKind>,
     /// The most posterior draws to use, evenly spaced over the chains [default: 400]
@@ -36,8 +36,11 @@ pub(super) struct Flags {
 }
 
 fn kind(name: &str) -> Result<PathKind> {
-    serde_json::from_value(name.into())
-        .map_err(|_| Error::input("the choices are: volatility, correlation, latent"))
+    serde_json::from_value(name.into()).map_err(|_| {
+        Error::input(
+            "the choices are: volatility, correlation, tau, lambda_lower, lambda_upper, regime, latent",
+        )
+    })
 }
 
 pub(super) fn run(flags: Flags) -> Result<()> {

@@ -60,8 +60,9 @@ impl CopulaFit {
             let mut total =
                 |point: &[f64]| stop.or(|| copula.log_likelihood(&prior.constrain(point).0, &uniforms));
             let warm = continued(&mut total, nearby, &prior);
-            let peak =
-                warm.unwrap_or_else(|| best_peak(&mut total, &[prior.start_near(&copula.guess(&uniforms))]));
+            let starts =
+                || Vec::from_iter(copula.guesses(&uniforms).iter().map(|guess| prior.start_near(guess)));
+            let peak = warm.unwrap_or_else(|| best_peak(&mut total, &starts()));
             if nearby.is_some() && prior.pulled_inside(&peak.point) == peak.point {
                 return Ok(peak);
             }

@@ -52,6 +52,7 @@ pub(super) fn of_steps(
         converged: steps.converged(),
         copula_log_likelihood: steps.copula.as_ref().map(|copula| copula.peak.value),
         residual_tests: residual_tests(&model.spec, margins, returns, observer)?,
+        has_moving_copula: model.spec.has_moving_copula(),
         ..Fit::default()
     };
     let spans = model.spec.margin_spans().zip(&steps.margins);
@@ -108,6 +109,7 @@ pub(super) fn of_joint(
     let parameters = model.prior.constrain(&joint.peak.point).0;
     let margins = model.filtered(&parameters);
     fit.residual_tests = residual_tests(&model.spec, &margins, returns, observer)?;
+    fit.has_moving_copula = model.spec.has_moving_copula();
     fit.copula_log_likelihood = model.spec.copula.map(|copula| {
         let columns: Vec<_> = margins.iter().map(Filtered::transforms).collect();
         copula.log_likelihood(&parameters[model.spec.copula_start()..], &Uniforms::from_columns(&columns))

@@ -10,7 +10,7 @@ use super::errors;
 use super::full::joint_peak;
 use super::joint::JointFit;
 use super::margin::{Likelihood, MarginFit};
-use super::outcome::Fit;
+use super::outcome::{Criteria, Fit};
 use super::two_step::TwoStep;
 use crate::control::Observer;
 use crate::mcmc::interruption::{Memo, unless_interrupted};
@@ -68,7 +68,7 @@ impl Fitter {
         shared.get_or_find(fit).cloned()
     }
 
-    fn in_steps(
+    pub(super) fn in_steps(
         &self,
         spec: &CopulaSpec,
         likelihood: Likelihood,
@@ -84,10 +84,26 @@ impl Fitter {
         Ok(TwoStep { margins, copula })
     }
 
-    /// `None` if the model has no margins, or if its fit fails. The only error is an interruption.
-    pub fn two_step(&self, spec: &ModelSpec, observer: &dyn Observer) -> Result<Option<TwoStep>> {
-        let Some(spec) = spec.as_copula_garch() else { return Ok(None) };
-        unless_interrupted(self.in_steps(spec, Likelihood::Conditional, observer)).map(Result::ok)
+    /// Of the fit that `fit` makes by default. `None` if the model has none, or if it fails. The only error is
+    /// an interruption.
+    pub fn criteria(&self, spec: &ModelSpec, observer: &dyn Observer) -> Result<Option<Criteria>> {
+        let criteria = || match spec.as_copula_garch() {
+            Some(spec) => {
+                let steps = self.in_steps(spec, Likelihood::Conditional, observer)?;
+                let (aic, bic) = steps.criteria();
+                Ok(Criteria {
+                    log_likelihood: steps.log_likelihood(),
+                    aic,
+                    bic,
+                    converged: steps.converged(),
+                })
+            }
+            None => {
+                let model = spec.bind(&self.returns, self.conditioning, &Overrides::new())?;
+                Ok(JointFit::new(model.as_ref(), None, observer)?.criteria(model.as_ref()))
+            }
+        };
+        unless_interrupted(criteria()).map(Result::ok)
     }
 
     /// Estimates with their standard errors. A model without margins is always fitted jointly.

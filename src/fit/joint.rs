@@ -1,7 +1,7 @@
 //! Maximum likelihood in all of a model's parameters at once.
 
 use super::estimates::Estimates;
-use super::outcome::{Fit, information_criteria};
+use super::outcome::{Criteria, Fit, information_criteria};
 use super::sandwich::Stage;
 use super::search::{best_peak, has_bound};
 use crate::control::Observer;
@@ -47,6 +47,13 @@ impl JointFit {
         Ok(has_bound(&mut model.likelihood()?, &self.peak.point, model.prior()))
     }
 
+    /// Plug-ins are estimated from the same returns, so they count.
+    pub(super) fn criteria(&self, model: &dyn Model) -> Criteria {
+        let Peak { point, value, converged, .. } = &self.peak;
+        let (aic, bic) = information_criteria(*value, point.len() + model.plug_ins(), model.days());
+        Criteria { log_likelihood: *value, aic, bic, converged: *converged }
+    }
+
     /// The estimates with their standard errors.
     pub(super) fn report(&self, id: String, model: &dyn Model, observer: &dyn Observer) -> Result<Fit> {
         Ok(self.with_errors(id, model, &|_| Vec::new(), observer)?.0)
@@ -60,21 +67,20 @@ impl JointFit {
         derived: &dyn Fn(&[f64]) -> Vec<f64>,
         observer: &dyn Observer,
     ) -> Result<(Fit, Estimates)> {
-        let (prior, Peak { point, value, converged, .. }) = (model.prior(), &self.peak);
+        let (prior, point) = (model.prior(), &self.peak.point);
         let stage = Stage {
             coordinates: 0..point.len(),
             total: model.likelihood()?,
             daily: Box::new(|point| model.daily_log_densities(&prior.constrain(point).0)),
         };
-        // Plug-ins are estimated from the same returns, so they count.
-        let (aic, bic) = information_criteria(*value, point.len() + model.plug_ins(), model.days());
+        let Criteria { log_likelihood, aic, bic, converged } = self.criteria(model);
         let caveat = "the standard errors take the least-squares plug-ins as known";
         let mut fit = Fit {
             id,
-            log_likelihood: *value,
+            log_likelihood,
             aic,
             bic,
-            converged: *converged,
+            converged,
             caveats: (model.plug_ins() > 0).then(|| caveat.to_owned()).into_iter().collect(),
             ..Fit::default()
         };

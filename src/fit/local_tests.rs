@@ -106,7 +106,9 @@ fn a_forecast_from_a_local_fit_is_violated_as_often_as_its_level_says() {
     {
         let returns = sample(size, family, &[theta], 20_000, 3);
         let spec = ModelSpec::CopulaGarch(normal_margins(size, &format!("{family}+{share}")));
-        let steps = Fitter::new(&returns, 0, 0.1).two_step(&spec, &()).unwrap().unwrap();
+        let steps = Fitter::new(&returns, 0, 0.1)
+            .in_steps(spec.as_copula_garch().unwrap(), super::Likelihood::Conditional, &())
+            .unwrap();
         let (portfolio, mut rng) = (Portfolio::new(&[], &[0.01], returns.names()).unwrap(), stream(4, "", 0));
         let var =
             Predictive::of_estimate(steps.state()).tomorrow(&portfolio, FRESH, &mut rng, &()).unwrap()[0].var;

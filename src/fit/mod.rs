@@ -32,5 +32,5 @@ pub(crate) use fitter::Fitter;
 pub use fitter::Method;
 pub(crate) use joint::JointFit;
 pub(crate) use margin::{Likelihood, MarginFit, WarmStart};
-pub use outcome::{Constraint, Fit, FittedParameter, LocalFit, ResidualTests};
+pub use outcome::{Constraint, Criteria, Fit, FittedParameter, LocalFit, ResidualTests};
 pub(crate) use two_step::TwoStep;

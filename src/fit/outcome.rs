@@ -38,6 +38,23 @@ pub struct Fit {
     /// What the standard errors leave out, if anything.
     #[serde(skip)]
     pub(crate) caveats: Vec<String>,
+    /// Its `dependence` is then that of the long run.
+    #[serde(skip)]
+    pub(crate) has_moving_copula: bool,
+}
+
+/// A model's classical fit, to set beside its evidence.
+#[derive(Debug, Clone, Copy, Serialize)]
+#[non_exhaustive]
+pub struct Criteria {
+    /// At the estimates.
+    pub log_likelihood: f64,
+    /// Akaike's criterion.
+    pub aic: f64,
+    /// Schwarz's criterion.
+    pub bic: f64,
+    /// Whether every search reached a peak.
+    pub converged: bool,
 }
 
 /// A copula that is fitted to a share of the days, in two ways.

@@ -94,6 +94,6 @@ fn an_interrupted_fit_leaves_no_trace() {
         assert_interruptible(500, fitter, |fitter, observer| fitter.fit(spec, method, observer));
     }
     assert_interruptible(500, fitter, |fitter, observer| {
-        Ok(fitter.two_step(&steps, observer)?.map(|fit| fit.log_likelihood()))
+        Ok(fitter.criteria(&steps, observer)?.map(|fit| fit.log_likelihood))
     });
 }

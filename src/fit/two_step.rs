@@ -48,11 +48,11 @@ impl TwoStep {
     /// The estimated model after the last day.
     pub fn state(&self) -> Box<dyn State> {
         let size = self.margins.len();
-        let mut copula = match &self.copula {
-            Some(fit) => fit.copula.start(&fit.parameters, size),
-            None => Copula::INDEPENDENCE.start(&[], size),
-        };
-        copula.observe(|| self.margins.iter().map(|fit| fit.transforms().to_vec()).collect());
+        let mut copula = Copula::INDEPENDENCE.start(&[], size);
+        if let Some(fit) = &self.copula {
+            copula = fit.copula.start(&fit.parameters, size);
+            copula.observe_all(|| fit.uniforms.clone());
+        }
         Box::new(CopulaGarchState { margins: self.margins.iter().map(|fit| fit.state()).collect(), copula })
     }
 

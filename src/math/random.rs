@@ -49,6 +49,16 @@ pub(crate) fn student_factor(nu: f64, rng: &mut Generator) -> f64 {
     Gamma::new(0.5 * nu, 2.0 / nu).map_or(1.0, |gamma| 1.0 / f64::sqrt(rng.sample(gamma)))
 }
 
+/// An index, with probability in proportion to its weight.
+pub(crate) fn pick(weights: impl Iterator<Item = f64> + Clone, rng: &mut Generator) -> usize {
+    let mut rest = uniform(rng) * weights.clone().sum::<f64>();
+    let mut is_past = |weight: f64| {
+        rest -= weight;
+        rest <= 0.0
+    };
+    weights.clone().position(&mut is_past).unwrap_or(weights.count() - 1)
+}
+
 /// The Metropolis-Hastings decision. A ratio that is NaN is a rejection.
 pub(crate) fn accepts(ln_ratio: f64, rng: &mut Generator) -> bool {
     -exponential(rng) < ln_ratio

@@ -36,6 +36,13 @@ impl Student {
         Self { eta, ln_peak }
     }
 
+    /// How much higher the log density at zero is, given that so many uncorrelated partners are zero. It is a
+    /// ratio of gamma functions, as differences that stay exact for huge `nu`.
+    pub fn ln_peak_given(&self, partners: usize) -> f64 {
+        let count = partners as f64;
+        Self::new(1.0 / self.eta + count).ln_peak - self.ln_peak + 0.5 * (count * self.eta).ln_1p()
+    }
+
     /// `nu ln(1 + x²/nu)`, given `ln|x|`. For the normal it is `x²`.
     pub fn deviance(&self, ln_x: f64) -> f64 {
         if self.eta == 0.0 {

@@ -22,6 +22,17 @@ pub(crate) trait Product {
     fn part(&self, index: usize) -> Result<Part<'_>>;
     /// Completes the parts' coordinates with a start for the rest.
     fn completed(&self, point: Vec<f64>, observer: &dyn Observer) -> Result<Vec<f64>>;
+
+    /// How many of the last coordinates, among those that join the parts, have a posterior that can be far
+    /// from normal.
+    fn irregular_dimension(&self) -> usize {
+        0
+    }
+
+    /// Their posterior given the rest of this point, if there are any. Its name need not be its own.
+    fn irregular_part(&self, _point: &[f64]) -> Option<Part<'_>> {
+        None
+    }
 }
 
 /// No other crate can name this, so the method that gives it is no part of the public interface.

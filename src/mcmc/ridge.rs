@@ -10,7 +10,7 @@ use serde::{Deserialize, Serialize};
 
 use super::approximation::ln_spherical_student;
 use crate::math::logs::{ln_sum, normalised};
-use crate::math::random::{Generator, normal, student_factor, uniform};
+use crate::math::random::{Generator, normal, pick, student_factor};
 
 /// A cross-section of a ridge.
 #[derive(Debug, Clone, Serialize, Deserialize)]
@@ -35,15 +35,6 @@ pub(super) struct Ridge {
     pub sections: Vec<Section>,
     /// The share of the mass that lies where a normal law would have none.
     pub tail_mass: f64,
-}
-
-fn pick(weights: &[f64], rng: &mut Generator) -> usize {
-    let mut left = uniform(rng) * weights.iter().sum::<f64>();
-    let is_reached = |weight: &f64| {
-        left -= weight;
-        left < 0.0
-    };
-    weights.iter().position(is_reached).unwrap_or(weights.len() - 1)
 }
 
 impl Ridge {
@@ -77,7 +68,8 @@ impl Ridge {
                 weight.ln() + ln_spherical_student(1, Self::NU, Self::SIZE * section.length, squared)
             }))
         };
-        let (section, old) = (&self.sections[pick(&weights, rng)], from[self.span.start + self.leader]);
+        let (section, old) =
+            (&self.sections[pick(weights.iter().copied(), rng)], from[self.span.start + self.leader]);
         let new = section.centre[self.leader]
             + Self::SIZE * section.length * student_factor(Self::NU, rng) * normal(rng);
         let (mut point, mut ln_correction) = (from.to_vec(), ln_density(old) - ln_density(new));
@@ -97,6 +89,6 @@ impl Ridges {
     /// A candidate with the log of its Hastings correction, unless there is no ridge.
     pub fn propose(&self, from: &[f64], rng: &mut Generator) -> Option<(Vec<f64>, f64)> {
         let weights = Vec::from_iter(self.0.iter().map(|ridge| ridge.tail_mass.sqrt()));
-        (!weights.is_empty()).then(|| self.0[pick(&weights, rng)].propose(from, rng))
+        (!weights.is_empty()).then(|| self.0[pick(weights.into_iter(), rng)].propose(from, rng))
     }
 }

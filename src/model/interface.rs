@@ -15,6 +15,23 @@ pub(crate) enum Quantity {
     Correlation(usize, usize),
     /// `g` of the process with this name, which scales these series.
     Latent(String, Vec<usize>),
+    Dependence(Measure, usize, usize),
+    /// The probability of a pair's higher regime, given all the days or only those before.
+    HighRegime {
+        is_smoothed: bool,
+    },
+}
+
+/// In the order in which a copula gives them.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Measure {
+    Tau,
+    LowerTail,
+    UpperTail,
+}
+
+impl Measure {
+    pub const ALL: [Self; 3] = [Self::Tau, Self::LowerTail, Self::UpperTail];
 }
 
 /// Called with the place of a quantity, a day, and its value then.
@@ -62,7 +79,13 @@ pub(crate) trait Model: Sync {
     /// What has a value on each day.
     fn path_quantities(&self) -> Vec<Quantity>;
 
-    fn path_sampler<'a>(&'a self, seed: u64, observer: &'a dyn Observer) -> PathSampler<'a>;
+    /// `wanted` has an entry for each quantity. The sampler may show the others too.
+    fn path_sampler<'a>(
+        &'a self,
+        seed: u64,
+        wanted: &'a [bool],
+        observer: &'a dyn Observer,
+    ) -> PathSampler<'a>;
 
     /// With the kernel that suits it. That is cheap: the search for the mode waits until it is needed.
     fn into_job<J: FromSampler>(self, choice: &KernelChoice) -> J

@@ -18,7 +18,7 @@ pub(crate) mod tests;
 pub(crate) mod variance;
 
 pub(crate) use buffers::Buffers;
-pub(crate) use interface::{Model, Quantity};
+pub(crate) use interface::{Measure, Model, Quantity};
 pub(crate) use names::serde_as_text;
 pub(crate) use nesting::Nested;
 pub(crate) use sampler::{FromSampler, KernelChoice, Sampler};

@@ -76,11 +76,11 @@ impl ModelSpec {
         matches!(self, Self::Covariance(spec) if spec.approximate)
     }
 
-    /// How many of the kinds of path it has: volatilities, then correlations, then latent processes.
-    pub fn path_kinds(&self) -> usize {
+    /// Whether the dependence among so many series changes from day to day.
+    pub fn has_moving_dependence(&self, size: usize) -> bool {
         match self {
-            Self::CopulaGarch(_) => 1,
-            Self::Covariance(spec) => 2 + usize::from(spec.latent),
+            Self::CopulaGarch(spec) => spec.has_moving_copula(),
+            Self::Covariance(spec) => spec.joins_series(size),
         }
     }
 
@@ -145,7 +145,10 @@ impl ModelSpec {
                     ];
                     parts.map(|(decision, choice)| (decision, Some(series), choice))
                 });
-                of_margins.chain(spec.copula.map(|copula| ("copula", None, copula.to_string()))).collect()
+                let of_copula = |copula: Copula| {
+                    [("copula", None, copula.to_string()), ("dynamics", None, copula.dynamics.to_string())]
+                };
+                of_margins.chain(spec.copula.into_iter().flat_map(of_copula)).collect()
             }
             Self::Covariance(spec) => vec![("covariance", None, spec.family())],
         }

@@ -10,6 +10,12 @@ pub(crate) enum PortfolioLaw<'a> {
         mean: f64,
         sd: f64,
     },
+    /// `mean + scale e`, for Student's `e` of unit scale.
+    Student {
+        mean: f64,
+        scale: f64,
+        nu: f64,
+    },
     /// `weight (mean + scale e)`, for the innovation `e` of the one series that is held.
     Position {
         weight: f64,

@@ -140,10 +140,26 @@ fn priors() -> Vec<(String, Prior)> {
     .unwrap();
     let four = ["zero const normal"; 4].join(",");
     let larger = ["t", "frank", "gumbel180"].map(|copula| spec(&four, copula));
-    let defaults = varied_specs().into_iter().chain(larger).map(|spec| (spec, Overrides::new()));
+    let pair = |copula: &str| spec("zero const normal, zero const normal", copula);
+    let moving =
+        ["t+dcc", "gaussian+adcc", "gumbel+gas", "t+switching", "frank+switching", "clayton+switching"];
+    let defaults =
+        varied_specs().into_iter().chain(larger).chain(moving.map(pair)).map(|spec| (spec, Overrides::new()));
+    let of_dynamics: Overrides = toml::from_str(
+        r#"
+        copula_theta = { distribution = "normal", mean = 1, sd = 2 }
+        copula_theta_high = { distribution = "gamma", shape = 3, rate = 1 }
+        copula_rho = { distribution = "lkj", eta = 3 }
+        adcc_beta = { distribution = "beta", a = 6, b = 2 }
+        "#,
+    )
+    .unwrap();
+    let chosen_moving =
+        ["frank+switching", "gaussian+switching", "t+adcc"].map(|name| (pair(name), of_dynamics.clone()));
     let chosen = (spec("ar2 garch t, const gjr std, zero const normal", "t"), own);
     defaults
         .chain([chosen])
+        .chain(chosen_moving)
         .map(|(spec, own)| (spec.id(), spec.prior(&names(spec.margins.len()), &own).unwrap()))
         .collect()
 }
@@ -210,7 +226,14 @@ fn observing_days_leads_to_the_state_of_the_longer_sample() {
     let returns = base_pair(1500);
     let copula_garch = spec("arma2.2+bl1.1 gjr sstd, ar1 garch2.2 t", "clayton90");
     let dcc = super::covariance::CovarianceSpec::plain(super::covariance::Recursion::Dcc);
-    for spec in [ModelSpec::CopulaGarch(copula_garch), ModelSpec::Covariance(dcc)] {
+    let moving =
+        ["t+adcc", "gumbel90+gas", "frank+switching"].map(|copula| spec("ar1 garch t, ar1 gjr std", copula));
+    for spec in [copula_garch]
+        .into_iter()
+        .chain(moving)
+        .map(ModelSpec::CopulaGarch)
+        .chain([ModelSpec::Covariance(dcc)])
+    {
         let bind = |days: usize| spec.bind(&returns.window(0..days), 2, &Overrides::new()).unwrap();
         let (shorter, longer): (Box<dyn Model>, _) = (bind(1480), bind(1500));
         let point = shorter.first_guesses(&()).unwrap().remove(0);

@@ -2,6 +2,7 @@
 
 use super::local_fit::local_estimates;
 use super::persistence::MEANING;
+use super::ranking_tables::MOVING_MEASURES;
 use super::table::{Cell, Section, Table};
 use crate::fit::{Constraint, DerivedEstimate, Fit, ResidualTests};
 
@@ -119,12 +120,15 @@ fn derived(fit: &Fit) -> Option<Table> {
         .for_each(|own| push("ln L of the copula".into(), [*own, f64::NAN, f64::NAN]));
     let endless = fit.persistence.iter().filter(|(_, own)| own.half_life.is_none());
     let endless: Vec<&str> = endless.map(|(series, _)| series.as_str()).collect();
-    if !endless.is_empty() {
-        let series = endless.join(" and ");
-        table.note = Some(format!(
-            "At these estimates there is no finite variance or half-life for {series}. {MEANING}"
-        ));
-    }
+    let of_variances = (!endless.is_empty()).then(|| {
+        format!(
+            "At these estimates there is no finite variance or half-life for {}. {MEANING}",
+            endless.join(" and ")
+        )
+    });
+    let notes =
+        Vec::from_iter(of_variances.into_iter().chain(fit.has_moving_copula.then(|| MOVING_MEASURES.into())));
+    table.note = (!notes.is_empty()).then(|| notes.join(" "));
     (!table.rows.is_empty()).then_some(table)
 }
 

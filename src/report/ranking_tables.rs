@@ -2,7 +2,7 @@
 
 use super::persistence;
 use super::table::{Cell, Section, Table};
-use super::verdict::verdict;
+use super::verdict::{on_moving_dependence, verdict};
 use crate::Estimator;
 use crate::model::copula::Dependence;
 use crate::run::ranking::{INTERVAL, RankedModel, Ranking};
@@ -21,7 +21,8 @@ pub(crate) fn sections(ranking: &Ranking, all_parameters: bool) -> Vec<Section> 
         .into_iter()
         .chain(shown.flat_map(|model| [parameters(model), persistence::table(model)]))
         .filter(|table| !table.rows.is_empty());
-    tables.map(Section::Table).chain([Section::Sentence(verdict(ranking))]).collect()
+    let sentences = on_moving_dependence(ranking).into_iter().chain([verdict(ranking)]);
+    tables.map(Section::Table).chain(sentences.map(Section::Sentence)).collect()
 }
 
 /// A model's id, marked if its numbers are in warning.
@@ -71,8 +72,10 @@ fn standings(title: String, models: &[RankedModel], ranking: &Ranking) -> Table 
     } else {
         " A model marked `!` has a warning."
     };
+    let is_joint = |model: &RankedModel| model.ifm.is_some() && model.model.spec.as_copula_garch().is_none();
+    let joint = if models.iter().any(is_joint) { " A covariance model's ln L is its maximum." } else { "" };
     table.with_note(format!(
-        "Evidence by {}; NSE is the numerical standard error; BF is the Bayes factor against the first model.{marked}",
+        "Evidence by {}; NSE is the numerical standard error; BF is the Bayes factor against the first model.{joint}{marked}",
         evidence_sources(ranking)
     ))
 }
@@ -133,6 +136,9 @@ pub(crate) fn choices(ranking: &Ranking) -> Table {
     table
 }
 
+pub(super) const MOVING_MEASURES: &str = "Where the dependence moves, tau and the tails are those at its long-run parameter, or \
+    their means over the regimes by the long-run share of each. They are not those of any one day.";
+
 pub(crate) fn dependence(ranking: &Ranking) -> Table {
     let columns =
         ["tau", "lower tail", "upper tail"].into_iter().flat_map(|measure| [measure, "sd", "2.5%", "97.5%"]);
@@ -154,10 +160,15 @@ pub(crate) fn dependence(ranking: &Ranking) -> Table {
     if let (Some(values), 2..) = (averages, table.rows.len()) {
         table.push(row(Cell::text("averaged over models"), values));
     }
-    if ranking.returns.names().len() > 2 {
-        table.with_note("Each measure is a mean over the pairs of series.")
-    } else {
-        table
+    let has_moving =
+        ranking.models.iter().any(|model| model.model.spec.copula().is_some_and(|copula| copula.moves()));
+    let notes = [
+        (ranking.returns.names().len() > 2, "Each measure is a mean over the pairs of series."),
+        (has_moving, MOVING_MEASURES),
+    ];
+    match Vec::from_iter(notes.into_iter().filter(|(applies, _)| *applies).map(|(_, note)| note)).join(" ") {
+        note if note.is_empty() => table,
+        note => table.with_note(note),
     }
 }
 

@@ -24,6 +24,21 @@ pub(crate) fn verdict(ranking: &Ranking) -> String {
     }
 }
 
+/// `None` unless the models differ in that.
+pub(crate) fn on_moving_dependence(ranking: &Ranking) -> Option<String> {
+    let moving = ranking.moving_dependence()?;
+    let probability = match moving.probability {
+        0.995.. => "above 0.99".into(),
+        ..0.005 => "below 0.01".into(),
+        between => format!("{between:.2}"),
+    };
+    Some(format!(
+        "The probability that the dependence moves is {probability}, from {:.2} before the data: its log Bayes factor over \
+         constant dependence is {:.2}.",
+        moving.prior_probability, moving.log_bayes_factor.value
+    ))
+}
+
 fn finding_among(models: &[RankedModel]) -> Option<String> {
     let best = models.first().filter(|best| best.log_evidence.value.is_finite())?;
     Some(match models.get(1).filter(|second| second.log_evidence.value.is_finite()) {

@@ -78,6 +78,17 @@ impl Risk {
         levels.iter().map(at).collect()
     }
 
+    /// For Student's t with more than one degree of freedom.
+    pub fn of_student(mean: f64, scale: f64, nu: f64, levels: &[f64]) -> Vec<Self> {
+        let law = Student::new(nu);
+        let at = |&level: &f64| {
+            let x = law.quantile(Probability::from_signed_tail(level));
+            let tail_mean = -law.ln_density(x).exp() / level * (1.0 + law.eta * x * x) / (1.0 - law.eta);
+            Self::exact(mean + scale * x, mean + scale * tail_mean)
+        };
+        levels.iter().map(at).collect()
+    }
+
     /// The interpolated quantile of R and NumPy, and the mean of the worst share `level` of the days. The
     /// last of those counts by its fraction, and days that tie with it do not count (Acerbi and Tasche, 2002).
     pub fn of_history(returns: &[f64], levels: &[f64]) -> Vec<Self> {

@@ -84,6 +84,7 @@ impl Predictive {
         let known = if let [only] = &self.states[..] { only.portfolio_law(weights) } else { None };
         Ok(match known {
             Some(PortfolioLaw::Normal { mean, sd }) => Risk::of_normal(mean, sd, levels),
+            Some(PortfolioLaw::Student { mean, scale, nu }) => Risk::of_student(mean, scale, nu, levels),
             // The quadrature stops short of the end of a tail that has no variance.
             Some(PortfolioLaw::Position { weight, mean, scale, law }) if tail_index >= 2.0 => {
                 let scaled = |innovation: f64| weight * (mean + scale * innovation);

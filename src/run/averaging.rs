@@ -3,8 +3,12 @@
 use indexmap::IndexMap;
 use serde::Serialize;
 
-use super::ranking::{INTERVAL, Ranking};
+use super::ranking::{INTERVAL, RankedModel, Ranking};
+use crate::evidence::Estimate;
+use crate::evidence::probabilities::posterior_probabilities;
+use crate::math::logs::{ln_sum, normalised};
 use crate::mcmc::diagnostics::Summary;
+use crate::model::copula::Dynamics;
 use crate::model::spec::ModelSpec;
 
 /// A posterior averaged over models.
@@ -21,7 +25,52 @@ pub struct Averaged {
     pub upper: f64,
 }
 
+/// The models in which the dependence moves, taken together against those in which it is constant.
+#[derive(Debug, Clone, Copy, Serialize)]
+#[non_exhaustive]
+pub struct MovingDependence {
+    /// Their posterior probability.
+    pub probability: f64,
+    /// Its numerical standard error.
+    pub probability_nse: f64,
+    /// Their probability before the data.
+    pub prior_probability: f64,
+    /// The log of the posterior odds over the prior odds.
+    pub log_bayes_factor: Estimate,
+}
+
 impl Ranking {
+    /// `None` unless models of both kinds compete.
+    pub fn moving_dependence(&self) -> Option<MovingDependence> {
+        let size = self.returns.names().len();
+        // A side's prior probability, and its evidence, which is the mean of its models' under their priors.
+        let side = |moves: bool| {
+            let competes = |model: &&RankedModel| {
+                let has_chance = model.log_evidence.value.is_finite() && model.prior_probability > 0.0;
+                has_chance && model.model.spec.has_moving_dependence(size) == moves
+            };
+            let models = Vec::from_iter(self.contestants().iter().filter(competes));
+            let prior: f64 = models.iter().map(|model| model.prior_probability).sum();
+            let scores = Vec::from_iter(
+                models.iter().map(|model| model.log_evidence.value + (model.prior_probability / prior).ln()),
+            );
+            let errors = normalised(&scores)
+                .into_iter()
+                .zip(&models)
+                .map(|(share, model)| share * model.log_evidence.nse);
+            let nse = errors.map(|error| error * error).sum::<f64>().sqrt();
+            (!models.is_empty()).then(|| (prior, Estimate::new(ln_sum(scores), nse)))
+        };
+        let ((prior, moving), (other_prior, constant)) = (side(true)?, side(false)?);
+        let probability = posterior_probabilities(&[moving, constant], &[prior, other_prior])[0];
+        Some(MovingDependence {
+            probability: probability.value,
+            probability_nse: probability.nse,
+            prior_probability: prior / (prior + other_prior),
+            log_bayes_factor: moving.minus(constant),
+        })
+    }
+
     /// The mixture of a quantity's posteriors, over the models that have it.
     pub fn averaged(&self, quantity: &str) -> Option<Averaged> {
         let having = || {
@@ -32,8 +81,7 @@ impl Ranking {
         let scores: Vec<f64> =
             having().map(|model| model.log_evidence.value + model.prior_probability.ln()).collect();
         let summaries = having().map(|model| &model.analysis.quantities[quantity]);
-        let parts: Vec<(f64, &Summary)> =
-            crate::math::logs::normalised(&scores).into_iter().zip(summaries).collect();
+        let parts: Vec<(f64, &Summary)> = normalised(&scores).into_iter().zip(summaries).collect();
         let expectation = |of: &dyn Fn(&Summary) -> f64| {
             parts.iter().map(|(weight, summary)| weight * of(summary)).sum::<f64>()
         };
@@ -82,6 +130,12 @@ impl Ranking {
                 *decisions.entry(name).or_default().entry(choice).or_default() +=
                     model.probability.value.max(0.0);
             }
+        }
+        if decisions
+            .get("dynamics")
+            .is_some_and(|choices| choices.keys().eq([&Dynamics::CONSTANT.to_string()]))
+        {
+            decisions.shift_remove("dynamics");
         }
         decisions.values_mut().for_each(|choices| choices.sort_by(|_, a, _, b| b.total_cmp(a)));
         decisions

@@ -7,11 +7,11 @@ use std::path::{Path, PathBuf};
 use super::data_record::{DataRecord, default_folder_of_kernel, folder_name};
 use super::job::job_for;
 use super::plan::{Panel, Plan, PlannedModel};
-use super::ranking::{Candidate, Candidates, Criteria};
+use super::ranking::{Candidate, Candidates};
 use super::shard::Shard;
 use super::tasks::{Outcome, Runner, Task};
 use crate::control::{Control, Observer, spread};
-use crate::fit::{Fitter, TwoStep};
+use crate::fit::Fitter;
 use crate::model::KernelChoice;
 use crate::model::margin::ExtremeValueLaw;
 use crate::model::prior::Scales;
@@ -192,7 +192,7 @@ impl Run {
             let returns = self.returns.select(&panel.series);
             let fitter = Fitter::new(&returns, plan.conditioning, ExtremeValueLaw::DEFAULT_TAIL_SHARE);
             let criteria = spread(&panel.models, control, |model, control| {
-                Ok(fitter.two_step(&model.spec, control.observer)?.map(criteria_of))
+                fitter.criteria(&model.spec, control.observer)
             })?;
             let mut models = Vec::new();
             for ((model, ifm), outcome) in panel.models.iter().zip(criteria).zip(&mut outcomes) {
@@ -206,9 +206,4 @@ impl Run {
         };
         plan.panels.iter().map(of_panel).collect()
     }
-}
-
-fn criteria_of(steps: TwoStep) -> Criteria {
-    let (aic, bic) = steps.criteria();
-    Criteria { log_likelihood: steps.log_likelihood(), aic, bic, converged: steps.converged() }
 }

@@ -120,9 +120,10 @@ mod tests {
             });
             check(1, &|observer| {
                 let mut total = 0.0;
-                model.path_sampler(1, observer)(&draws.spaced_points(1)?[0], &mut |_, _, value| {
-                    total += value
-                })?;
+                model.path_sampler(1, &vec![true; model.path_quantities().len()], observer)(
+                    &draws.spaced_points(1)?[0],
+                    &mut |_, _, value| total += value,
+                )?;
                 Ok(total.to_string())
             });
         }

@@ -2,6 +2,7 @@
 
 pub(crate) mod analysis;
 pub(crate) mod averaging;
+mod bands;
 pub(crate) mod classical;
 pub(crate) mod data_record;
 pub(crate) mod folder;

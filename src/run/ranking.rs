@@ -10,6 +10,7 @@ use super::plan::PlannedModel;
 use super::tasks::Outcome;
 use crate::evidence::probabilities::posterior_probabilities;
 use crate::evidence::{Estimate, Estimator};
+use crate::fit::Criteria;
 use crate::math::order::Order;
 use crate::mcmc::diagnostics::Summary;
 use crate::model::prior::{Kind, Overrides};
@@ -17,20 +18,6 @@ use crate::store::SavedDraws;
 use crate::study::model_priors::ModelPriors;
 use crate::study::{scalings, suitability, synonyms};
 use crate::{Error, Result, Returns};
-
-/// A model's classical fit, to set beside its evidence.
-#[derive(Debug, Clone, Copy, Serialize)]
-#[non_exhaustive]
-pub struct Criteria {
-    /// At the estimates.
-    pub log_likelihood: f64,
-    /// Akaike's criterion.
-    pub aic: f64,
-    /// Schwarz's criterion.
-    pub bic: f64,
-    /// Whether every search reached a peak.
-    pub converged: bool,
-}
 
 /// A model's place among those of its own kind.
 #[derive(Debug, Clone, Copy, Serialize)]

@@ -4,7 +4,7 @@ use serde::Deserialize;
 
 use super::covariance_choices::{Covariance, Switch};
 use super::lists::one_or_more;
-use crate::model::copula::Copula;
+use crate::model::copula::{Copula, Dynamics};
 use crate::model::margin::{ExtremeValueLaw, Law, Mean, Variance};
 use crate::model::spec::ModelSpec;
 use crate::{Error, Result};
@@ -21,6 +21,8 @@ pub(crate) struct Choices {
     pub law: Vec<Law>,
     #[serde(deserialize_with = "one_or_more")]
     pub copula: Vec<Copula>,
+    #[serde(deserialize_with = "one_or_more")]
+    pub dynamics: Vec<Dynamics>,
     #[serde(deserialize_with = "one_or_more")]
     pub covariance: Vec<Covariance>,
     /// Ways to group the series, each as `a,b/c,d`.

@@ -8,32 +8,36 @@ use crate::error::suggestion;
 use crate::model::covariance::Recursion;
 use crate::{Error, Result};
 
+/// What gives the errors their tails.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(super) enum Processes {
-    None,
-    /// Whatever the groups are.
-    One,
-    PerGroup,
+pub(super) enum Errors {
+    Normal,
+    Student,
+    /// One latent process, whatever the groups are.
+    OneProcess,
+    ProcessPerGroup,
 }
 
 /// An entry of `--covariance`.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Deserialize)]
 #[serde(try_from = "String")]
-pub(crate) struct Covariance(pub(super) Recursion, pub(super) Processes);
+pub(crate) struct Covariance(pub(super) Recursion, pub(super) Errors);
 
 impl Covariance {
-    pub(super) const HYBRID: Self = Self(Recursion::Sbekk, Processes::PerGroup);
-    const NAMED: [(&str, Self); 6] = [
-        ("sbekk", Self(Recursion::Sbekk, Processes::None)),
-        ("dcc", Self(Recursion::Dcc, Processes::None)),
+    pub(super) const HYBRID: Self = Self(Recursion::Sbekk, Errors::ProcessPerGroup);
+    const NAMED: [(&str, Self); 8] = [
+        ("sbekk", Self(Recursion::Sbekk, Errors::Normal)),
+        ("dcc", Self(Recursion::Dcc, Errors::Normal)),
+        ("t-sbekk", Self(Recursion::Sbekk, Errors::Student)),
+        ("t-dcc", Self(Recursion::Dcc, Errors::Student)),
         ("msf-sbekk", Self::HYBRID),
-        ("msf-dcc", Self(Recursion::Dcc, Processes::PerGroup)),
-        ("msf1-sbekk", Self(Recursion::Sbekk, Processes::One)),
-        ("msf1-dcc", Self(Recursion::Dcc, Processes::One)),
+        ("msf-dcc", Self(Recursion::Dcc, Errors::ProcessPerGroup)),
+        ("msf1-sbekk", Self(Recursion::Sbekk, Errors::OneProcess)),
+        ("msf1-dcc", Self(Recursion::Dcc, Errors::OneProcess)),
     ];
 
     pub(super) fn uses_groups(self, separate: bool) -> bool {
-        self.1 == Processes::PerGroup || separate && self.1 == Processes::None
+        self.1 == Errors::ProcessPerGroup || separate && self.1 != Errors::OneProcess
     }
 }
 

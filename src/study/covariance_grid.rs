@@ -1,7 +1,7 @@
 //! The multivariate volatility models that a study's choices name.
 
 use super::choices::Choices;
-use super::covariance_choices::{Covariance, Processes, Switch};
+use super::covariance_choices::{Covariance, Errors, Switch};
 use crate::error::suggestion;
 use crate::model::covariance::CovarianceSpec;
 use crate::{Error, Result};
@@ -83,14 +83,15 @@ impl Choices {
             self.groups.iter().map(|text| grouping(text, series)).collect::<Result<_>>()?;
         groupings.resize(groupings.len().max(1), Vec::new());
         let mut specs = Vec::new();
-        for &choice @ Covariance(recursion, processes) in self.covariances() {
+        for &choice @ Covariance(recursion, errors) in self.covariances() {
             for (groups, &separate) in
                 groupings.iter().flat_map(|groups| self.separate.values().iter().map(move |is| (groups, is)))
             {
                 let groups = if choice.uses_groups(separate) { groups.clone() } else { Vec::new() };
                 specs.extend(self.approximate.values().iter().map(|&approximate| CovarianceSpec {
                     recursion,
-                    latent: processes != Processes::None,
+                    latent: matches!(errors, Errors::OneProcess | Errors::ProcessPerGroup),
+                    student: errors == Errors::Student,
                     separate: separate && !groups.is_empty(),
                     groups: groups.clone(),
                     approximate,

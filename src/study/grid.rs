@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use super::choices::{Choices, MarginChoices};
 use super::file::Study;
 use crate::error::suggestion;
-use crate::model::copula::Copula;
+use crate::model::copula::{Copula, Dynamics};
 use crate::model::copula_garch::CopulaSpec;
 use crate::model::margin::{Law, Margin, Mean};
 use crate::model::prior::Overrides;
@@ -79,6 +79,11 @@ impl Choices {
             )));
         }
         match (size, self.copula.iter().find(|copula| !copula.exists_for(size))) {
+            (1, None) if self.dynamics.iter().any(|dynamics| *dynamics != Dynamics::CONSTANT) => {
+                Err(Error::input(
+                    "a single series has no dependence to move. Drop --dynamics, or give two series",
+                ))
+            }
             (1, None) => Ok(vec![None]),
             (1, Some(_)) => {
                 Err(Error::input("a single series has no copula. Drop --copula, or give two series"))
@@ -86,8 +91,28 @@ impl Choices {
             (_, Some(copula)) => Err(Error::input(format!(
                 "the {copula} copula exists for two series only, and there are {size}. Choose two with --columns, or add --pairs"
             ))),
-            (_, None) if self.copula.is_empty() => Ok(Copula::defaults(size).into_iter().map(Some).collect()),
-            (_, None) => Ok(self.copula.iter().copied().map(Some).collect()),
+            (_, None) if self.copula.is_empty() => self.with_dynamics(&Copula::defaults(size), size),
+            (_, None) => self.with_dynamics(&self.copula, size),
+        }
+    }
+
+    /// Each copula with each of the dynamics that it allows. One that names its own keeps them.
+    fn with_dynamics(&self, copulas: &[Copula], size: usize) -> Result<Vec<Option<Copula>>> {
+        let crossed = |&copula: &Copula| {
+            if copula.moves() || self.dynamics.is_empty() {
+                return vec![copula];
+            }
+            let all = self.dynamics.iter().filter_map(|dynamics| copula.with_dynamics(*dynamics));
+            all.filter(|copula| copula.exists_for(size)).collect()
+        };
+        let all: Vec<Copula> = copulas.iter().flat_map(crossed).collect();
+        match self.dynamics.iter().find(|dynamics| **dynamics != Dynamics::CONSTANT) {
+            Some(&dynamics) if !all.iter().any(Copula::moves) => Err(Error::input(format!(
+                "--dynamics {dynamics} suits none of these copulas of {size} series. It takes {}{}. Change --copula or --dynamics",
+                Copula::families_with(dynamics),
+                if dynamics.is_multivariate() { "" } else { ", of two series or with --pairs" }
+            ))),
+            _ => Ok(all.into_iter().map(Some).collect()),
         }
     }
 }
@@ -116,7 +141,8 @@ impl Study {
         let (choices, multivariate) = (&self.models, self.models.covariance_grid(series)?);
         let names_margins =
             choices.mean.len() + choices.variance.len() + choices.law.len() + self.margins.len() > 0;
-        let has_copula_garch = multivariate.is_empty() || !choices.copula.is_empty() || names_margins;
+        let has_copula_garch =
+            multivariate.is_empty() || choices.copula.len() + choices.dynamics.len() > 0 || names_margins;
         if choices.no_intercept && !has_copula_garch {
             return Err(Error::input("the VAR of --covariance always has an intercept. Drop --no-intercept"));
         }

@@ -5,11 +5,11 @@
 //! as they part. New components go where the weights are largest, as in Hoogerheide, Opschoor and van
 //! Dijk (2012).
 
-use super::gaussians::{Component, Mixture, pick};
+use super::gaussians::{Component, Mixture};
 use super::importance::{Sample, Weighted};
 use crate::Result;
 use crate::control::Observer;
-use crate::math::random::Generator;
+use crate::math::random::{Generator, pick};
 use crate::mcmc::mode::Mode;
 
 /// Beyond this, importance weights are too uneven to learn from, and the modes alone make the mixture.

@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use crate::math::logs::ln_sum;
-use crate::math::random::{Generator, uniform};
+use crate::math::random::{Generator, pick};
 use crate::mcmc::approximation::{Frame, ln_spherical_student};
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -66,14 +66,4 @@ impl Mixture {
             }))
         }
     }
-}
-
-/// An index, with probability in proportion to its weight.
-pub(super) fn pick(weights: impl Iterator<Item = f64> + Clone, rng: &mut Generator) -> usize {
-    let mut rest = uniform(rng) * weights.clone().sum::<f64>();
-    let mut is_past = |weight: f64| {
-        rest -= weight;
-        rest <= 0.0
-    };
-    weights.clone().position(&mut is_past).unwrap_or(weights.count() - 1)
 }

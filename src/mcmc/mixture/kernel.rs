@@ -95,7 +95,12 @@ impl<T: Target> MixtureKernel<T> {
         }
         let mut scratch = self.scratch();
         let mut log_density = |point: &[f64]| evaluate(&self.target, point, &mut scratch).kernel();
-        let start = product.completed(start, observer)?;
+        let mut start = product.completed(start, observer)?;
+        if let Some(part) = product.irregular_part(&start) {
+            let learnt = self.explorer.alone().learn(part, product.irregular_dimension(), observer)?;
+            start.splice(self.dimension() - learnt.mode.len().., learnt.mode);
+            own.push(learnt.mixture);
+        }
         let modes = modes_of(&mut log_density, self.dimension(), &[start], observer)?;
         let mut rng = self.explorer.stream("joint mixtures");
         let (map, frame) =
@@ -112,10 +117,12 @@ impl<T: Target> MixtureKernel<T> {
         self.preparation(observer).map(|Preparation { map, frame, .. }| (map, frame))
     }
 
-    /// Each part, and then the coordinates that join them.
+    /// Each part, and then the coordinates that join them. Those with a mixture of their own come first.
     fn blocks(&self) -> Vec<Range<usize>> {
-        let mut blocks = self.target.parts().0.unwrap_or(&Whole(&self.target)).spans();
-        blocks.push(blocks.last().map_or(0, |block| block.end)..self.dimension());
+        let whole = Whole(&self.target);
+        let product = self.target.parts().0.unwrap_or(&whole);
+        let (mut blocks, irregular) = (product.spans(), self.dimension() - product.irregular_dimension());
+        blocks.extend([irregular..self.dimension(), blocks.last().map_or(0, |block| block.end)..irregular]);
         blocks.retain(|block| !block.is_empty());
         blocks
     }

@@ -1,12 +1,15 @@
 //! Clayton's copula, `C = (1 + Σ (u^-θ - 1))^(-1/θ)`, with dependence in the lower tail.
 
-use super::family::{Dependence, Family, LogDensity, rough_tau};
+use std::sync::Arc;
+
+use super::family::{Dependence, Family, LogDensity, draw_by_family, rough_tau};
 use super::frailty;
-use super::uniforms::Rotated;
+use super::pair::{HIGHEST_LEVEL, LOWEST_LEVEL, PairKernel, ScoreDriven, ScoreKernel, decay, exponential_of};
+use super::uniforms::{Rotated, ln_of_signed_tails};
 use crate::Result;
 use crate::math::elementary::SAFE_EXPONENT;
 use crate::math::lanes::{Lanes, Simd, vectorised};
-use crate::math::logs::{ln_exp_m1_of_log, ln_sum, softplus};
+use crate::math::logs::{Probability, ln_exp_m1_of_log, ln_sum, softplus};
 use crate::math::random::{Generator, ln_gamma_variate};
 use crate::model::nesting::Nested;
 use crate::model::prior::{Distribution, Prior, Scope, above};
@@ -95,5 +98,70 @@ impl Family for Clayton {
             |rng| ln_gamma_variate(1.0 / theta, rng),
             |ln_s| -softplus(ln_s) / theta,
         );
+    }
+
+    fn score_driven(&self, _: &[f64]) -> Option<Arc<dyn ScoreDriven>> {
+        Some(Arc::new(Self))
+    }
+}
+
+/// With `m` the smaller of `-ln u` and `-ln v` and `d` their difference, which are the terms, the log density
+/// is `ln(1 + θ) + m - θd - (2 + 1/θ) ln(1 + w)`, where `w = e^(-θd) (1 - e^(-θm))`. The level is `ln θ`.
+impl PairKernel for Clayton {
+    fn level(&self, theta: f64) -> f64 {
+        theta.ln()
+    }
+
+    fn is_in_range(&self, level: f64) -> bool {
+        level < HIGHEST_LEVEL
+    }
+
+    fn plain_terms(&self, u: Probability, v: Probability) -> [f64; 3] {
+        let smaller = -u.ln.max(v.ln);
+        [smaller, (u.ln - v.ln).abs(), smaller]
+    }
+
+    #[inline(always)]
+    fn terms<S: Simd>(&self, u: Lanes<S>, v: Lanes<S>) -> [Lanes<S>; 3] {
+        let (ln_u, ln_v) = (ln_of_signed_tails(u), ln_of_signed_tails(v));
+        let smaller = -ln_u.max(ln_v);
+        [smaller, (ln_u - ln_v).abs(), smaller]
+    }
+
+    #[inline(always)]
+    fn ln_density<S: Simd>(&self, level: Lanes<S>, m: Lanes<S>, d: Lanes<S>) -> Lanes<S> {
+        let theta = exponential_of(level);
+        let w = decay(theta * d).0 * decay(theta * m).1;
+        theta.ln_1p() - theta * d - w.ln_1p() * (1.0 / theta + 2.0)
+    }
+}
+
+impl ScoreKernel for Clayton {
+    fn parameter(&self, level: f64) -> f64 {
+        level.exp()
+    }
+
+    fn plain(&self, level: f64, m: f64, d: f64) -> (f64, f64) {
+        let theta = level.max(LOWEST_LEVEL).exp();
+        let w = -(-theta * d).exp() * (-theta * m).exp_m1();
+        let slope_of_log = (m * (-theta * (d + m)).exp() - d * w) / (1.0 + w);
+        (
+            theta.ln_1p() - theta * d - (2.0 + 1.0 / theta) * w.ln_1p(),
+            theta / (1.0 + theta) - theta * d + w.ln_1p() / theta - (2.0 * theta + 1.0) * slope_of_log,
+        )
+    }
+
+    #[inline(always)]
+    fn score<S: Simd>(&self, level: Lanes<S>, m: Lanes<S>, d: Lanes<S>) -> Lanes<S> {
+        let theta = exponential_of(level);
+        let (apart, (kept, lost)) = (decay(theta * d).0, decay(theta * m));
+        let w = apart * lost;
+        let slope_of_log = (m * kept).mul_add(apart, -d * w) / (w + 1.0);
+        let rest = theta / (theta + 1.0) - theta.mul_add(2.0, 1.0).mul_add(slope_of_log, theta * d);
+        w.ln_1p().mul_add(1.0 / theta, rest)
+    }
+
+    fn draw(&self, level: f64, rng: &mut Generator) -> ([f64; 2], [f64; 2]) {
+        draw_by_family(self, self.parameter(level), rng)
     }
 }

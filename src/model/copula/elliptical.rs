@@ -19,38 +19,38 @@ pub(super) struct Elliptical {
     ln_constant: f64,
 }
 
+/// Of a correlation matrix; NaN if it has none.
+pub(super) fn cholesky_factor(correlations: &[f64], size: usize) -> DMatrix<f64> {
+    let entry = |i: usize, j: usize| if i > j { correlations[Correlation::index(size, j, i)] } else { 1.0 };
+    let factor = DMatrix::from_fn(size, size, entry).cholesky();
+    factor.map_or_else(|| DMatrix::from_element(size, size, f64::NAN), |factor| factor.unpack())
+}
+
 impl Elliptical {
     pub fn new(correlations: &[f64], law: Student, size: usize) -> Self {
-        let entry =
-            |i: usize, j: usize| if i > j { correlations[Correlation::index(size, j, i)] } else { 1.0 };
-        let factor = DMatrix::from_fn(size, size, entry).cholesky();
-        let factor =
-            factor.map_or_else(|| DMatrix::from_element(size, size, f64::NAN), |factor| factor.unpack());
-        // The ratio of gamma functions, as differences that stay exact for huge nu.
-        let gamma_ratio =
-            |k: f64| Student::new(1.0 / law.eta + k).ln_peak - law.ln_peak + 0.5 * (k * law.eta).ln_1p();
-        let ln_constant = (1..size).map(|k| gamma_ratio(k as f64) - factor[(k, k)].ln()).sum();
+        let factor = cholesky_factor(correlations, size);
+        let ln_constant = (1..size).map(|k| law.ln_peak_given(k) - factor[(k, k)].ln()).sum();
         Self { law, factor, ln_constant }
     }
 
     pub fn log_density(self) -> LogDensity {
-        let (eta, size) = (self.law.eta, self.factor.nrows());
         Box::new(move |day| {
-            // Far out a quantile overflows, so the quadratic form is taken relative to the largest.
-            let quantiles: Vec<(f64, f64)> = day.iter().map(|&u| self.law.signed_ln_quantile(u)).collect();
-            let ln_largest = quantiles.iter().map(|(_, ln_size)| *ln_size).fold(0.0, f64::max);
-            let mut white =
-                DVector::from_fn(size, |i, _| quantiles[i].0 * (quantiles[i].1 - ln_largest).exp());
-            self.factor.solve_lower_triangular_unchecked_mut(&mut white);
-            let ln_form = white.norm_squared().ln() + 2.0 * ln_largest;
-            let joint = if eta == 0.0 {
-                ln_form.exp()
-            } else {
-                (1.0 / eta + size as f64) * softplus(ln_form + eta.ln())
-            };
-            let margins: f64 = quantiles.iter().map(|(_, ln_size)| self.law.deviance(*ln_size)).sum();
-            self.ln_constant + 0.5 * ((1.0 + eta) * margins - joint)
+            self.at_quantiles(&Vec::from_iter(day.iter().map(|&u| self.law.signed_ln_quantile(u))))
         })
+    }
+
+    /// Each quantile comes as its sign and the log of its size. Far out a quantile overflows, so the quadratic
+    /// form is taken relative to the largest.
+    pub fn at_quantiles(&self, quantiles: &[(f64, f64)]) -> f64 {
+        let (eta, size) = (self.law.eta, self.factor.nrows());
+        let ln_largest = quantiles.iter().map(|(_, ln_size)| *ln_size).fold(0.0, f64::max);
+        let mut white = DVector::from_fn(size, |i, _| quantiles[i].0 * (quantiles[i].1 - ln_largest).exp());
+        self.factor.solve_lower_triangular_unchecked_mut(&mut white);
+        let ln_form = white.norm_squared().ln() + 2.0 * ln_largest;
+        let joint =
+            if eta == 0.0 { ln_form.exp() } else { (1.0 / eta + size as f64) * softplus(ln_form + eta.ln()) };
+        let margins: f64 = quantiles.iter().map(|(_, ln_size)| self.law.deviance(*ln_size)).sum();
+        self.ln_constant + 0.5 * ((1.0 + eta) * margins - joint)
     }
 
     pub fn fast_sum(&self, uniforms: &Rotated) -> f64 {

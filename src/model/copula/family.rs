@@ -1,9 +1,13 @@
 //! What a family of copulas must supply.
 
+use std::sync::Arc;
+
+use super::pair::{Pair, ScoreDriven, ScoreKernel};
 use super::uniforms::Rotated;
 use crate::Result;
 use crate::math::logs::Probability;
 use crate::math::random::Generator;
+use crate::math::student::Student;
 use crate::model::nesting::Nested;
 use crate::model::prior::{Prior, Scope};
 
@@ -20,6 +24,11 @@ pub(crate) struct Dependence {
 
 impl Dependence {
     pub const NAMES: [&str; 3] = ["tau", "lambda_lower", "lambda_upper"];
+
+    /// In the order of the names.
+    pub fn values(self) -> [f64; 3] {
+        [self.tau, self.lower, self.upper]
+    }
 }
 
 /// A family of copulas, unrotated. `size` is the number of series.
@@ -67,34 +76,34 @@ pub(super) trait Family: Sync {
     /// Fills the columns with independent draws, as signed tails.
     fn sample(&self, parameters: &[f64], columns: &mut [Vec<f64>], rng: &mut Generator);
 
-    /// For a copula with memory, its state on the eve of the first day. Likelihoods, simulations and
-    /// forecasts then go through that, and the methods above describe the copula in the long run.
-    fn dynamics(&self, _parameters: &[f64], _size: usize) -> Option<Box<dyn Dynamics>> {
+    /// The law of each series' quantiles, if the family is elliptical. Its correlations can then follow DCC.
+    fn elliptical_law(&self, _parameters: &[f64]) -> Option<Student> {
         None
     }
-}
 
-/// A copula with memory, unrotated, on the eve of a day.
-pub(super) trait Dynamics: Send + Sync {
-    /// Moves past a day with these probabilities, and gives its log density.
-    fn observe(&mut self, day: &[Probability]) -> f64;
-
-    /// Fills the coming day with a draw, as signed tails.
-    fn sample(&self, day: &mut [f64], rng: &mut Generator);
-
-    /// The sum of the log density over the days, without their padding, on the vector path. NaN hands
-    /// over to `observe`.
-    fn fast_sum(&self, _uniforms: &Rotated) -> f64 {
-        f64::NAN
+    /// If a pair's first parameter can follow its score, the kernel for that, given the other parameters.
+    fn score_driven(&self, _parameters: &[f64]) -> Option<Arc<dyn ScoreDriven>> {
+        None
     }
 
-    fn boxed_clone(&self) -> Box<dyn Dynamics>;
+    /// Likewise, if it can switch between regimes.
+    fn pair(&self, parameters: &[f64]) -> Option<Arc<dyn Pair>> {
+        self.score_driven(parameters).map(|kernel| kernel as _)
+    }
 }
 
-impl Clone for Box<dyn Dynamics> {
-    fn clone(&self) -> Self {
-        self.boxed_clone()
-    }
+/// [`ScoreKernel::draw`] for a family of one parameter, by its own sampler.
+pub(super) fn draw_by_family(
+    family: &(impl Family + ScoreKernel),
+    parameter: f64,
+    rng: &mut Generator,
+) -> ([f64; 2], [f64; 2]) {
+    let mut columns = [vec![0.0], vec![0.0]];
+    family.sample(&[parameter], &mut columns, rng);
+    let tails = columns.map(|column| column[0]);
+    let [u, v] = tails.map(Probability::from_signed_tail);
+    let [first, second, _] = family.plain_terms(u, v);
+    (tails, [first, second])
 }
 
 /// Kendall's tau of elliptical pairs with these correlations, on average.

@@ -4,8 +4,11 @@
 //! `(θ/p)^(d-1) e^(-θ Σu) A(z) / (1 - z)^d`, where `A` is an Eulerian polynomial. Under strong
 //! dependence `z` rounds to one, so `1 - z` is built from positive terms.
 
+use std::sync::Arc;
+
 use super::family::{Dependence, Family, LogDensity, mean_tau, rough_tau};
 use super::frailty;
+use super::pair::{Pair, PairKernel};
 use super::uniforms::Rotated;
 use crate::Result;
 use crate::math::elementary::{LogSum, SAFE_EXPONENT};
@@ -148,5 +151,42 @@ impl Family for Frank {
         if parameters[0] < 0.0 {
             columns[0].iter_mut().for_each(|tail| *tail = -*tail);
         }
+    }
+
+    fn pair(&self, _: &[f64]) -> Option<Arc<dyn Pair>> {
+        Some(Arc::new(Self))
+    }
+}
+
+/// The terms are the signed tails themselves, and the level is `θ`.
+impl PairKernel for Frank {
+    fn level(&self, theta: f64) -> f64 {
+        theta
+    }
+
+    fn is_in_range(&self, theta: f64) -> bool {
+        (NEGLIGIBLE..SAFE_EXPONENT).contains(&theta.abs())
+    }
+
+    /// The density is continuous up to the edges, so a tail that underflows may as well be a little larger.
+    fn plain_terms(&self, u: Probability, v: Probability) -> [f64; 3] {
+        let [u, v] = [u, v].map(Probability::signed_tail).map(|tail| tail.abs().max(1e-100).copysign(tail));
+        [u, v, 0.0]
+    }
+
+    #[inline(always)]
+    fn terms<S: Simd>(&self, u: Lanes<S>, v: Lanes<S>) -> [Lanes<S>; 3] {
+        [u, v, Lanes::splat(u.simd(), 0.0)]
+    }
+
+    #[inline(always)]
+    fn ln_density<S: Simd>(&self, level: Lanes<S>, u: Lanes<S>, v: Lanes<S>) -> Lanes<S> {
+        let (theta, u) = (level.abs(), level.if_negative(-u, u));
+        let (below_u, below_v) =
+            (theta * (u + u.if_negative(1.0, 0.0)), theta * (v + v.if_negative(1.0, 0.0)));
+        let (decay_v, rise_v) = (-below_v).exp_and_complement();
+        let rise_above_v = (theta * (v - v.if_negative(0.0, 1.0))).exp_and_complement().1;
+        let gap = (-below_u).exp().mul_add(rise_v, decay_v * rise_above_v);
+        (theta * -(-theta).exp_m1()).ln() - below_u - below_v - gap.ln() * 2.0
     }
 }

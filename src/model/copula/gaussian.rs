@@ -1,7 +1,11 @@
 //! The Gaussian copula. Its parameters are the correlations.
 
+use std::sync::Arc;
+
 use super::elliptical::Elliptical;
+use super::elliptical_pair::EllipticalPair;
 use super::family::{Dependence, Family, LogDensity, mean_tau};
+use super::pair::ScoreDriven;
 use super::uniforms::Rotated;
 use crate::Result;
 use crate::math::random::Generator;
@@ -54,5 +58,13 @@ impl Family for Gaussian {
 
     fn sample(&self, parameters: &[f64], columns: &mut [Vec<f64>], rng: &mut Generator) {
         Elliptical::new(parameters, Student::NORMAL, columns.len()).sample(columns, rng);
+    }
+
+    fn elliptical_law(&self, _: &[f64]) -> Option<Student> {
+        Some(Student::NORMAL)
+    }
+
+    fn score_driven(&self, parameters: &[f64]) -> Option<Arc<dyn ScoreDriven>> {
+        Some(Arc::new(EllipticalPair::new(self.elliptical_law(parameters)?)))
     }
 }

@@ -2,13 +2,16 @@
 //! dependence in the upper tail. In `d` dimensions its density is
 //! `exp(-A) S^-d A P(A) Π x^(θ-1) / u`, for a polynomial `P` with positive coefficients.
 
-use super::family::{Dependence, Family, LogDensity, rough_tau};
+use std::sync::Arc;
+
+use super::family::{Dependence, Family, LogDensity, draw_by_family, rough_tau};
 use super::frailty;
-use super::uniforms::Rotated;
+use super::pair::{HIGHEST_LEVEL, LOWEST_LEVEL, PairKernel, ScoreDriven, ScoreKernel, decay, exponential_of};
+use super::uniforms::{Rotated, ln_of_signed_tails};
 use crate::Result;
 use crate::math::elementary::{LogSum, SAFE_EXPONENT};
 use crate::math::lanes::{Lanes, Simd, vectorised};
-use crate::math::logs::ln_sum;
+use crate::math::logs::{Probability, ln_sum};
 use crate::math::random::Generator;
 use crate::model::nesting::Nested;
 use crate::model::prior::{Distribution, Prior, Scope, above};
@@ -110,5 +113,72 @@ impl Family for Gumbel {
     fn sample(&self, parameters: &[f64], columns: &mut [Vec<f64>], rng: &mut Generator) {
         let index = 1.0 / parameters[0];
         frailty::sample(columns, rng, |rng| frailty::ln_stable(index, rng), |ln_s| -(index * ln_s).exp());
+    }
+
+    fn score_driven(&self, _: &[f64]) -> Option<Arc<dyn ScoreDriven>> {
+        Some(Arc::new(Self))
+    }
+}
+
+/// With `M` the larger of `x` and `y` and `d` the log of their ratio, which are the terms, the log density is
+/// `x + y - ln M - A - (θ - 1) d + (1/θ - 2) l + ln(A + θ - 1)`, where `l = ln(1 + e^(-θd))` and `A = M e^(l/θ)`.
+/// The level is `ln(θ - 1)`.
+impl PairKernel for Gumbel {
+    fn level(&self, theta: f64) -> f64 {
+        (theta - 1.0).ln()
+    }
+
+    fn is_in_range(&self, level: f64) -> bool {
+        level < HIGHEST_LEVEL
+    }
+
+    fn plain_terms(&self, u: Probability, v: Probability) -> [f64; 3] {
+        let (ln_x, ln_y) = (u.ln_neg_ln(), v.ln_neg_ln());
+        [-u.ln.min(v.ln), (ln_x - ln_y).abs(), -u.ln - v.ln - ln_x.max(ln_y)]
+    }
+
+    #[inline(always)]
+    fn terms<S: Simd>(&self, u: Lanes<S>, v: Lanes<S>) -> [Lanes<S>; 3] {
+        let (x, y) = (-ln_of_signed_tails(u), -ln_of_signed_tails(v));
+        let larger = x.max(y);
+        [larger, larger.ln_over(x.min(y)), x + y - larger.ln()]
+    }
+
+    #[inline(always)]
+    fn ln_density<S: Simd>(&self, level: Lanes<S>, larger: Lanes<S>, d: Lanes<S>) -> Lanes<S> {
+        let excess = exponential_of(level);
+        let (index, l) = (1.0 / (excess + 1.0), decay(excess.mul_add(d, d)).0.ln_1p());
+        let a = larger * (l * index).exp();
+        l.mul_add(index - 2.0, (a + excess).ln() - excess.mul_add(d, a))
+    }
+}
+
+impl ScoreKernel for Gumbel {
+    fn parameter(&self, level: f64) -> f64 {
+        1.0 + level.exp()
+    }
+
+    fn plain(&self, level: f64, larger: f64, d: f64) -> (f64, f64) {
+        let excess = level.max(LOWEST_LEVEL).exp();
+        let (theta, ratio) = (1.0 + excess, (-(1.0 + excess) * d).exp());
+        let (l, slope_of_l) = (ratio.ln_1p(), -d * ratio / (1.0 + ratio));
+        let (a, slope_of_ln_a) = (larger * (l / theta).exp(), (slope_of_l - l / theta) / theta);
+        let slope =
+            (1.0 - a) * slope_of_ln_a - 2.0 * slope_of_l - d + (a * slope_of_ln_a + 1.0) / (a + excess);
+        ((1.0 / theta - 2.0) * l - a - excess * d + (a + excess).ln(), excess * slope)
+    }
+
+    #[inline(always)]
+    fn score<S: Simd>(&self, level: Lanes<S>, larger: Lanes<S>, d: Lanes<S>) -> Lanes<S> {
+        let excess = exponential_of(level);
+        let (index, ratio) = (1.0 / (excess + 1.0), decay(excess.mul_add(d, d)).0);
+        let (ln_root, slope_of_l) = (ratio.ln_1p() * index, -d * ratio / (ratio + 1.0));
+        let (a, slope_of_ln_a) = (larger * ln_root.exp(), (slope_of_l - ln_root) * index);
+        let rest = (1.0 - a).mul_add(slope_of_ln_a, slope_of_l.mul_add(-2.0, -d));
+        excess * (rest + a.mul_add(slope_of_ln_a, 1.0) / (a + excess))
+    }
+
+    fn draw(&self, level: f64, rng: &mut Generator) -> ([f64; 2], [f64; 2]) {
+        draw_by_family(self, self.parameter(level), rng)
     }
 }

@@ -1,16 +1,23 @@
 //! A copula on the eve of a day.
 
-use super::family::{Dynamics, Family};
+use super::dynamics::Filter;
+use super::family::Family;
 use super::rotation::Rotation;
+use super::uniforms::{Rotated, Uniforms};
 use crate::math::logs::Probability;
 use crate::math::random::Generator;
 
 #[derive(Clone)]
+enum Memory {
+    /// A constant copula needs only its parameters.
+    None(&'static dyn Family, Vec<f64>),
+    Filter(Box<dyn Filter>),
+}
+
+#[derive(Clone)]
 pub(crate) struct CopulaState {
-    family: &'static dyn Family,
     rotation: Rotation,
-    parameters: Vec<f64>,
-    pub(super) dynamics: Option<Box<dyn Dynamics>>,
+    memory: Memory,
 }
 
 impl CopulaState {
@@ -19,45 +26,38 @@ impl CopulaState {
         family: &'static dyn Family,
         rotation: Rotation,
         parameters: &[f64],
-        size: usize,
+        filter: Option<Box<dyn Filter>>,
     ) -> Self {
         Self {
-            family,
             rotation,
-            parameters: parameters.to_vec(),
-            dynamics: family.dynamics(parameters, size),
+            memory: filter.map_or_else(|| Memory::None(family, parameters.to_vec()), Memory::Filter),
         }
     }
 
-    /// Moves past some days. `transforms` gives a column of them for each series, which is costly, so
-    /// only a copula with memory asks.
-    pub fn observe(&mut self, transforms: impl FnOnce() -> Vec<Vec<Probability>>) {
-        let Some(dynamics) = &mut self.dynamics else { return };
-        let columns = transforms();
-        for day in 0..columns[0].len() {
-            let day: Vec<Probability> = columns.iter().map(|column| column[day]).collect();
-            dynamics.observe(&self.rotation.of_day(&day));
+    pub fn moves(&self) -> bool {
+        matches!(self.memory, Memory::Filter(_))
+    }
+
+    /// Moves past a day. Its probabilities are costly, so only a moving copula asks for them.
+    pub fn observe(&mut self, day: impl FnOnce() -> Vec<Probability>) {
+        if let Memory::Filter(filter) = &mut self.memory {
+            filter.observe(&self.rotation.of_day(&day()));
+        }
+    }
+
+    /// As `observe`, for many days.
+    pub fn observe_all(&mut self, days: impl FnOnce() -> Uniforms) {
+        if let Memory::Filter(filter) = &mut self.memory {
+            filter.run(&Rotated::new(&days(), |series| self.rotation.flips(series)));
         }
     }
 
     /// Fills a column for each series with signed tails: the coming day on every path, then the day
     /// after, and so on.
     pub fn sample(&self, paths: usize, columns: &mut [Vec<f64>], rng: &mut Generator) {
-        match &self.dynamics {
-            None => self.family.sample(&self.parameters, columns, rng),
-            Some(start) => {
-                let mut tails = vec![0.0; columns.len()];
-                for path in 0..paths {
-                    let mut dynamics = start.clone();
-                    for at in (path..columns[0].len()).step_by(paths) {
-                        dynamics.sample(&mut tails, rng);
-                        dynamics.observe(&Vec::from_iter(
-                            tails.iter().copied().map(Probability::from_signed_tail),
-                        ));
-                        columns.iter_mut().zip(&tails).for_each(|(column, tail)| column[at] = *tail);
-                    }
-                }
-            }
+        match &self.memory {
+            Memory::None(family, parameters) => family.sample(parameters, columns, rng),
+            Memory::Filter(filter) => filter.sample(paths, columns, rng),
         }
         self.rotation.apply(columns);
     }

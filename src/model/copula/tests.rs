@@ -1,8 +1,7 @@
 //! One battery of tests for every family.
 
-use super::family::Dynamics;
 use super::*;
-use crate::math::random::{Generator, normal, stream};
+use crate::math::random::{normal, stream};
 use crate::math::student::Student;
 
 fn copula(name: &str) -> Copula {
@@ -202,37 +201,4 @@ fn every_family_is_in_the_battery_and_knows_the_sign_of_its_dependence() {
         assert_eq!(copula.is_always_positive(), taus.iter().all(|tau| *tau > 0.0), "{name}");
         assert_eq!(copula.is_always_negative(), taus.iter().all(|tau| *tau < 0.0), "{name}");
     }
-}
-
-/// Each day repeats the one before with its series swapped.
-#[derive(Clone)]
-struct Echo([f64; 2]);
-
-impl Dynamics for Echo {
-    fn observe(&mut self, day: &[Probability]) -> f64 {
-        self.0 = [day[1].signed_tail(), day[0].signed_tail()];
-        0.0
-    }
-
-    fn sample(&self, day: &mut [f64], _: &mut Generator) {
-        day.copy_from_slice(&self.0);
-    }
-
-    fn boxed_clone(&self) -> Box<dyn Dynamics> {
-        Box::new(self.clone())
-    }
-}
-
-#[test]
-fn a_copula_with_memory_carries_what_it_has_seen_along_each_path() {
-    let mut state = copula("clayton90").start(&[1.0], 2);
-    state.dynamics = Some(Box::new(Echo([0.5; 2])));
-    state.observe(|| {
-        [[0.4, 0.1], [0.3, 0.2]].map(|days| days.map(Probability::from_signed_tail).to_vec()).to_vec()
-    });
-    let mut columns = vec![vec![0.0; 4]; 2];
-    state.sample(2, &mut columns, &mut stream(1, "echo", 0));
-    // The family sees the last day as (-0.1, 0.2), and its draws are rotated back.
-    let expected = [-0.2, -0.2, 0.1, 0.1, -0.1, -0.1, 0.2, 0.2];
-    assert!(columns.concat().iter().zip(expected).all(|(a, b)| (a - b).abs() < 1e-12), "{columns:?}");
 }

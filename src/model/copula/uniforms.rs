@@ -40,6 +40,12 @@ impl Uniforms {
         uniforms
     }
 
+    pub fn from_signed_tails(columns: &[Vec<f64>]) -> Self {
+        let probabilities =
+            |column: &Vec<f64>| Vec::from_iter(column.iter().copied().map(Probability::from_signed_tail));
+        Self::from_columns(&Vec::from_iter(columns.iter().map(probabilities)))
+    }
+
     pub fn size(&self) -> usize {
         self.columns.len()
     }
@@ -91,6 +97,7 @@ impl Uniforms {
         }
     }
 
+    #[cfg(test)]
     pub(super) fn has_rare_days(&self) -> bool {
         !self.rare.is_empty()
     }
@@ -106,12 +113,15 @@ impl Uniforms {
         (0..self.days).map(|day| density(&self.day(day))).collect()
     }
 
+    fn placeholders(&self) -> f64 {
+        (padded(self.days) - self.days + self.rare.len()) as f64
+    }
+
     /// What a kernel's sum lacks: the rare days, less the placeholders that it summed.
     pub(super) fn correction(&self, density: impl Fn(&[Probability]) -> f64) -> f64 {
-        let placeholders = padded(self.days) - self.days + self.rare.len();
         let at_placeholder = density(&vec![Probability::from_signed_tail(PLACEHOLDER); self.size()]);
         self.rare.keys().map(|&day| density(&self.day(day))).sum::<f64>()
-            - placeholders as f64 * at_placeholder
+            - self.placeholders() * at_placeholder
     }
 
     /// About Spearman's correlation of two series.
@@ -149,6 +159,28 @@ impl<'a> Rotated<'a> {
         self.signs.len()
     }
 
+    pub fn days(&self) -> usize {
+        self.uniforms.days
+    }
+
+    fn rotated(&self, day: &[Probability]) -> Vec<Probability> {
+        day.iter().zip(&self.signs).map(|(u, sign)| if *sign < 0.0 { u.flipped() } else { *u }).collect()
+    }
+
+    pub fn daily(&self, density: impl Fn(&[Probability]) -> f64) -> Vec<f64> {
+        self.uniforms.daily(|day| density(&self.rotated(day)))
+    }
+
+    /// The days that the vectors leave out, in order.
+    pub fn rare_days(&self) -> impl Iterator<Item = (usize, Vec<Probability>)> {
+        self.uniforms.rare.keys().map(|&day| (day, self.rotated(&self.uniforms.day(day))))
+    }
+
+    /// How many lanes hold a half in place of a day.
+    pub fn placeholders(&self) -> f64 {
+        self.uniforms.placeholders()
+    }
+
     /// The number of lanes in a column, padding included.
     pub fn lanes(&self) -> f64 {
         padded(self.uniforms.days) as f64
@@ -178,7 +210,11 @@ impl<'a> Rotated<'a> {
     /// `ln u`
     #[inline(always)]
     pub fn logs<S: Simd>(&self, simd: S, series: usize, at: usize) -> Lanes<S> {
-        let tails = self.signed_tails(simd, series, at);
-        tails.ln_of_sum_over(tails.if_negative(1.0, 0.0), 1.0)
+        ln_of_signed_tails(self.signed_tails(simd, series, at))
     }
+}
+
+#[inline(always)]
+pub(super) fn ln_of_signed_tails<S: Simd>(tails: Lanes<S>) -> Lanes<S> {
+    tails.ln_of_sum_over(tails.if_negative(1.0, 0.0), 1.0)
 }

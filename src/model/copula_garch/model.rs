@@ -8,7 +8,6 @@ use crate::mcmc::metropolis::Metropolis;
 use crate::mcmc::mixture::MixtureKernel;
 use crate::mcmc::{Proposal, Target};
 use crate::model::interface::{LogLikelihood, Model, PathSampler, Quantity};
-use crate::model::margin::Filtered;
 use crate::model::prior::Prior;
 use crate::model::sampler::{FromSampler, KernelChoice};
 use crate::model::state::State;
@@ -45,7 +44,7 @@ impl Model for CopulaGarch {
     fn state(&self, draw: &[f64]) -> Box<dyn State> {
         let parameters = self.prior.constrain(draw).0;
         let (margins, mut copula) = (self.filtered(&parameters), self.spec.copula_state(&parameters));
-        copula.observe(|| margins.iter().map(Filtered::transforms).collect());
+        copula.observe_all(|| self.uniforms(&parameters));
         Box::new(CopulaGarchState {
             margins: margins.into_iter().map(|margin| margin.state).collect(),
             copula,
@@ -53,14 +52,26 @@ impl Model for CopulaGarch {
     }
 
     fn path_quantities(&self) -> Vec<Quantity> {
-        (0..self.series.len()).map(Quantity::Volatility).collect()
+        let of_copula =
+            self.spec.copula.into_iter().flat_map(|copula| copula.path_quantities(self.series.len()));
+        (0..self.series.len()).map(Quantity::Volatility).chain(of_copula).collect()
     }
 
-    fn path_sampler<'a>(&'a self, _: u64, observer: &'a dyn Observer) -> PathSampler<'a> {
+    fn path_sampler<'a>(&'a self, _: u64, wanted: &'a [bool], observer: &'a dyn Observer) -> PathSampler<'a> {
+        let (quantities, size) = (self.path_quantities(), self.series.len());
         Box::new(move |draw, visitor| {
-            for (series, margin) in self.filtered(&self.prior.constrain(draw).0).iter().enumerate() {
-                observer.stop_if_asked()?;
-                margin.volatilities().enumerate().for_each(|(day, value)| visitor(series, day, value));
+            let parameters = self.prior.constrain(draw).0;
+            if wanted[..size].contains(&true) {
+                for (series, margin) in self.filtered(&parameters).iter().enumerate() {
+                    observer.stop_if_asked()?;
+                    margin.volatilities().enumerate().for_each(|(day, value)| visitor(series, day, value));
+                }
+            }
+            observer.stop_if_asked()?;
+            let copula = self.spec.copula.filter(|_| wanted[size..].contains(&true));
+            let own = &parameters[self.spec.copula_start()..];
+            if let Some(paths) = copula.and_then(|copula| copula.paths(own, &self.uniforms(&parameters))) {
+                paths.visit(quantities.iter().enumerate().filter(|(place, _)| wanted[*place]), visitor);
             }
             Ok(())
         })

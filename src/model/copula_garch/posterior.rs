@@ -123,6 +123,17 @@ impl CopulaGarch {
         Some(total)
     }
 
+    /// The margins' transforms, for a copula that needs them.
+    pub(super) fn uniforms(&self, parameters: &[f64]) -> Uniforms {
+        let mut scratch = self.scratch();
+        match self.fast_margins(parameters, &mut scratch) {
+            Some(_) => scratch.uniforms,
+            None => Uniforms::from_columns(&Vec::from_iter(
+                self.filtered(parameters).iter().map(Filtered::transforms),
+            )),
+        }
+    }
+
     /// At the parameters themselves, where `log_likelihood` takes their coordinates.
     pub fn log_likelihood_at(&self, parameters: &[f64], scratch: &mut Scratch) -> f64 {
         let total = match (self.fast_margins(parameters, scratch), self.dependent_copula()) {
@@ -158,26 +169,48 @@ impl CopulaGarch {
         Ok(find_modes(&alone, &alone.starts(), observer)?.into_iter().map(|mode| mode.frame.centre).collect())
     }
 
+    /// The log posterior of the coordinates that follow `known`, which holds at least the margins', and starts
+    /// for them.
+    fn copula_part(&self, copula: Copula, known: &[f64]) -> Part<'_> {
+        let (first, known) = (self.spec.copula_start(), known.to_vec());
+        let mut parameters =
+            self.prior.constrain(&[&known[..], &vec![0.0; self.dimension() - known.len()]].concat()).0;
+        let uniforms = self.uniforms(&parameters);
+        let start = |guess: Vec<f64>| {
+            parameters.splice(first.., guess);
+            self.prior.start_near(&parameters).split_off(known.len())
+        };
+        let starts = copula.guesses(&uniforms).into_iter().map(start).collect();
+        let log_density = move |own: &[f64]| {
+            let total = match self.prior.constrain(&[&known[..], own].concat()) {
+                (parameters, ln_prior) if ln_prior.is_finite() => {
+                    ln_prior + copula.log_likelihood(&parameters[first..], &uniforms)
+                }
+                _ => f64::NEG_INFINITY,
+            };
+            if total.is_finite() { total } else { f64::NEG_INFINITY }
+        };
+        Part { name: copula.to_string(), starts, log_density: Box::new(log_density) }
+    }
+
     /// Completes the margins' coordinates with the copula's best, given them.
     fn with_copula_start(&self, mut point: Vec<f64>, observer: &dyn Observer) -> Result<Vec<f64>> {
-        let (first, mut scratch) = (point.len(), self.scratch());
+        let first = point.len();
         point.resize(self.dimension(), 0.0);
-        let mut parameters = self.prior.constrain(&point).0;
-        let (Some(copula), Some(_)) = (self.dependent_copula(), self.fast_margins(&parameters, &mut scratch))
+        let parameters = self.prior.constrain(&point).0;
+        let (Some(copula), Some(_)) =
+            (self.dependent_copula(), self.fast_margins(&parameters, &mut self.scratch()))
         else {
             return Ok(point);
         };
-        parameters.splice(first.., copula.guess(&scratch.uniforms));
-        let kernel = |own: &[f64]| match self.prior.constrain(&[&point[..first], own].concat()) {
-            (parameters, ln_prior) if ln_prior.is_finite() => {
-                ln_prior + copula.log_likelihood(&parameters[first..], &scratch.uniforms)
-            }
-            _ => f64::NEG_INFINITY,
-        };
-        let start = &self.prior.start_near(&parameters)[first..];
-        let peak =
-            interruptible(observer, |stop| Ok(maximise(&mut |own| stop.or(|| kernel(own)), start, 1e-2)))?;
-        Ok([&point[..first], &peak.point].concat())
+        let Part { starts, mut log_density, .. } = self.copula_part(copula, &point[..first]);
+        let best = interruptible(observer, |stop| {
+            let peaks =
+                starts.iter().map(|start| maximise(&mut |own| stop.or(|| log_density(own)), start, 1e-2));
+            Ok(peaks.max_by(|a, b| a.value.total_cmp(&b.value)))
+        })?;
+        best.into_iter().for_each(|peak| point[first..].copy_from_slice(&peak.point));
+        Ok(point)
     }
 
     /// Every margin at its best mode, and then each other mode of one margin in turn. There are none if
@@ -229,6 +262,21 @@ impl Product for CopulaGarch {
 
     fn completed(&self, point: Vec<f64>, observer: &dyn Observer) -> Result<Vec<f64>> {
         self.with_copula_start(point, observer)
+    }
+
+    /// The dynamics of a copula are unidentified where they are weak, and have long ridges where they last. In
+    /// a pair those bear on the family's parameters too, which with more series are too many to learn.
+    fn irregular_dimension(&self) -> usize {
+        match self.spec.copula.filter(Copula::moves) {
+            Some(copula) if self.series.len() > 3 => copula.dynamics_dimension(),
+            Some(_) => self.dimension() - self.spec.copula_start(),
+            None => 0,
+        }
+    }
+
+    fn irregular_part(&self, point: &[f64]) -> Option<Part<'_>> {
+        let copula = self.spec.copula.filter(Copula::moves)?;
+        Some(self.copula_part(copula, &point[..point.len() - self.irregular_dimension()]))
     }
 }
 

@@ -54,6 +54,10 @@ impl CopulaSpec {
             || self.copula.is_some_and(|copula| copula.locality.is_some())
     }
 
+    pub fn has_moving_copula(&self) -> bool {
+        self.copula.is_some_and(|copula| copula.moves())
+    }
+
     /// How many returns the model needs as lags.
     pub fn return_lags(&self) -> usize {
         self.margins.iter().map(|margin| margin.mean.return_lags()).max().unwrap_or(0)
@@ -89,7 +93,7 @@ impl CopulaSpec {
             .start(&parameters[self.copula_start()..], self.margins.len())
     }
 
-    /// Returns from the model, after a burn-in that forgets the start.
+    /// Returns from the model, after a burn-in that forgets the margins' start.
     pub fn simulate(
         &self,
         parameters: &[f64],
@@ -101,7 +105,7 @@ impl CopulaSpec {
         let margins =
             self.margin_spans().map(|(margin, span)| MarginState::without_history(margin, &parameters[span]));
         let state = CopulaGarchState { margins: margins.collect(), copula: self.copula_state(parameters) };
-        let mut columns = state.simulate_days(BURN_IN + days, rng, observer)?;
+        let mut columns = state.simulate_days(BURN_IN, days, rng, observer)?;
         columns.iter_mut().for_each(|column| drop(column.drain(..BURN_IN)));
         Ok(columns)
     }

@@ -7,9 +7,11 @@ use crate::Result;
 use crate::control::Observer;
 use crate::math::logs::Probability;
 use crate::math::random::Generator;
-use crate::model::copula::CopulaState;
+use crate::model::copula::{CopulaState, Uniforms};
 use crate::model::margin::MarginState;
 use crate::model::state::{PortfolioLaw, State};
+
+const DAYS_BETWEEN_CHECKS: usize = 1 << 16;
 
 #[derive(Clone)]
 pub(crate) struct CopulaGarchState {
@@ -25,15 +27,39 @@ impl CopulaGarchState {
         columns
     }
 
-    /// One path, as a column of returns for each series.
-    pub(super) fn simulate_days(
-        self,
+    /// One path of signed tails. A moving copula has a start of its own, so it begins again after the burn-in,
+    /// and it is drawn day by day, which is slow enough to need breaks.
+    fn one_path(
+        &self,
+        burn_in: usize,
         days: usize,
         rng: &mut Generator,
         observer: &dyn Observer,
     ) -> Result<Vec<Vec<f64>>> {
-        const DAYS_BETWEEN_CHECKS: usize = 1 << 16;
-        let mut columns = self.sample_tails(1, days, rng);
+        if !self.copula.moves() {
+            return Ok(self.sample_tails(1, burn_in + days, rng));
+        }
+        let (mut columns, mut state) = (self.sample_tails(1, burn_in, rng), self.clone());
+        for first in (0..days).step_by(DAYS_BETWEEN_CHECKS) {
+            observer.stop_if_asked()?;
+            let more = state.sample_tails(1, DAYS_BETWEEN_CHECKS.min(days - first), rng);
+            if first + DAYS_BETWEEN_CHECKS < days {
+                state.copula.observe_all(|| Uniforms::from_signed_tails(&more));
+            }
+            columns.iter_mut().zip(more).for_each(|(column, more)| column.extend(more));
+        }
+        Ok(columns)
+    }
+
+    /// One path, as a column of returns for each series, the burn-in included.
+    pub(super) fn simulate_days(
+        self,
+        burn_in: usize,
+        days: usize,
+        rng: &mut Generator,
+        observer: &dyn Observer,
+    ) -> Result<Vec<Vec<f64>>> {
+        let mut columns = self.one_path(burn_in, days, rng, observer)?;
         for (mut margin, column) in self.margins.into_iter().zip(&mut columns) {
             margin.law.quantiles_in_place(column);
             for stretch in column.chunks_mut(DAYS_BETWEEN_CHECKS) {
@@ -53,14 +79,13 @@ impl State for CopulaGarchState {
     fn observe(&mut self, returns: &[f64]) {
         let innovations: Vec<f64> =
             self.margins.iter_mut().zip(returns).map(|(margin, &value)| margin.observe(value)).collect();
-        self.copula.observe(|| {
-            self.margins.iter().zip(innovations).map(|(margin, e)| vec![margin.law.cdf(e)]).collect()
-        });
+        self.copula
+            .observe(|| self.margins.iter().zip(innovations).map(|(margin, e)| margin.law.cdf(e)).collect());
     }
 
     fn simulate_day(&mut self, rng: &mut Generator, returns: &mut [f64]) {
         let mut tails = self.sample_tails(1, 1, rng);
-        self.copula.observe(|| tails.iter().map(|own| vec![Probability::from_signed_tail(own[0])]).collect());
+        self.copula.observe(|| tails.iter().map(|own| Probability::from_signed_tail(own[0])).collect());
         for ((margin, own), value) in self.margins.iter_mut().zip(&mut tails).zip(returns) {
             margin.law.quantiles_in_place(own);
             *value = margin.simulate(own[0]);

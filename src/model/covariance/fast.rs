@@ -1,7 +1,6 @@
 //! The recursion and each day's Cholesky factor, sixteen days at a time.
 //!
-//! The sample is cut into sixteen stretches, one for each lane. The recursions are linear, so a
-//! first pass from zero tells where each stretch starts, and then all advance side by side.
+//! The recursions are linear, so a first pass from zero tells where each stretch of days starts.
 
 use nalgebra::DMatrix;
 
@@ -10,20 +9,7 @@ use crate::math::elementary::LogSum;
 use crate::math::lanes::{LANES, Lanes, Simd, vectorised};
 use crate::math::logs::LN_2PI;
 use crate::math::sample::dot;
-
-/// One value in each stretch.
-type Across = [f64; LANES];
-
-#[inline(always)]
-fn get<S: Simd>(simd: S, values: &Across) -> Lanes<S> {
-    Lanes::load(simd, values, 0)
-}
-
-/// Where a row of a packed lower triangle begins.
-#[inline(always)]
-fn triangle(row: usize) -> usize {
-    row * (row + 1) / 2
-}
+use crate::math::stretches::{Across, add_products, chained, factorise_row, get, triangle};
 
 /// The returns, by step within a stretch and then by series.
 pub(super) struct Stretches {
@@ -41,7 +27,6 @@ pub(super) struct Scratch {
     /// The residuals, which DCC then divides by their volatilities.
     shocks: Vec<Across>,
     matrix: Vec<Across>,
-    /// `-L` of `L D L'` below the diagonal, and `1 / D` on it.
     factor: Vec<Across>,
     /// A row for each group.
     solved: Vec<Across>,
@@ -85,8 +70,20 @@ impl Stretches {
 
     /// The log likelihood without latent processes, which needs all series in one group.
     pub fn log_likelihood(&self, parameters: &Parameters, scratch: &mut Scratch) -> f64 {
-        self.ln_normaliser(parameters, scratch)
-            - 0.5 * dot(scratch.forms.as_flattened(), self.presence.as_flattened())
+        let ln_normaliser = self.ln_normaliser(parameters, scratch);
+        let Some(errors) = parameters.student else {
+            return ln_normaliser - 0.5 * dot(scratch.forms.as_flattened(), self.presence.as_flattened());
+        };
+        let logs = vectorised!(simd => {
+            let (mut logs, mut witness) = (Lanes::splat(simd, 0.0), Lanes::splat(simd, 0.0));
+            for form in &scratch.forms {
+                let ratio = get(simd, form) * (1.0 / (errors.nu - 2.0));
+                logs += ratio.ln_1p();
+                witness += ratio;
+            }
+            if witness.sum() < 1e300 { logs.sum() } else { f64::NAN }
+        });
+        ln_normaliser + errors.ln_density_over_normaliser(self.size, self.days, logs)
     }
 
     /// `-½ Σ ln det(2π H_t)`, or NaN if a matrix is singular to working precision. It leaves the
@@ -216,13 +213,9 @@ impl Stretches {
             let news = (get(simd, &step[i]) * weight).mul_add(get(simd, &step[j]), constant);
             from_zero = from_zero.mul_add(decay, news);
         }
-        let (mut ends, mut starts) = ([0.0; LANES], [first; LANES]);
+        let mut ends = [0.0; LANES];
         from_zero.store(&mut ends, 0);
-        let carried = decay.powi(self.steps() as i32);
-        for lane in 1..LANES {
-            starts[lane] = ends[lane - 1] + carried * starts[lane - 1];
-        }
-        starts
+        chained(&ends, decay.powi(self.steps() as i32), first)
     }
 
     #[inline(always)]
@@ -238,30 +231,4 @@ impl Stretches {
             }
         }
     }
-}
-
-#[inline(always)]
-fn add_products<S: Simd>(mut sum: Lanes<S>, left: &[Across], right: &[Across]) -> Lanes<S> {
-    for (left, right) in left.iter().zip(right) {
-        sum = get(sum.simd(), left).mul_add(get(sum.simd(), right), sum);
-    }
-    sum
-}
-
-/// Extends the factor by the next row of the matrix, and returns that row's pivot.
-#[inline(always)]
-fn factorise_row<S: Simd>(simd: S, row: &[Across], factor: &mut [Across], work: &mut [Across]) -> Lanes<S> {
-    let last = row.len() - 1;
-    let (earlier, own) = factor.split_at_mut(triangle(last));
-    let mut pivot = get(simd, &row[last]);
-    for j in 0..last {
-        let above = &earlier[triangle(j)..][..=j];
-        let reduced = add_products(get(simd, &row[j]), &above[..j], work);
-        let entry = -reduced * get(simd, &above[j]);
-        reduced.store(&mut work[j], 0);
-        entry.store(&mut own[j], 0);
-        pivot = entry.mul_add(reduced, pivot);
-    }
-    (1.0 / pivot).store(&mut own[last], 0);
-    pivot
 }

@@ -8,6 +8,7 @@ use serde::{Deserialize, Serialize};
 use super::intercept::Bekk;
 use super::least_squares::LeastSquares;
 use super::stationary::StationaryMatrix;
+use super::student_errors::StudentErrors;
 use crate::model::prior::{
     Correlation, Distribution, Kind, Overrides, Prior, REAL, Scope, Simplex, Volatility, above,
 };
@@ -20,11 +21,12 @@ pub(crate) enum Recursion {
     Dcc,
 }
 
-/// The order is: the mean, the recursion, and `phi` and `tau` of each latent process.
+/// The order is: the mean, the recursion, and then either `nu` or `phi` and `tau` of each latent process.
 #[derive(Debug, Clone)]
 pub(super) struct Layout {
     pub recursion: Recursion,
     pub approximate: bool,
+    pub student: bool,
     /// The places of the system's series among all series.
     pub members: Vec<usize>,
     /// The latent process of each member; zero if there is none.
@@ -81,6 +83,8 @@ pub(super) struct Parameters {
     /// Empty in scalar BEKK.
     pub variances: Vec<Garch>,
     pub processes: Vec<Process>,
+    /// `None` for normal errors.
+    pub student: Option<StudentErrors>,
 }
 
 impl Layout {
@@ -121,7 +125,7 @@ impl Layout {
         }
     }
 
-    /// Where the latent processes' parameters begin.
+    /// Where `nu` or the latent processes' parameters begin.
     pub fn latent_start(&self) -> usize {
         let (size, matrices) = (self.size(), usize::from(!self.approximate));
         let rest = match self.recursion {
@@ -132,7 +136,7 @@ impl Layout {
     }
 
     pub fn dimension(&self) -> usize {
-        self.latent_start() + 2 * self.processes
+        self.latent_start() + 2 * self.processes + usize::from(self.student)
     }
 
     /// What a sampler moves together: the mean; all the rest; and then that in three parts.
@@ -193,6 +197,9 @@ impl Layout {
                 }
             }
         }
+        if self.student {
+            prior.push(scope.scalar("nu", above(2.0), Distribution::DEGREES_OF_FREEDOM)?);
+        }
         self.extend_latent_prior(overrides, prior)
     }
 
@@ -241,8 +248,10 @@ impl Layout {
                 (&long_run * (1.0 - b - c), long_run, variances.chunks(3).map(garch).collect())
             }
         };
-        let processes = Process::all(&values[self.latent_start()..self.dimension()]);
-        Parameters { mu, lags, b, c, intercept, first, variances, processes }
+        let last = &values[self.latent_start()..];
+        let (processes, student) =
+            (Process::all(&last[..2 * self.processes]), self.student.then(|| StudentErrors { nu: last[0] }));
+        Parameters { mu, lags, b, c, intercept, first, variances, processes, student }
     }
 
     /// Parameters that reproduce the least-squares fit.
@@ -263,6 +272,7 @@ impl Layout {
             Recursion::Dcc => values.extend(Correlation::pairs(size).map(|(i, j)| fit.correlation(i, j))),
         }
         values.extend((0..self.processes).flat_map(|_| [process.phi, process.tau]));
+        values.extend(self.student.then_some(7.0));
         values
     }
 }

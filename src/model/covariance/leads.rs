@@ -1,7 +1,8 @@
 //! Where the posterior of a system is apt to have a long tail.
 //!
 //! As `b + c` nears 1 the data cease to bound the covariance's floor from below. As `phi` nears 1 a latent
-//! process can stand in for the level of its series. As DCC's `b` nears 0 the data say nothing of `c`.
+//! process can stand in for the level of its series. As DCC's `b` nears 0 the data say nothing of `c`. Under
+//! light tails they do not bound `nu`.
 
 use super::intercept::Bekk;
 use super::layout::{Layout, Recursion};

@@ -14,6 +14,7 @@ mod product;
 mod spec;
 mod state;
 mod stationary;
+mod student_errors;
 mod system;
 mod system_state;
 #[cfg(test)]

@@ -67,9 +67,14 @@ impl Model for CovarianceModel {
         Trajectories::new(self).quantities()
     }
 
-    fn path_sampler<'a>(&'a self, seed: u64, observer: &'a dyn Observer) -> PathSampler<'a> {
+    fn path_sampler<'a>(
+        &'a self,
+        seed: u64,
+        wanted: &'a [bool],
+        observer: &'a dyn Observer,
+    ) -> PathSampler<'a> {
         let (mut trajectories, mut rng) = (Trajectories::new(self), stream(seed, "paths", 0));
-        Box::new(move |draw, visitor| trajectories.draw(draw, &mut rng, observer, visitor))
+        Box::new(move |draw, visitor| trajectories.draw(draw, wanted, &mut rng, observer, visitor))
     }
 
     fn into_job<J: FromSampler>(self, choice: &KernelChoice) -> J {

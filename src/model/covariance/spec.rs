@@ -18,6 +18,9 @@ pub(crate) struct CovarianceSpec {
     pub separate: bool,
     /// The mean's coefficients and the long-run matrix are fixed by least squares.
     pub approximate: bool,
+    /// The errors are multivariate t, which rules out latent processes. Runs with normal errors do not record it.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub student: bool,
 }
 
 impl CovarianceSpec {
@@ -28,7 +31,14 @@ impl CovarianceSpec {
 
     /// The exact joint model without latent processes.
     pub fn plain(recursion: Recursion) -> Self {
-        Self { recursion, latent: false, groups: Vec::new(), separate: false, approximate: false }
+        Self {
+            recursion,
+            latent: false,
+            groups: Vec::new(),
+            separate: false,
+            approximate: false,
+            student: false,
+        }
     }
 
     pub fn approximated(self) -> Self {
@@ -38,7 +48,13 @@ impl CovarianceSpec {
     /// The name that `--covariance` takes.
     pub fn family(&self) -> String {
         let recursion = if self.recursion == Recursion::Sbekk { "sbekk" } else { "dcc" };
-        format!("{}{recursion}", if self.latent { "msf-" } else { "" })
+        let kind = [(self.latent, "msf-"), (self.student, "t-")].into_iter().find(|(applies, _)| *applies);
+        format!("{}{recursion}", kind.map_or("", |(_, prefix)| prefix))
+    }
+
+    /// Whether any two of so many series are in one system.
+    pub fn joins_series(&self, size: usize) -> bool {
+        self.layouts(size).is_ok_and(|layouts| layouts.iter().any(|layout| layout.size() > 1))
     }
 
     /// `var1-msf-sbekk-aabbcc`, where the letters are the groups of the series.
@@ -76,6 +92,7 @@ impl CovarianceSpec {
             let layout = Layout {
                 recursion: self.recursion,
                 approximate: self.approximate,
+                student: self.student && !self.latent,
                 groups: if shares_processes { groups.clone() } else { vec![0; members.len()] },
                 processes: if shares_processes { count } else { usize::from(self.latent) },
                 members,

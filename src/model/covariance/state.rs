@@ -22,6 +22,12 @@ impl CovarianceState {
         self.systems.iter().map(|(layout, _)| layout.size()).sum()
     }
 
+    /// The systems in which the portfolio has a position.
+    fn held(&self, weights: &[f64]) -> impl Iterator<Item = &SystemState> {
+        let is_held = |layout: &Layout| layout.members.iter().any(|&member| weights[member] != 0.0);
+        self.systems.iter().filter(move |(layout, _)| is_held(layout)).map(|(_, state)| state)
+    }
+
     /// The mean of the coming day's returns.
     pub fn mean(&self) -> DVector<f64> {
         let mut mean = DVector::zeros(self.size());
@@ -63,17 +69,25 @@ impl State for CovarianceState {
         Box::new(self.clone())
     }
 
-    fn tail_index(&self, _: &[f64], _: usize) -> f64 {
-        f64::INFINITY
+    fn tail_index(&self, weights: &[f64], _: usize) -> f64 {
+        self.held(weights)
+            .filter_map(SystemState::student)
+            .map(|errors| errors.nu)
+            .fold(f64::INFINITY, f64::min)
     }
 
-    /// Given the past it is normal, unless there are latent processes.
+    /// Given the past it is normal, or Student's t if one system of that kind holds it all.
     fn portfolio_law(&self, weights: &[f64]) -> Option<PortfolioLaw<'_>> {
-        self.systems.iter().all(|(layout, _)| layout.processes == 0).then(|| {
-            let weights = DVector::from_column_slice(weights);
-            let variance = weights.dot(&(self.covariance() * &weights));
-            PortfolioLaw::Normal { mean: weights.dot(&self.mean()), sd: variance.sqrt() }
-        })
+        if self.systems.iter().any(|(layout, _)| layout.processes > 0) {
+            return None;
+        }
+        let column = DVector::from_column_slice(weights);
+        let (mean, sd) = (column.dot(&self.mean()), column.dot(&(self.covariance() * &column)).sqrt());
+        match Vec::from_iter(self.held(weights).map(SystemState::student))[..] {
+            [Some(errors)] => Some(PortfolioLaw::Student { mean, scale: sd * errors.scale(), nu: errors.nu }),
+            [Some(_), ..] => None,
+            _ => Some(PortfolioLaw::Normal { mean, sd }),
+        }
     }
 }
 

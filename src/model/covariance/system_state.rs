@@ -5,6 +5,7 @@ use std::sync::Arc;
 use nalgebra::{DMatrix, DVector};
 
 use super::layout::Parameters;
+use super::student_errors::StudentErrors;
 use crate::math::logs::LN_2PI;
 use crate::math::random::{Generator, normal};
 
@@ -48,6 +49,10 @@ impl SystemState {
         }
     }
 
+    pub fn student(&self) -> Option<StudentErrors> {
+        self.parameters.student
+    }
+
     /// `H_t`, which leaves out the latent processes.
     pub fn covariance(&self) -> DMatrix<f64> {
         if self.parameters.variances.is_empty() {
@@ -62,9 +67,12 @@ impl SystemState {
     pub fn ln_density(&self, returns: &[f64]) -> f64 {
         let residual = DVector::from_column_slice(returns) - &self.mean;
         self.covariance().cholesky().map_or(f64::NEG_INFINITY, |factor| {
-            -0.5 * (returns.len() as f64 * LN_2PI
-                + factor.ln_determinant()
-                + residual.dot(&factor.solve(&residual)))
+            let normaliser = returns.len() as f64 * LN_2PI + factor.ln_determinant();
+            let form = residual.dot(&factor.solve(&residual));
+            self.student().map_or(-0.5 * (normaliser + form), |errors| {
+                let log = (form / (errors.nu - 2.0)).ln_1p();
+                errors.ln_density_over_normaliser(returns.len(), 1, log) - 0.5 * normaliser
+            })
         })
     }
 
@@ -88,7 +96,8 @@ impl SystemState {
         for (latent, process) in self.latent.iter_mut().zip(&self.parameters.processes) {
             *latent = process.phi * *latent + normal(rng) / process.tau.sqrt();
         }
-        let noise = DVector::from_fn(groups.len(), |_, _| normal(rng));
+        let radius = self.student().map_or(1.0, |errors| errors.factor(rng));
+        let noise = DVector::from_fn(groups.len(), |_, _| radius * normal(rng));
         let mut returns = match self.covariance().cholesky() {
             Some(factor) => factor.unpack() * noise,
             None => DVector::from_element(groups.len(), f64::NAN),

@@ -43,6 +43,8 @@ fn the_vector_path_agrees_with_its_plain_twin() {
             for spec in [
                 plain.clone().approximated(),
                 CovarianceSpec { groups, separate: true, ..plain.clone() },
+                CovarianceSpec { student: true, ..plain.clone() },
+                CovarianceSpec { student: true, ..plain.clone().approximated() },
                 plain,
             ] {
                 let model = bind(&spec, &noise(series, days));

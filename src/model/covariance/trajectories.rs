@@ -5,7 +5,8 @@ use super::product::CovarianceModel;
 use crate::Result;
 use crate::control::Observer;
 use crate::math::random::Generator;
-use crate::model::interface::{PathVisitor, Quantity};
+use crate::model::copula::student_dependence;
+use crate::model::interface::{Measure, PathVisitor, Quantity};
 use crate::model::prior::Correlation;
 
 pub(super) struct Trajectories<'a> {
@@ -27,6 +28,9 @@ impl<'a> Trajectories<'a> {
             all.extend(
                 Correlation::pairs(layout.size()).map(|(i, j)| Quantity::Correlation(members[i], members[j])),
             );
+            for (i, j) in Correlation::pairs(layout.size()).filter(|_| layout.student) {
+                all.extend(Measure::ALL.map(|measure| Quantity::Dependence(measure, members[i], members[j])));
+            }
             for (process, name) in layout.process_names().enumerate() {
                 let scaled = members.iter().zip(&layout.groups).filter(|(_, group)| **group == process);
                 all.push(Quantity::Latent(name, scaled.map(|(member, _)| *member).collect()));
@@ -38,6 +42,7 @@ impl<'a> Trajectories<'a> {
     pub fn draw(
         &mut self,
         point: &[f64],
+        wanted: &[bool],
         rng: &mut Generator,
         observer: &dyn Observer,
         visitor: &mut PathVisitor,
@@ -47,17 +52,25 @@ impl<'a> Trajectories<'a> {
             let (values, size, count) = (&values[span], system.layout.size(), system.layout.processes);
             let path = if count > 0 { smoother.draw(system, values, rng, observer)? } else { Vec::new() };
             observer.stop_if_asked()?;
+            let pairs = size * (size - 1) / 2;
+            let measures = if system.layout.student { Measure::ALL.len() * pairs } else { 0 };
+            let has_measures = wanted[first + size + pairs..][..measures].contains(&true);
             system.run(values, |day, state, _| {
                 let (covariance, ln_g) = (state.covariance(), &path[day * count..][..count]);
                 let spreads = covariance.diagonal().map(f64::sqrt);
                 let scale = |i: usize| ln_g.get(system.layout.groups[i]).map_or(1.0, |x| (0.5 * x).exp());
                 let volatilities = (0..size).map(|i| spreads[i] * scale(i));
                 let correlations =
-                    Correlation::pairs(size).map(|(i, j)| covariance[(i, j)] / (spreads[i] * spreads[j]));
-                let all = volatilities.chain(correlations).chain(ln_g.iter().map(|x| x.exp()));
+                    || Correlation::pairs(size).map(|(i, j)| covariance[(i, j)] / (spreads[i] * spreads[j]));
+                let errors = state.student().filter(|_| has_measures).into_iter();
+                let dependence = errors.flat_map(|errors| {
+                    correlations().flat_map(move |rho| student_dependence(&[rho], errors.nu).values())
+                });
+                let all =
+                    volatilities.chain(correlations()).chain(dependence).chain(ln_g.iter().map(|x| x.exp()));
                 all.enumerate().for_each(|(place, value)| visitor(first + place, day, value));
             });
-            first += size * (size + 1) / 2 + count;
+            first += size + pairs + measures + count;
         }
         Ok(())
     }

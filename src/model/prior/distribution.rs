@@ -132,6 +132,10 @@ impl Distribution {
         Self::plain(Shape::LogNormal { meanlog, sdlog })
     }
 
+    pub const fn beta(a: f64, b: f64) -> Self {
+        Self::plain(Shape::Beta { a, b })
+    }
+
     pub const fn shifted_exponential(shift: f64, rate: f64) -> Self {
         Self { shift, ..Self::plain(Shape::Exponential { rate }) }
     }

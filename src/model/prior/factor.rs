@@ -38,6 +38,13 @@ pub(crate) trait Factor: Send + Sync {
         vec![Root::None; self.dimension()]
     }
 
+    /// For each coordinate, whether its ends are bounds of its parameter.
+    fn bounded(&self) -> Vec<bool> {
+        let mut bounded: Vec<bool> = self.scalars().iter().map(|scalar| scalar.is_bounded()).collect();
+        bounded.resize(self.dimension(), false);
+        bounded
+    }
+
     /// The constraint at one end of a scalar's coordinate, given the parameters.
     fn bound(&self, place: usize, is_upper: bool, _parameters: &[f64]) -> Bound {
         Bound::of_scalar(self.scalars()[place], place, is_upper)
@@ -69,10 +76,7 @@ impl Factor for Scalar {
     }
 
     fn roots(&self) -> Vec<Root> {
-        vec![
-            [Root::None, Root::OneSided, Root::TwoSided]
-                [usize::from(self.range.0.is_finite()) + usize::from(self.range.1.is_finite())],
-        ]
+        vec![Root::of_range(self.range)]
     }
 
     fn ln_density(&self, parameters: &[f64]) -> f64 {

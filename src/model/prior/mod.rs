@@ -5,6 +5,7 @@ mod correlation;
 mod distribution;
 mod factor;
 mod naming;
+mod ordered;
 mod overrides;
 mod polynomial;
 pub(crate) mod recorded;
@@ -18,6 +19,7 @@ pub(crate) use correlation::Correlation;
 pub(crate) use distribution::Distribution;
 pub(crate) use factor::Factor;
 pub(crate) use naming::pair_names;
+pub(crate) use ordered::Ordered;
 pub(crate) use overrides::{Overrides, Scales};
 pub(crate) use polynomial::LagPolynomial;
 pub(crate) use role::{Kind, Role};
@@ -63,12 +65,7 @@ impl Prior {
 
     /// For each coordinate, whether its ends are bounds of its parameter.
     pub fn bounded(&self) -> Vec<bool> {
-        let mut bounded = Vec::new();
-        for (factor, span) in self.spans() {
-            bounded.extend(factor.scalars().iter().map(|scalar| scalar.is_bounded()));
-            bounded.resize(span.end, false);
-        }
-        bounded
+        self.factors.iter().flat_map(|factor| factor.bounded()).collect()
     }
 
     /// The constraint that a bounded coordinate has run into. `None` if it is far from both its ends.

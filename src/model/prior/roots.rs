@@ -19,6 +19,12 @@ pub(crate) enum Root {
 }
 
 impl Root {
+    /// With a root at each finite end.
+    pub(super) fn of_range((low, high): (f64, f64)) -> Self {
+        [Self::None, Self::OneSided, Self::TwoSided]
+            [usize::from(low.is_finite()) + usize::from(high.is_finite())]
+    }
+
     /// The factor's coordinate at a chain's, and the log of the Jacobian: not finite past a bound.
     pub(super) fn unfold(self, x: f64) -> (f64, f64) {
         if self == Self::None {

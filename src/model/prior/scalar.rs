@@ -56,6 +56,8 @@ pub(crate) struct Scalar {
     pub(super) kind: Kind,
     pub(super) distribution: Distribution,
     law: Uncut,
+    /// What the variable can take, and what its prior leaves of that.
+    own_range: (f64, f64),
     pub(super) range: (f64, f64),
     ln_mass: f64,
 }
@@ -84,7 +86,31 @@ impl Scalar {
                 range.0, range.1
             )));
         }
-        Ok(Self { name, keys, kind: Kind::Other, distribution, law, range: (low, high), ln_mass: mass.ln() })
+        Ok(Self {
+            name,
+            keys,
+            kind: Kind::Other,
+            distribution,
+            law,
+            own_range: range,
+            range: (low, high),
+            ln_mass: mass.ln(),
+        })
+    }
+
+    /// The same variable under a longer name, with the user's prior for that name if there is one.
+    pub fn variant(&self, suffix: &str, scope: &Scope) -> Result<Self> {
+        let own_keys = Vec::from_iter(self.keys.iter().map(|key| format!("{key}{suffix}")));
+        let chosen =
+            own_keys.iter().find_map(|key| scope.overrides.own.get(key)).filter(|_| !suffix.is_empty());
+        // Restoring a prior goes by the first key, and a constraint is written with the last.
+        let keys = [&own_keys[..1], &self.keys, &own_keys[1..]].concat();
+        Self::new(
+            format!("{}{suffix}", self.name),
+            keys,
+            self.own_range,
+            chosen.copied().unwrap_or(self.distribution),
+        )
     }
 
     pub fn of_kind(self, kind: Kind) -> Self {

@@ -1,4 +1,4 @@
-//! Volatilities, correlations and latent processes over the days, with their bands.
+//! Volatilities, dependence and latent processes over the days, with their bands.
 
 use super::axis::Timeline;
 use super::{BLUE, Figure, Shape, Subplot};
@@ -12,6 +12,19 @@ pub(crate) fn figure(paths: &Paths, kind: PathKind, most: usize) -> Option<Figur
         PathKind::Volatility => ("volatility", "Volatility", "sd", deviation.as_str()),
         PathKind::Correlation => ("correlation", "Correlation", "correlation", "each day's correlation"),
         PathKind::Latent => ("latent", "Latent processes", "g", "g, the factor on the variances of a group"),
+        PathKind::Tau => ("tau", "Kendall's tau", "tau", "each day's tau, given the days before"),
+        PathKind::LambdaLower => {
+            ("lower tail", "Lower tail dependence", "lambda", "each day's lower tail dependence")
+        }
+        PathKind::LambdaUpper => {
+            ("upper tail", "Upper tail dependence", "lambda", "each day's upper tail dependence")
+        }
+        PathKind::Regime => (
+            "regime",
+            "The high regime",
+            "probability",
+            "the probability of the high regime, first given all the days and then given only those before",
+        ),
     };
     let timeline = Timeline::of(&paths.days);
     let line =

@@ -12,9 +12,9 @@ use crate::report::plots::prior::MarginalPriors;
 use crate::report::plots::residuals::ResidualPlot;
 use crate::report::ranking_tables::{self, label};
 use crate::report::table::{Cell, Table};
-use crate::report::verdict::verdict;
+use crate::report::verdict::{on_moving_dependence, verdict};
 use crate::run::folder::Run;
-use crate::run::paths::{PathKind, PathSettings, posterior_paths};
+use crate::run::paths::{PathKind, PathSettings, path_counts, posterior_paths};
 use crate::run::ranking::{RankedModel, Ranking};
 
 /// Bytes of a compact page after which no further pair is begun.
@@ -104,6 +104,7 @@ fn overview(run: &Run, ranking: &Ranking, extent: Extent, observer: &dyn Observe
         .into_iter()
         .filter_map(Item::table),
     );
+    items.extend(on_moving_dependence(ranking).map(Item::Paragraph));
     if is_contest {
         items.extend([Item::heading("Bayes factors"), Item::Figure(leaders.bayes_factors())]);
     }
@@ -116,40 +117,44 @@ fn overview(run: &Run, ranking: &Ranking, extent: Extent, observer: &dyn Observe
         items.extend(residuals(ranking, extent.limit(if run.plan.panels.len() > 1 { 3 } else { 6 }))?);
     }
     items.push(Item::heading("Paths"));
-    for model in models_with_paths(ranking) {
-        items.extend(paths(model, ranking, run.plan.sampler.seed, extent, observer)?);
+    let mut drawn: Vec<PathKind> = Vec::new();
+    // The best model, and then each that is the best to have a further kind of path.
+    for model in &ranking.models {
+        observer.stop_if_asked()?;
+        let mut counts = path_counts(ranking, model)?;
+        if counts.keys().any(|kind| !drawn.contains(kind)) {
+            // Its margins are much like those above, which a covariance model's are not.
+            counts.retain(|kind, _| !(model.model.spec.copula().is_some() && drawn.contains(kind)));
+            drawn.extend(counts.keys());
+            items.extend(paths(model, ranking, counts, run.plan.sampler.seed, extent, observer)?);
+        }
     }
     Ok(items)
 }
 
-/// The best model, and then each that is the best to have a further kind of path.
-fn models_with_paths(ranking: &Ranking) -> impl Iterator<Item = &RankedModel> {
-    let mut kinds_shown = 0;
-    ranking.models.iter().filter(move |model| {
-        let kinds = model.model.spec.path_kinds();
-        let is_new = kinds > kinds_shown;
-        kinds_shown = kinds_shown.max(kinds);
-        is_new
-    })
-}
-
+/// `counts` has the number of paths of each kind to draw.
 fn paths(
     model: &RankedModel,
     ranking: &Ranking,
+    mut counts: IndexMap<PathKind, usize>,
     seed: u64,
     extent: Extent,
     observer: &dyn Observer,
 ) -> Result<Vec<Item>> {
     const MOST_PANELS: usize = 21;
-    const MOST_VALUES: usize = 5_000_000;
-    let (mut items, mut kinds) =
-        (Vec::new(), vec![PathKind::Volatility, PathKind::Correlation, PathKind::Latent]);
-    let size = ranking.returns.names().len();
-    // Each series has a volatility and at most one latent process, and each pair a correlation.
-    if size * (size + 3) / 2 * ranking.observations() > MOST_VALUES {
-        kinds.retain(|kind| *kind != PathKind::Correlation);
-        items.push(Item::Paragraph("There are too many pairs of series to draw their correlations.".into()));
+    const MOST_PAIRS_WITH_MEASURES: usize = 6;
+    let mut remarks = Vec::new();
+    if counts.get(&PathKind::Tau).is_some_and(|pairs| *pairs > MOST_PAIRS_WITH_MEASURES) {
+        counts
+            .retain(|kind, _| ![PathKind::Tau, PathKind::LambdaLower, PathKind::LambdaUpper].contains(kind));
+        remarks
+            .push("Each pair's tau and tail dependences follow its correlation. `sklar paths` gives them.");
     }
+    if counts.values().sum::<usize>() * ranking.observations() > PathSettings::MOST_VALUES {
+        counts.retain(|kind, _| [PathKind::Volatility, PathKind::Latent].contains(kind));
+        remarks.push("There are too many pairs of series to draw their correlations.");
+    }
+    let kinds = Vec::from_iter(PathKind::ALL.into_iter().filter(|kind| counts.contains_key(kind)));
     let paths = posterior_paths(
         ranking,
         model,
@@ -157,7 +162,10 @@ fn paths(
     )?;
     let figures =
         kinds.iter().filter_map(|&kind| figures::paths::figure(&paths, kind, extent.limit(MOST_PANELS)));
-    Ok(figures.map(Item::Figure).chain(items).collect())
+    Ok(figures
+        .map(Item::Figure)
+        .chain(remarks.into_iter().map(|remark| Item::Paragraph(remark.into())))
+        .collect())
 }
 
 /// For two series the leading copula models side by side; for more, the pairs under the best.
