@@ -9,7 +9,8 @@ use std::time::{Duration, Instant};
 
 use sklar::{Model, Returns, Target};
 
-const COPULAS: &str = "independence gaussian t frank clayton clayton180 gumbel gumbel180 bb1 bb7 sjc";
+const COPULAS: &str = "independence gaussian t frank clayton clayton180 gumbel gumbel180 bb1 bb7 sjc \
+    t+dcc t+adcc t+gas gumbel+gas t+switching";
 
 /// The median time of a call over a second of them, which neither a cold cache nor another process moves.
 fn microseconds<T>(mut work: impl FnMut() -> T) -> f64 {

@@ -13,14 +13,21 @@ pub(crate) fn get<S: Simd>(simd: S, values: &Across) -> Lanes<S> {
     Lanes::load(simd, values, 0)
 }
 
-/// The first `days` of some columns, by step within a stretch and then by column. Zero past the last day.
-pub(crate) fn side_by_side(columns: &[Vec<f64>], days: usize) -> Vec<Across> {
-    let steps = days.div_ceil(LANES);
-    let mut all = vec![[0.0; LANES]; steps * columns.len()];
-    for (index, column) in columns.iter().enumerate() {
-        for (lane, stretch) in column[..days].chunks(steps.max(1)).enumerate() {
-            let rows = all.chunks_exact_mut(columns.len());
-            rows.zip(stretch).for_each(|(row, value)| row[index][lane] = *value);
+/// Columns of whole vectors, by step within a stretch and then by column.
+pub(crate) fn side_by_side(columns: &[Vec<f64>]) -> Vec<Across> {
+    let steps = columns[0].len() / LANES;
+    let mut all = Vec::with_capacity(steps * columns.len());
+    let stretches =
+        Vec::from_iter(columns.iter().map(|column| -> [&[f64]; LANES] {
+            std::array::from_fn(|lane| &column[lane * steps..][..steps])
+        }));
+    for step in 0..steps {
+        for own in &stretches {
+            let mut across = [0.0; LANES];
+            for lane in 0..LANES {
+                across[lane] = own[lane][step];
+            }
+            all.push(across);
         }
     }
     all
@@ -50,8 +57,8 @@ pub(crate) fn triangle(row: usize) -> usize {
 
 #[inline(always)]
 pub(crate) fn add_products<S: Simd>(mut sum: Lanes<S>, left: &[Across], right: &[Across]) -> Lanes<S> {
-    for (left, right) in left.iter().zip(right) {
-        sum = get(sum.simd(), left).mul_add(get(sum.simd(), right), sum);
+    for at in 0..left.len() {
+        sum = get(sum.simd(), &left[at]).mul_add(get(sum.simd(), &right[at]), sum);
     }
     sum
 }

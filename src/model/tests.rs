@@ -143,8 +143,7 @@ fn priors() -> Vec<(String, Prior)> {
     let pair = |copula: &str| spec("zero const normal, zero const normal", copula);
     let moving =
         ["t+dcc", "gaussian+adcc", "gumbel+gas", "t+switching", "frank+switching", "clayton+switching"];
-    let defaults =
-        varied_specs().into_iter().chain(larger).chain(moving.map(pair)).map(|spec| (spec, Overrides::new()));
+    let defaults = varied_specs().into_iter().chain(larger).map(|spec| (spec, Overrides::new()));
     let of_dynamics: Overrides = toml::from_str(
         r#"
         copula_theta = { distribution = "normal", mean = 1, sd = 2 }
@@ -159,6 +158,7 @@ fn priors() -> Vec<(String, Prior)> {
     let chosen = (spec("ar2 garch t, const gjr std, zero const normal", "t"), own);
     defaults
         .chain([chosen])
+        .chain(moving.map(|name| (pair(name), Overrides::new())))
         .chain(chosen_moving)
         .map(|(spec, own)| (spec.id(), spec.prior(&names(spec.margins.len()), &own).unwrap()))
         .collect()

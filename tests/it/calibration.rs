@@ -22,7 +22,11 @@ fn from_prior(id: &str, names: &[String], rng: &mut Generator) -> Vec<f64> {
                 "ar1" | "rho" => 2.0 * uniform - 1.0,
                 "alpha1" => 2.0 * uniform,
                 "gamma1" => 4.0 * uniform - 2.0,
-                "beta1" => uniform,
+                "beta1" | "beta" => uniform,
+                "alpha" if id.contains("gas") => 0.1 * exponential,
+                "alpha" => uniform,
+                "gamma" if id.contains("adcc") => 2.0 * uniform,
+                "stay" => uniform.powf(1.0 / 20.0),
                 "nu" => 2.0 + 10.0 * exponential,
                 "xi" => (0.5 * normal).exp(),
                 "theta" if id.contains("frank") => 10.0 * normal,
@@ -40,7 +44,13 @@ fn from_prior(id: &str, names: &[String], rng: &mut Generator) -> Vec<f64> {
         };
         let correlation =
             |i: usize, j: usize| f64::from(i == j) + get(format!("copula_rho_{}_{}", SERIES[j], SERIES[i]));
+        let of_copula = |name: &str| get(format!("copula_{name}"));
+        let is_in_order = ["rho", "theta"]
+            .map(|name| [of_copula(&format!("{name}_low")), of_copula(&format!("{name}_high"))].is_sorted());
         if SERIES.into_iter().all(is_stationary)
+            && is_in_order == [true; 2]
+            && (!id.contains("dcc")
+                || of_copula("alpha") + 0.5 * of_copula("gamma") + of_copula("beta") < 1.0)
             && nalgebra::DMatrix::from_fn(4, 4, correlation).cholesky().is_some()
         {
             return values;
@@ -62,7 +72,7 @@ struct Design {
     shortfall: f64,
     /// In one parameter of one model.
     bias: f64,
-    /// In a parameter of the margin that the eleven copulas share.
+    /// In a parameter of the margin that the copulas share.
     shared_bias: f64,
 }
 
@@ -199,7 +209,11 @@ fn calibrate(design: &Design) {
     let copulas = "independence gaussian t frank clayton clayton180 gumbel gumbel180 bb1 bb7 sjc".split(' ');
     let wider = [("ar1-gjr-sstd", 1), ("ar1+bl1.1-const-normal", 1), ("const-const-t-t", 4)]
         .map(|(id, size)| (id.to_owned(), size));
-    let cases = copulas.map(|copula| (format!("ar1-garch-t-{copula}"), 2)).chain(wider);
+    calibrate_models(design, copulas.map(|copula| (format!("ar1-garch-t-{copula}"), 2)).chain(wider));
+}
+
+/// Each case is an id and a number of series.
+fn calibrate_models(design: &Design, cases: impl Iterator<Item = (String, usize)>) {
     let [mut own, mut shared] = [(); 2].map(|()| BTreeMap::<String, Vec<Errors>>::new());
     let mut failures = Vec::new();
     for (case, (id, size)) in cases.enumerate() {
@@ -255,6 +269,26 @@ fn full_runs_give_uniform_ranks() {
         bias,
         shared_bias: bias / 11f64.sqrt(),
     });
+}
+
+/// The margins have no memory, so the simulated days are exactly those of the model.
+#[test]
+#[ignore = "takes a CPU minute"]
+fn moving_copulas_give_uniform_ranks() {
+    let runs = repetitions("SKLAR_CALIBRATION_RUNS", 16);
+    let bias = 6.4 / (runs as f64).sqrt();
+    let design = Design {
+        proposal: Proposal::default(),
+        runs,
+        days: 200,
+        steps: None,
+        shortfall: 0.0,
+        bias,
+        shared_bias: bias / 7f64.sqrt(),
+    };
+    let copulas =
+        "t+dcc gaussian+adcc t+gas clayton+gas gumbel180+gas t+switching frank+switching".split(' ');
+    calibrate_models(&design, copulas.map(|copula| (format!("zero-const-std-{copula}"), 2)));
 }
 
 /// The truth is a run with a quarter of all the others' draws, unless `SKLAR_COVERAGE_TRUTH` gives it. Errors that are right cover it 95 times in 100,

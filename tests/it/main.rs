@@ -24,6 +24,7 @@ mod install;
 mod later_commands;
 mod layers;
 mod long_runs;
+mod moving;
 mod overwriting;
 mod reading;
 mod reading_layouts;

@@ -96,6 +96,44 @@ fn the_default_comparison_matches_the_reference_posteriors() {
     }
 }
 
+/// The cases of a wider table whose dependence moves, each with its data and flags.
+fn moving_cases(table: &str) -> Vec<(String, Value)> {
+    let with_words = |case: &Value| {
+        let (data, flags) = (case["data"].as_str().unwrap(), case["arguments"].as_str().unwrap());
+        let data = if data == "ecb_rates.csv" { "EXAMPLE".into() } else { format!("SHARED/data/{data}") };
+        let moves = ["dcc", "gas", "switching", "sbekk"].iter().any(|kind| flags.ends_with(kind));
+        (moves && !flags.contains("--variance")).then(|| (format!("{data} {flags}"), case.clone()))
+    };
+    reference(table).as_array().unwrap().iter().filter_map(with_words).collect()
+}
+
+#[test]
+#[ignore = "needs ../shared"]
+fn moving_dependence_matches_the_reference_likelihoods_and_posteriors() {
+    let (sandbox, [likelihoods, posteriors]) =
+        (Sandbox::new(), ["wider_likelihoods.json", "wider_posteriors.json"].map(moving_cases));
+    assert!(likelihoods.len() >= 12 && posteriors.len() >= 7);
+    for (words, case) in likelihoods {
+        sandbox.write("at.json", case["at"].to_string());
+        let found = sandbox.json(&format!("loglik {words} --at at.json"));
+        assert_near(number(&found["log_likelihood"]), number(&case["log_likelihood"]), 1e-5, &words);
+    }
+    for (words, case) in posteriors {
+        let result = Sandbox::new().json(&format!("compare {words}"));
+        let found = &result["models"][0];
+        assert!(!warns(&result, ""), "{words}: {}", result["warnings"]);
+        assert_near(number(&found["log_evidence"]["value"]), number(&case["log_evidence"]), 0.05, &words);
+        for (name, mean) in entries(&case["mean"]) {
+            assert_near(
+                number(&found["parameters"][name]["mean"]),
+                number(mean),
+                0.15 * number(&case["sd"][name]),
+                name,
+            );
+        }
+    }
+}
+
 #[test]
 #[ignore = "needs ../shared"]
 fn four_series_under_the_t_copula_mix_with_the_defaults() {

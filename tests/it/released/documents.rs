@@ -24,6 +24,15 @@ const CORRECTED: &[&str] = &[
     "backtest_evt.methods[1].var_nse:",
 ];
 
+/// Whether a difference lies in a path's band, which the release took from moments where it is now a quantile,
+/// or in the classical fit that it left null for a covariance model. `moving` tests both.
+fn is_improved(difference: &str) -> bool {
+    let (place, change) = difference.split_once(": ").unwrap();
+    let is_of_band =
+        place.starts_with("paths_") && (place.contains("].lower[") || place.contains("].upper["));
+    is_of_band || (place.ends_with(".ifm") && change.starts_with("was null and is {"))
+}
+
 /// The first few differences of each command in a paragraph of the table.
 fn differences(paragraph: &str) -> Vec<String> {
     let (sandbox, mut found) = (sandbox_with("released/inputs"), Vec::new());
@@ -36,7 +45,9 @@ fn differences(paragraph: &str) -> Vec<String> {
             other => panic!("{other} is no kind of number"),
         };
         let (then, now) = (recorded(&format!("released/{}", words[0])), sandbox.json(&words[2..].join(" ")));
-        let is_kept = |difference: &String| !CORRECTED.iter().any(|place| difference.starts_with(place));
+        let is_kept = |difference: &String| {
+            !is_improved(difference) && !CORRECTED.iter().any(|place| difference.starts_with(place))
+        };
         found.extend(likeness.differences(words[0], &then, &now).into_iter().filter(is_kept).take(5));
     }
     found

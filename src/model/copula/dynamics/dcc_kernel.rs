@@ -70,13 +70,14 @@ pub(super) fn log_likelihood(
     let quantiles =
         Some(Quantiles::of(law, uniforms)).filter(|own| own.are_moderate && weights.intercept >= 0.0)?;
     let entry = |i: usize, j: usize| if i == j { 1.0 } else { long_run[Correlation::index(size, j, i)] };
-    let recursion = Recursion {
-        weights,
-        long_run: (0..size).flat_map(|i| (0..=i).map(move |j| entry(i, j))).collect(),
-        size,
-    };
-    let steps = side_by_side(&quantiles.columns, days);
-    let joint = vectorised!(simd => recursion.joint_deviance(simd, law.eta, &steps, days));
+    let recursion =
+        Recursion { weights, long_run: (0..size).flat_map(|i| (0..=i).map(move |j| entry(i, j))).collect() };
+    let steps = side_by_side(&quantiles.columns);
+    let joint = vectorised!(simd => match size {
+        // A copy whose loops are known to be short is twice as fast.
+        2 => recursion.joint_deviance(simd, 2, law.eta, &steps, days),
+        _ => recursion.joint_deviance(simd, size, law.eta, &steps, days),
+    });
     let constants = days as f64 * (1..size).map(|partners| law.ln_peak_given(partners)).sum::<f64>();
     Some(constants + 0.5 * ((1.0 + law.eta) * quantiles.total_deviance - joint)).filter(|sum| sum.is_finite())
 }
@@ -85,33 +86,35 @@ struct Recursion {
     weights: Weights,
     /// A packed lower triangle, as `Q` is.
     long_run: Vec<f64>,
-    size: usize,
 }
 
 impl Recursion {
     #[inline(always)]
     fn advance<S: Simd>(&self, simd: S, matrix: &mut [Across], quantiles: &[Across]) {
         let Weights { intercept, news, falls, decay } = self.weights;
-        for i in 0..self.size {
+        for i in 0..quantiles.len() {
             let own = get(simd, &quantiles[i]);
-            let (own_news, own_fall) = (own * news, own.min(0.0) * falls);
-            let row = matrix[triangle(i)..][..=i].iter_mut().zip(&self.long_run[triangle(i)..]);
-            for ((entry, long_run), other) in row.zip(quantiles) {
-                let other = get(simd, other);
-                let drive = own_fall.mul_add(other.min(0.0), own_news.mul_add(other, intercept * long_run));
-                get(simd, entry).mul_add(decay, drive).store(entry, 0);
+            for j in 0..i + 1 {
+                let (other, at) = (get(simd, &quantiles[j]), triangle(i) + j);
+                let mut drive = (own * news).mul_add(other, intercept * self.long_run[at]);
+                if falls != 0.0 {
+                    drive = (own.min(0.0) * falls).mul_add(other.min(0.0), drive);
+                }
+                get(simd, &matrix[at]).mul_add(decay, drive).store(&mut matrix[at], 0);
             }
         }
     }
 
     /// The sum over the days of the correlations' log determinant, and of the weighted log of the quadratic form.
     #[inline(always)]
-    fn joint_deviance<S: Simd>(&self, simd: S, eta: f64, steps: &[Across], days: usize) -> f64 {
-        let (size, zero) = (self.size, Lanes::splat(simd, 0.0));
-        let [mut matrix, mut factor, mut solved] =
-            [triangle(size), triangle(size), size].map(|n| vec![[0.0; LANES]; n]);
+    fn joint_deviance<S: Simd>(&self, simd: S, size: usize, eta: f64, steps: &[Across], days: usize) -> f64 {
+        /// Below this, `1 + eta form` would round away digits of the form.
+        const LEAST_ETA_OF_PRODUCTS: f64 = 1e-3;
+        let mut work = vec![[0.0; LANES]; 2 * triangle(size) + size];
+        let (matrix, rest) = work.split_at_mut(triangle(size));
+        let (factor, solved) = rest.split_at_mut(triangle(size));
         for quantiles in steps.chunks_exact(size) {
-            self.advance(simd, &mut matrix, quantiles);
+            self.advance(simd, matrix, &quantiles[..size]);
         }
         let carried = self.weights.decay.powi((steps.len() / size) as i32);
         matrix
@@ -119,35 +122,60 @@ impl Recursion {
             .zip(&self.long_run)
             .for_each(|(entry, first)| *entry = chained(entry, carried, *first));
 
-        let (mut determinants, mut forms, mut logs) = (LogSum::new(simd), zero, zero);
-        let mut overshoot = get(simd, &overshoots(days));
+        let (mut determinants, mut products, zero) =
+            (LogSum::new(simd), LogSum::new(simd), Lanes::splat(simd, 0.0));
+        let (mut forms, mut logs, mut overshoot) = (zero, zero, get(simd, &overshoots(days)));
         for quantiles in steps.chunks_exact(size) {
-            for i in 0..size {
-                let row = &matrix[triangle(i)..][..=i];
-                let pivot = factorise_row(simd, row, &mut factor, &mut solved);
-                if i > 0 {
-                    determinants.add(overshoot.if_negative(pivot / get(simd, &row[i]), 1.0));
-                }
-            }
-            let mut form = zero;
-            for i in 0..size {
-                let scaled = get(simd, &quantiles[i]) * get(simd, &matrix[triangle(i) + i]).sqrt();
-                let white = add_products(scaled, &factor[triangle(i)..][..i], &solved);
-                white.store(&mut solved[i], 0);
-                form = (white * white).mul_add(get(simd, &factor[triangle(i) + i]), form);
-            }
+            let (determinant, form) = match (&*matrix, &quantiles[..size]) {
+                ([first, both, second], [x, y]) => of_pair([first, both, second, x, y], simd),
+                (matrix, quantiles) => of_many(simd, matrix, quantiles, factor, solved),
+            };
+            determinants.add(overshoot.if_negative(determinant, 1.0));
             forms += form;
-            if eta > 0.0 {
+            if eta > LEAST_ETA_OF_PRODUCTS {
+                products.add(form.mul_add(eta, 1.0));
+            } else if eta > 0.0 {
                 logs += (form * eta).ln_1p();
             }
-            self.advance(simd, &mut matrix, quantiles);
+            self.advance(simd, matrix, &quantiles[..size]);
             overshoot = overshoot + 1.0;
         }
         determinants.total()
             + match forms.sum() {
                 forms if forms.is_nan() || forms > 1e300 => f64::NAN,
                 forms if eta == 0.0 => forms,
-                _ => (1.0 / eta + size as f64) * logs.sum(),
+                _ => (1.0 / eta + size as f64) * (logs.sum() + products.total()),
             }
     }
+}
+
+/// The determinant of the correlations, not positive unless they are definite, and the quadratic form.
+#[inline(always)]
+fn of_many<S: Simd>(
+    simd: S,
+    matrix: &[Across],
+    quantiles: &[Across],
+    factor: &mut [Across],
+    solved: &mut [Across],
+) -> (Lanes<S>, Lanes<S>) {
+    let (mut determinant, mut form) = (Lanes::splat(simd, 1.0), Lanes::splat(simd, 0.0));
+    for i in 0..quantiles.len() {
+        let row = &matrix[triangle(i)..][..i + 1];
+        determinant = determinant * factorise_row(simd, row, factor, solved).max(0.0) / get(simd, &row[i]);
+    }
+    for i in 0..quantiles.len() {
+        let scaled = get(simd, &quantiles[i]) * get(simd, &matrix[triangle(i) + i]).sqrt();
+        let white = add_products(scaled, &factor[triangle(i)..][..i], solved);
+        white.store(&mut solved[i], 0);
+        form = (white * white).mul_add(get(simd, &factor[triangle(i) + i]), form);
+    }
+    (determinant, form)
+}
+
+/// The same from the entries of a pair's `Q`, and then its quantiles.
+#[inline(always)]
+fn of_pair<S: Simd>([first, both, second, x, y]: [&Across; 5], simd: S) -> (Lanes<S>, Lanes<S>) {
+    let (rho, x) = (get(simd, both) / (get(simd, first) * get(simd, second)).sqrt(), get(simd, x));
+    let (determinant, residual) = (rho.mul_add(-rho, 1.0), x.mul_add(-rho, get(simd, y)));
+    (determinant, x.mul_add(x, residual * residual / determinant))
 }

@@ -117,7 +117,7 @@ impl GasFilter {
 
     /// The sum of the log densities less their constants. `None` if a level leaves the kernel's range.
     fn sum_in_stretches(&self, terms: &Terms, days: usize) -> Option<f64> {
-        let (mean, steps) = (self.recursion.mean, side_by_side(&terms.columns, days));
+        let (mean, steps) = (self.recursion.mean, side_by_side(&terms.columns));
         let mut values = self.gaps(&steps)?;
         let length = values.len();
         let forget_padding = |values: &mut [Across]| {

@@ -84,9 +84,12 @@ fn the_vector_path_agrees_with_its_plain_twin() {
         for trial in 0..120 {
             let (days, spread) = ([5, 37, 130][trial % 3], [1.0, 1.0, 3.0, 20.0][trial % 4]);
             let point = Vec::from_iter((0..prior.dimension()).map(|_| 1.5 * normal(&mut rng) - 1.0));
-            let mut column =
-                || Vec::from_iter((0..days).map(|_| Student::NORMAL.cdf(spread * normal(&mut rng))));
-            let uniforms = Uniforms::from_columns(&Vec::from_iter((0..size).map(|_| column())));
+            // If all series lay far out at once, DCC's matrix would be singular to working precision.
+            let column = |series: usize| {
+                let spread = if series == trial / 4 % size { spread } else { 1.0 };
+                Vec::from_iter((0..days).map(|_| Student::NORMAL.cdf(spread * normal(&mut rng))))
+            };
+            let uniforms = Uniforms::from_columns(&Vec::from_iter((0..size).map(column)));
             let [parameters, nudged] =
                 [0.0, 1e-9].map(|by| prior.constrain(&Vec::from_iter(point.iter().map(|x| x + by))).0);
             let daily = copula.daily(&parameters, &uniforms);
