@@ -3,8 +3,10 @@
 use rand::RngExt;
 
 use super::chart::Chart;
+use super::copula::CopulaFit;
 use super::fitter::{Fitter, Method};
 use super::margin::{Likelihood, MarginFit, WarmStart};
+use super::nested_copulas::chart;
 use super::search::{HAIR, towards};
 use crate::Returns;
 use crate::math::optimise::maximise;
@@ -188,6 +190,46 @@ fn no_joint_fit_on_real_windows_is_below_random_starts_or_a_copula_that_it_conta
         shortfalls.extend((over_random.min(over_nested) < -SLACK).then_some(case));
     }
     assert!(shortfalls.is_empty(), "{shortfalls:?}");
+}
+
+#[test]
+#[ignore = "needs ../shared; SKLAR_WINDOWS sets its size"]
+fn moving_copulas_on_real_windows_are_seldom_below_random_starts_and_never_below_constant_ones() {
+    let (mut files, mut below) = (real_files(), 0);
+    files.retain(|columns| columns.len() > 1);
+    for case in cases(10) {
+        let rng = &mut stream(1, "moving", case);
+        let columns = pick(&files, rng);
+        let (first, window) = (rng.random_range(1..columns.len()), random_window(columns[0].len(), rng));
+        let transforms =
+            |at: usize| fitted(Margin::DEFAULT, &columns[at][window.clone()], None).transforms().to_vec();
+        let uniforms = Uniforms::from_columns(&[first - 1, first].map(transforms));
+        let copula: Copula = ["t+dcc", "gaussian+adcc", "t+gas", "gumbel180+gas", "t+switching"]
+            [case as usize % 5]
+            .parse()
+            .unwrap();
+        let fit = |copula: Copula| CopulaFit::to_uniforms(copula, uniforms.clone(), None, &()).unwrap();
+        let (found, prior) = (fit(copula), chart(copula, 2).unwrap());
+        let mut total = |point: &[f64]| copula.log_likelihood(&prior.constrain(point).0, &uniforms);
+        // Chaotic scores and regimes of a single day give spikes, which are no estimates.
+        let mut tame = |point: &[f64]| {
+            let is_spike = |x: &f64| x.abs() > 4.0 && copula.to_string().ends_with("switching");
+            if point[..2].iter().any(is_spike) { f64::NEG_INFINITY } else { total(point) }
+        };
+        let (random, at) = from_random_starts(&mut tame, &prior, &[&[0.0, 1.0]], (40, rng));
+        let gap = found.peak.value - random;
+        println!(
+            "{case} {copula} {} days: {gap:+.3} on random starts {:.3?} {at:.3?}",
+            window.len(),
+            found.parameters
+        );
+        assert!(
+            copula.nested(2).iter().all(|inner| fit(inner.model).peak.value < found.peak.value + SLACK),
+            "{case}"
+        );
+        below += u64::from(gap < -SLACK);
+    }
+    assert!(10 * below <= cases(10).count() as u64, "{below} are below");
 }
 
 /// How far each day's fit in a block of a backtest is below a fit from all starts.
