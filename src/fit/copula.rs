@@ -3,7 +3,7 @@
 use super::censored::{Censored, Precision};
 use super::margin::MarginFit;
 use super::nested_copulas::{above_nested, chart};
-use super::search::{best_peak, continued, has_bound};
+use super::search::{best_of_rough_peaks, continued, has_bound};
 use super::share::Share;
 use crate::control::Observer;
 use crate::math::optimise::Peak;
@@ -62,7 +62,7 @@ impl CopulaFit {
             let warm = continued(&mut total, nearby, &prior);
             let starts =
                 || Vec::from_iter(copula.guesses(&uniforms).iter().map(|guess| prior.start_near(guess)));
-            let peak = warm.unwrap_or_else(|| best_peak(&mut total, &starts()));
+            let peak = warm.unwrap_or_else(|| best_of_rough_peaks(&mut total, &starts()));
             if nearby.is_some() && prior.pulled_inside(&peak.point) == peak.point {
                 return Ok(peak);
             }

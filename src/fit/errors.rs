@@ -148,7 +148,7 @@ fn copula_stage<'a>(model: &'a CopulaGarch, steps: &'a TwoStep, fit: &'a CopulaF
         fit.copula.log_likelihood(&parameters[first..], &Uniforms::from_columns(&columns.collect::<Vec<_>>()))
     };
     let daily =
-        move |point: &[f64]| fit.copula.daily(&model.prior.constrain(point).0[first..], &fit.uniforms);
+        move |point: &[f64]| fit.copula.quick_daily(&model.prior.constrain(point).0[first..], &fit.uniforms);
     Stage { coordinates: first..model.dimension(), total: Box::new(total), daily: Box::new(daily) }
 }
 

@@ -1,6 +1,6 @@
 //! The search for a copula's peak from those of the copulas that it contains.
 
-use super::search::{HAIR, ROUGH_TOLERANCE, SAME_HEIGHT, TOLERANCE, higher, towards};
+use super::search::{HAIR, SAME_HEIGHT, TOLERANCE, higher, rough_peak, towards};
 use crate::Result;
 use crate::math::optimise::{Peak, maximise};
 use crate::mcmc::interruption::Stop;
@@ -36,7 +36,7 @@ pub(super) fn above_nested(
         let mut total = |point: &[f64]| {
             stop.or(|| objective(model, &point[..first], &smaller.constrain(&point[first..]).0))
         };
-        let special = maximise(&mut total, &start, ROUGH_TOLERANCE);
+        let special = rough_peak(&mut total, &start);
         let special = above_nested(objective, model, uniforms, special, stop)?;
         // A copula's few parameters leave no room for a hidden peak beside a case that fits far worse.
         if special.value < peak.value - 3.0 {

@@ -210,7 +210,7 @@ fn moving_copulas_on_real_windows_are_seldom_below_random_starts_and_never_below
             .unwrap();
         let fit = |copula: Copula| CopulaFit::to_uniforms(copula, uniforms.clone(), None, &()).unwrap();
         let (found, prior) = (fit(copula), chart(copula, 2).unwrap());
-        let mut total = |point: &[f64]| copula.log_likelihood(&prior.constrain(point).0, &uniforms);
+        let total = |point: &[f64]| copula.log_likelihood(&prior.constrain(point).0, &uniforms);
         // Chaotic scores and regimes of a single day give spikes, which are no estimates.
         let mut tame = |point: &[f64]| {
             let is_spike = |x: &f64| x.abs() > 4.0 && copula.to_string().ends_with("switching");

@@ -1,6 +1,6 @@
 //! Searches for the peak of a likelihood.
 
-use crate::math::optimise::{Peak, maximise};
+use crate::math::optimise::{Peak, maximise, maximise_roughly};
 use crate::model::prior::{Kind, Prior};
 
 /// The gain in log likelihood below which a search stops.
@@ -8,6 +8,10 @@ pub(crate) const TOLERANCE: f64 = 1e-9;
 
 /// The tolerance of a search that only has to tell one peak from another.
 pub(super) const ROUGH_TOLERANCE: f64 = 1e-3;
+
+pub(super) fn rough_peak(function: &mut dyn FnMut(&[f64]) -> f64, start: &[f64]) -> Peak {
+    maximise_roughly(function, start, ROUGH_TOLERANCE)
+}
 
 /// Heights that differ by less than this are taken for one peak's.
 pub(super) const SAME_HEIGHT: f64 = 1e-3;
@@ -32,6 +36,15 @@ pub(crate) fn best_peak(function: &mut dyn FnMut(&[f64]) -> f64, starts: &[Vec<f
     starts[1..].iter().fold(first, |best, start| {
         let peak = maximise(function, start, TOLERANCE);
         if peak.value > best.value + 1e-6 || !best.value.is_finite() { peak } else { best }
+    })
+}
+
+/// As `best_peak`, but a later start is followed to its top only if a rough search from it comes out ahead.
+pub(super) fn best_of_rough_peaks(function: &mut dyn FnMut(&[f64]) -> f64, starts: &[Vec<f64>]) -> Peak {
+    let first = maximise(function, &starts[0], TOLERANCE);
+    starts[1..].iter().fold(first, |best, start| match rough_peak(function, start) {
+        rough if rough.value <= best.value => best,
+        rough => higher(best, maximise(function, &rough.point, TOLERANCE)),
     })
 }
 

@@ -9,7 +9,7 @@ use super::chart::{Chart, Part};
 use super::ridge::{self, Regression, has_ridge};
 use super::search::{ROUGH_TOLERANCE, SAME_HEIGHT, TOLERANCE, higher};
 use crate::Result;
-use crate::math::optimise::{Peak, maximise};
+use crate::math::optimise::{Peak, maximise, maximise_roughly};
 use crate::math::order::Order;
 use crate::mcmc::interruption::Stop;
 use crate::model::Nested;
@@ -66,7 +66,8 @@ impl<'a> Survey<'a> {
     }
 
     fn climb(&mut self, chart: &Chart, start: &[f64], tolerance: f64) -> Peak {
-        maximise(&mut |point| self.value(chart, point), start, tolerance)
+        let search = if tolerance < ROUGH_TOLERANCE { maximise } else { maximise_roughly };
+        search(&mut |point| self.value(chart, point), start, tolerance)
     }
 
     /// The peaks within reach of the highest, which comes first. `known` are peaks found before.
@@ -206,6 +207,9 @@ impl<'a> Survey<'a> {
         let mut peaks = Vec::new();
         for Nested { model, embed } in nested_in(chart.margin, part) {
             let smaller = Chart::new(model, self.series.returns())?;
+            if self.is_hopeless(chart, &smaller, part, from) {
+                continue;
+            }
             let Some(point) = self.fit_nested(&smaller, part, from)? else { continue };
             let own = match part {
                 Part::Mean => embed(&point[part.span(model)]),
@@ -224,6 +228,21 @@ impl<'a> Survey<'a> {
         Ok(peaks)
     }
 
+    /// Of a special case in one part, from a point of a margin that contains it.
+    fn first_peak(&mut self, chart: &Chart, part: Part, from: &[f64]) -> Peak {
+        let start = chart.replaced(from, part, &chart.locate(part, &chart.inside[part.span(chart.margin)]));
+        self.climb(chart, &chart.loosened(&start), ROUGH_TOLERANCE)
+    }
+
+    /// Whether a long sample rejects a special case of the variance so clearly that its other peaks cannot matter.
+    fn is_hopeless(&mut self, chart: &Chart, smaller: &Chart, part: Part, from: &[f64]) -> bool {
+        const LONG: usize = 2000;
+        const FAR_BELOW: f64 = 25.0;
+        part == Part::Variance
+            && self.series.days() > LONG
+            && self.first_peak(smaller, part, from).value < self.value(chart, from) - FAR_BELOW
+    }
+
     /// The best point of a special case in one part. `from` is a point of a margin that contains it.
     fn fit_nested(&mut self, chart: &Chart, part: Part, from: &[f64]) -> Result<Option<Vec<f64>>> {
         if self.stop.is_asked() {
@@ -232,8 +251,7 @@ impl<'a> Survey<'a> {
         if let Some(known) = self.nested.get(&chart.margin) {
             return Ok(known.clone());
         }
-        let start = chart.replaced(from, part, &chart.locate(part, &chart.inside[part.span(chart.margin)]));
-        let mut peaks = vec![self.climb(chart, &chart.loosened(&start), ROUGH_TOLERANCE)];
+        let mut peaks = vec![self.first_peak(chart, part, from)];
         let from = peaks[0].point.clone();
         peaks.extend(self.peaks_from_nested(chart, part, &from)?);
         // Another law weighs the outliers otherwise, and so has other peaks of the variance.

@@ -60,6 +60,21 @@ pub(crate) fn gradient(
     })
 }
 
+/// From one side of a point at which the function has this `value`, and so good to about 1e-5 of a scale.
+pub(crate) fn forward_gradient(
+    function: &mut dyn FnMut(&[f64]) -> f64,
+    point: &[f64],
+    value: f64,
+    scales: &[f64],
+) -> DVector<f64> {
+    DVector::from_fn(point.len(), |coordinate, _| {
+        let steps = [2e-5, -2e-5].map(|share| share * scales[coordinate]);
+        let mut slopes =
+            steps.into_iter().map(|step| (moved(function, point, &[(coordinate, step)]) - value) / step);
+        slopes.find(|slope| slope.is_finite()).unwrap_or(0.0)
+    })
+}
+
 /// Some rows of the Hessian.
 pub(crate) fn hessian_rows(
     function: &mut dyn FnMut(&[f64]) -> f64,

@@ -5,7 +5,7 @@
 
 use nalgebra::{DMatrix, DVector};
 
-use super::differences::{gradient, hessian, scales};
+use super::differences::{forward_gradient, gradient, hessian, scales};
 
 /// Where a search ended. It can also start the search on a similar function.
 #[derive(Debug, Clone)]
@@ -20,12 +20,32 @@ pub(crate) struct Peak {
 
 /// The search stops when it expects to gain less than `tolerance`.
 pub(crate) fn maximise(function: &mut dyn FnMut(&[f64]) -> f64, start: &[f64], tolerance: f64) -> Peak {
+    search(function, start, tolerance, Slopes::Central)
+}
+
+/// As `maximise` at little over half the cost, for a tolerance of 1e-3 or more.
+pub(crate) fn maximise_roughly(
+    function: &mut dyn FnMut(&[f64]) -> f64,
+    start: &[f64],
+    tolerance: f64,
+) -> Peak {
+    search(function, start, tolerance, Slopes::Forward)
+}
+
+/// The differences from which a gradient is taken.
+#[derive(Clone, Copy)]
+enum Slopes {
+    Central,
+    Forward,
+}
+
+fn search(function: &mut dyn FnMut(&[f64]) -> f64, start: &[f64], tolerance: f64, slopes: Slopes) -> Peak {
     // A search that starts afresh and gains nothing was not merely misled by its metric.
     const MOST_RESTARTS: usize = 8;
-    let mut peak = Peak::at(function, start).climb(function, tolerance);
+    let mut peak = Peak::at(function, start).climb_by(slopes, function, tolerance);
     for _ in 0..MOST_RESTARTS {
         let before = peak.value;
-        peak = Peak::at(function, &peak.point).climb(function, tolerance);
+        peak = Peak::at(function, &peak.point).climb_by(slopes, function, tolerance);
         if peak.value - before < (100.0 * tolerance).max(1e-7) {
             // Far enough out, the steps of the gradient round to nothing and any slope looks level.
             let is_resolved = peak.point.iter().zip(&peak.scales).all(|(x, scale)| x.abs() < 1e11 * scale);
@@ -44,13 +64,24 @@ impl Peak {
     }
 
     /// Searches on from here, with what is known of the curvature.
-    pub fn climb(mut self, function: &mut dyn FnMut(&[f64]) -> f64, tolerance: f64) -> Self {
+    pub fn climb(self, function: &mut dyn FnMut(&[f64]) -> f64, tolerance: f64) -> Self {
+        self.climb_by(Slopes::Central, function, tolerance)
+    }
+
+    fn slope(&self, slopes: Slopes, function: &mut dyn FnMut(&[f64]) -> f64) -> DVector<f64> {
+        match slopes {
+            Slopes::Central => gradient(function, &self.point, &self.scales),
+            Slopes::Forward => forward_gradient(function, &self.point, self.value, &self.scales),
+        }
+    }
+
+    fn climb_by(mut self, slopes: Slopes, function: &mut dyn FnMut(&[f64]) -> f64, tolerance: f64) -> Self {
         self.value = function(&self.point);
         self.converged = false;
         if !self.value.is_finite() {
             return self;
         }
-        let mut slope = gradient(function, &self.point, &self.scales);
+        let mut slope = self.slope(slopes, function);
         // Bounded parameters flatten out far from their centre, and a long first step strands there.
         let mut reach = 2.0;
         for _ in 0..200 + 10 * self.point.len() {
@@ -74,7 +105,7 @@ impl Peak {
             if length == first && first < 1.0 {
                 reach *= 1.5;
             }
-            let next_slope = gradient(function, &self.point, &self.scales);
+            let next_slope = self.slope(slopes, function);
             self.learn(&(direction * length), &(&slope - &next_slope));
             slope = next_slope;
         }

@@ -16,6 +16,14 @@ pub(crate) struct Part<'a> {
     pub log_density: LogDensity<'a>,
 }
 
+/// The last coordinates, among those that join the parts, if their posterior can be far from normal.
+#[derive(Clone, Copy)]
+pub(crate) struct Irregular {
+    pub dimension: usize,
+    /// From 0 to 1: how apt it is to have small, narrow regions. So many of the steps give it one more move.
+    pub ruggedness: f64,
+}
+
 pub(crate) trait Product {
     /// The parts' coordinates, end to end from the first. Those that are left join the parts.
     fn spans(&self) -> Vec<Range<usize>>;
@@ -23,13 +31,11 @@ pub(crate) trait Product {
     /// Completes the parts' coordinates with a start for the rest.
     fn completed(&self, point: Vec<f64>, observer: &dyn Observer) -> Result<Vec<f64>>;
 
-    /// How many of the last coordinates, among those that join the parts, have a posterior that can be far
-    /// from normal.
-    fn irregular_dimension(&self) -> usize {
-        0
+    fn irregular(&self) -> Option<Irregular> {
+        None
     }
 
-    /// Their posterior given the rest of this point, if there are any. Its name need not be its own.
+    /// The posterior of those coordinates, given the rest of this point. Its name need not be its own.
     fn irregular_part(&self, _point: &[f64]) -> Option<Part<'_>> {
         None
     }

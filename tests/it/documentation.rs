@@ -22,13 +22,17 @@ fn follow_the_pages(more: fn(&str) -> &str) {
     assert!(readme[0].starts_with("compare") && tutorial.len() > 5);
     let first = run(&readme[0]);
     assert!(
-        first.lines().last().unwrap().starts_with("The data support ar1-garch-t-t (probability above 0.99)"),
+        first
+            .lines()
+            .last()
+            .unwrap()
+            .starts_with("The data support ar1-garch-t-t+dcc (probability above 0.99)"),
         "{first}"
     );
     for command in tutorial.iter().chain(&readme[1..]) {
         run(command);
     }
-    assert_eq!(sandbox.json("summary chains/ecb")["models"].as_array().unwrap().len(), 14);
+    assert_eq!(sandbox.json("summary chains/ecb")["models"].as_array().unwrap().len(), 16);
     assert!(sandbox.read("report.html").contains("<svg"));
 }
 

@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use crate::math::logs::ln_sum;
-use crate::math::random::{Generator, pick};
+use crate::math::random::{Generator, pick, uniform};
 use crate::mcmc::approximation::{Frame, ln_spherical_student};
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -45,6 +45,23 @@ impl Mixture {
     pub fn with(mut self, weight: f64, frame: Frame) -> Self {
         self.components.push(Component { weight, frame });
         Self::new(self.components)
+    }
+
+    /// With a wider copy of each of the other's components. They divide `weight` evenly, so that its small regions
+    /// gain the most.
+    pub fn hedged(self, other: &Self, weight: f64) -> Self {
+        const WIDENING: f64 = 1.7;
+        let (weight, mut components) = (weight / other.components.len() as f64, self.components);
+        let widened =
+            |each: &Component| Component { weight, frame: each.frame.moved(&each.frame.centre, WIDENING) };
+        components.extend(other.components.iter().map(widened));
+        Self::new(components)
+    }
+
+    /// A symmetric step in the shape of any one component, and of any length up to its own.
+    pub fn wander(&self, from: &[f64], rng: &mut Generator) -> Vec<f64> {
+        let frame = &self.components[pick(self.components.iter().map(|each| each.weight.sqrt()), rng)].frame;
+        frame.student_step(from, Self::NU, (-1.5 * uniform(rng)).exp(), rng)
     }
 
     /// A draw of the mixture in which each normal law is a Student t of the same scale.

@@ -26,6 +26,8 @@ use crate::{Error, Result};
 
 /// Of a part's moves.
 const JUMP_SHARE: f64 = 0.25;
+/// Of the most rugged block's mixture. It covers the small regions that the joint fit has lost.
+const HEDGE_SHARE: f64 = 0.15;
 
 /// What all chains of a model start from.
 struct Preparation {
@@ -96,15 +98,19 @@ impl<T: Target> MixtureKernel<T> {
         let mut scratch = self.scratch();
         let mut log_density = |point: &[f64]| evaluate(&self.target, point, &mut scratch).kernel();
         let mut start = product.completed(start, observer)?;
-        if let Some(part) = product.irregular_part(&start) {
-            let learnt = self.explorer.alone().learn(part, product.irregular_dimension(), observer)?;
-            start.splice(self.dimension() - learnt.mode.len().., learnt.mode);
+        if let Some((part, irregular)) = product.irregular_part(&start).zip(product.irregular()) {
+            let learnt = self.explorer.alone().learn(part, irregular.dimension, observer)?;
+            start.splice(self.dimension() - irregular.dimension.., learnt.mode);
             own.push(learnt.mixture);
         }
         let modes = modes_of(&mut log_density, self.dimension(), &[start], observer)?;
         let mut rng = self.explorer.stream("joint mixtures");
-        let (map, frame) =
+        let (mut map, frame) =
             joint::fit(&mut log_density, &modes[0].frame, (&blocks, &own), &mut rng, observer)?;
+        if let Some(irregular) = product.irregular() {
+            let (mixture, own) = (&mut map.mixtures[own.len() - 1].1, &own[own.len() - 1]);
+            *mixture = mixture.clone().hedged(own, HEDGE_SHARE * irregular.ruggedness);
+        }
         Ok(Preparation { map, frame, own })
     }
 
@@ -121,7 +127,8 @@ impl<T: Target> MixtureKernel<T> {
     fn blocks(&self) -> Vec<Range<usize>> {
         let whole = Whole(&self.target);
         let product = self.target.parts().0.unwrap_or(&whole);
-        let (mut blocks, irregular) = (product.spans(), self.dimension() - product.irregular_dimension());
+        let (mut blocks, irregular) =
+            (product.spans(), self.dimension() - product.irregular().map_or(0, |own| own.dimension));
         blocks.extend([irregular..self.dimension(), blocks.last().map_or(0, |block| block.end)..irregular]);
         blocks.retain(|block| !block.is_empty());
         blocks
@@ -170,11 +177,23 @@ impl State {
 
     /// One part afresh from its own mixture, which still has the regions that the joint fit has dropped.
     fn jump(&self, part: usize, rng: &mut Generator) -> (Option<Placed>, f64) {
-        let (block, own, mut point) =
-            (self.map.mixtures[part].0.clone(), &self.own[part], self.placed.point.clone());
-        let (ln_density, fresh) = (own.ln_student_density(), own.sample_student(rng));
-        let ln_correction = ln_density(&point[block.clone()]) - ln_density(&fresh);
-        point[block].copy_from_slice(&fresh);
+        let (ln_density, fresh) = (self.own[part].ln_student_density(), self.own[part].sample_student(rng));
+        self.replacing(part, &fresh, ln_density(self.values_of(part)) - ln_density(&fresh))
+    }
+
+    /// A random walk of one part in its own coordinates, which works as well where the mixtures are poor.
+    fn wander(&self, part: usize, rng: &mut Generator) -> (Option<Placed>, f64) {
+        self.replacing(part, &self.own[part].wander(self.values_of(part), rng), 0.0)
+    }
+
+    fn values_of(&self, part: usize) -> &[f64] {
+        &self.placed.point[self.map.mixtures[part].0.clone()]
+    }
+
+    /// From a candidate for one part's values, with their Hastings correction, to that of the scores.
+    fn replacing(&self, part: usize, values: &[f64], ln_correction: f64) -> (Option<Placed>, f64) {
+        let mut point = self.placed.point.clone();
+        point[self.map.mixtures[part].0.clone()].copy_from_slice(values);
         let placed = self.map.locate(&point, Some(&self.placed));
         let ln_stretch = placed.as_ref().map_or(0.0, Placed::ln_stretch);
         (placed, ln_correction + self.placed.ln_stretch() - ln_stretch)
@@ -239,6 +258,12 @@ impl<T: Target> Kernel for MixtureKernel<T> {
             if step.is_warmup() {
                 state.moves[block].tune(step, accepted);
             }
+        }
+        let irregular = self.target.parts().0.and_then(Product::irregular);
+        if irregular.is_some_and(|irregular| uniform(rng) < irregular.ruggedness) {
+            let part = state.own.len() - 1;
+            let candidate = if uniform(rng) < 0.5 { state.wander(part, rng) } else { state.jump(part, rng) };
+            self.attempt(state, candidate, step, rng, scratch);
         }
         // A short warm-up knows less of the posterior than the mixtures do, and would fit one region of it.
         let is_long = step.warmup >= 50 * self.dimension().max(MOST_COORDINATES) as u64;

@@ -17,6 +17,8 @@ pub(super) struct Elliptical {
     factor: DMatrix<f64>,
     /// The log density where every `u` is a half.
     ln_constant: f64,
+    /// The same, were the series uncorrelated.
+    ln_peak: f64,
 }
 
 /// Of a correlation matrix; NaN if it has none.
@@ -29,8 +31,19 @@ pub(super) fn cholesky_factor(correlations: &[f64], size: usize) -> DMatrix<f64>
 impl Elliptical {
     pub fn new(correlations: &[f64], law: Student, size: usize) -> Self {
         let factor = cholesky_factor(correlations, size);
-        let ln_constant = (1..size).map(|k| law.ln_peak_given(k) - factor[(k, k)].ln()).sum();
-        Self { law, factor, ln_constant }
+        let add = |(peak, constant): (f64, f64), k: usize| {
+            let own = law.ln_peak_given(k);
+            (peak + own, constant + (own - factor[(k, k)].ln()))
+        };
+        let (ln_peak, ln_constant) = (1..size).fold((0.0, 0.0), add);
+        Self { law, factor, ln_constant, ln_peak }
+    }
+
+    /// Quicker than a new one, as it keeps what rests on the law alone.
+    pub fn set_correlations(&mut self, correlations: &[f64]) {
+        self.factor = cholesky_factor(correlations, self.factor.nrows());
+        self.ln_constant =
+            self.ln_peak - (1..self.factor.nrows()).map(|k| self.factor[(k, k)].ln()).sum::<f64>();
     }
 
     pub fn log_density(self) -> LogDensity {

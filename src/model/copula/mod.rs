@@ -296,6 +296,14 @@ impl Copula {
         uniforms.daily(self.day_by_day(parameters, uniforms.size()))
     }
 
+    /// As `daily`, but not always by the plain twin.
+    pub fn quick_daily(&self, parameters: &[f64], uniforms: &Uniforms) -> Vec<f64> {
+        match self.filter(parameters, uniforms.size()) {
+            Some(mut filter) => filter.quick_daily(&self.rotated(uniforms)),
+            None => self.daily(parameters, uniforms),
+        }
+    }
+
     /// `None` where the kernel cannot vouch for the result.
     pub(super) fn fast_log_likelihood(&self, parameters: &[f64], uniforms: &Uniforms) -> Option<f64> {
         if let Some(filter) = self.filter(parameters, uniforms.size()) {

@@ -167,7 +167,7 @@ impl<'a> Rotated<'a> {
         day.iter().zip(&self.signs).map(|(u, sign)| if *sign < 0.0 { u.flipped() } else { *u }).collect()
     }
 
-    pub fn daily(&self, density: impl Fn(&[Probability]) -> f64) -> Vec<f64> {
+    pub fn daily(&self, mut density: impl FnMut(&[Probability]) -> f64) -> Vec<f64> {
         self.uniforms.daily(|day| density(&self.rotated(day)))
     }
 

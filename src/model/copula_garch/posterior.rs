@@ -10,7 +10,7 @@ use crate::math::optimise::maximise;
 use crate::math::random::fingerprint;
 use crate::mcmc::interruption::{interruptible, unless_interrupted};
 use crate::mcmc::mode::find_modes;
-use crate::mcmc::parts::{Part, Parts, Private, Product};
+use crate::mcmc::parts::{Irregular, Part, Parts, Private, Product};
 use crate::mcmc::{Target, evaluate};
 use crate::model::buffers::Buffers;
 use crate::model::copula::{Copula, Dependence, Uniforms};
@@ -266,17 +266,15 @@ impl Product for CopulaGarch {
 
     /// The dynamics of a copula are unidentified where they are weak, and have long ridges where they last. In
     /// a pair those bear on the family's parameters too, which with more series are too many to learn.
-    fn irregular_dimension(&self) -> usize {
-        match self.spec.copula.filter(Copula::moves) {
-            Some(copula) if self.series.len() > 3 => copula.dynamics_dimension(),
-            Some(_) => self.dimension() - self.spec.copula_start(),
-            None => 0,
-        }
+    fn irregular(&self) -> Option<Irregular> {
+        let (copula, all) =
+            (self.spec.copula.filter(Copula::moves)?, self.dimension() - self.spec.copula_start());
+        let dimension = if self.series.len() > 3 { copula.dynamics_dimension() } else { all };
+        Some(Irregular { dimension, ruggedness: copula.dynamics.ruggedness() })
     }
 
     fn irregular_part(&self, point: &[f64]) -> Option<Part<'_>> {
-        let copula = self.spec.copula.filter(Copula::moves)?;
-        Some(self.copula_part(copula, &point[..point.len() - self.irregular_dimension()]))
+        Some(self.copula_part(self.spec.copula?, &point[..point.len() - self.irregular()?.dimension]))
     }
 }
 

@@ -35,6 +35,10 @@ impl LawOfMotion for Dcc {
         true
     }
 
+    fn ruggedness(&self) -> f64 {
+        if self.is_asymmetric { 0.3 } else { 0.1 }
+    }
+
     fn dimension(&self) -> usize {
         2 + usize::from(self.is_asymmetric)
     }
@@ -70,7 +74,7 @@ impl LawOfMotion for Dcc {
             let own = if self.is_asymmetric { vec![0.7 * news, 0.6 * news, beta] } else { vec![news, beta] };
             [family.guess(correlations), own].concat()
         };
-        [(0.025, 0.95), (0.06, 0.4), (0.005, 0.992)].map(guess).to_vec()
+        [(0.025, 0.95), (0.06, 0.2), (0.005, 0.992)].map(guess).to_vec()
     }
 
     fn nested(&self) -> Nested {
@@ -99,6 +103,10 @@ impl LawOfMotion for Dcc {
         let series = vec![SeriesState::default(); size];
         Some(Box::new(DccFilter { law, weights, correlations: long_run.clone(), long_run, series }))
     }
+}
+
+fn sign_and_ln_size(x: f64) -> (f64, f64) {
+    (x.signum(), x.abs().ln())
 }
 
 /// A series' part in `Q`. All but the first are the roots of the shares that make up its last update.
@@ -149,8 +157,19 @@ impl DccFilter {
         }
     }
 
-    fn update_by_values(&mut self, quantiles: impl Iterator<Item = f64>) {
-        self.update(quantiles.map(|x| (x.signum(), x.abs().ln())));
+    /// Shows `visitor` the eve of each day with that day's quantiles, which come from the vector path.
+    fn pass(&mut self, uniforms: &Rotated, mut visitor: impl FnMut(&Self, &[(f64, f64)])) {
+        let (all, mut rare, mut quantiles) =
+            (Quantiles::of(&self.law, uniforms), uniforms.rare_days().peekable(), Vec::new());
+        for day in 0..uniforms.days() {
+            quantiles.clear();
+            match rare.next_if(|(at, _)| *at == day) {
+                Some((_, day)) => quantiles.extend(day.into_iter().map(|u| self.law.signed_ln_quantile(u))),
+                None => quantiles.extend(all.columns.iter().map(|column| sign_and_ln_size(column[day]))),
+            }
+            visitor(self, &quantiles);
+            self.update(quantiles.iter().copied());
+        }
     }
 
     fn today(&self) -> Elliptical {
@@ -167,16 +186,20 @@ impl Filter for DccFilter {
     }
 
     fn run(&mut self, uniforms: &Rotated) -> Vec<Vec<f64>> {
-        let (quantiles, mut rare) = (Quantiles::of(&self.law, uniforms), uniforms.rare_days().peekable());
-        let mut rows = vec![vec![0.0; uniforms.days()]; self.correlations.len()];
-        for day in 0..uniforms.days() {
-            rows.iter_mut().zip(&self.correlations).for_each(|(row, rho)| row[day] = *rho);
-            match rare.next_if(|(at, _)| *at == day) {
-                Some((_, probabilities)) => drop(self.observe(&probabilities)),
-                None => self.update_by_values(quantiles.columns.iter().map(|column| column[day])),
-            }
-        }
+        let mut rows = vec![Vec::with_capacity(uniforms.days()); self.correlations.len()];
+        self.pass(uniforms, |eve, _| {
+            rows.iter_mut().zip(&eve.correlations).for_each(|(row, rho)| row.push(*rho))
+        });
         rows
+    }
+
+    fn quick_daily(&mut self, uniforms: &Rotated) -> Vec<f64> {
+        let (mut daily, mut today) = (Vec::with_capacity(uniforms.days()), self.today());
+        self.pass(uniforms, |eve, quantiles| {
+            today.set_correlations(&eve.correlations);
+            daily.push(today.at_quantiles(quantiles));
+        });
+        daily
     }
 
     fn fast_sum(&self, uniforms: &Rotated) -> Option<f64> {
@@ -194,7 +217,7 @@ impl Filter for DccFilter {
                 let radius = if self.law.eta == 0.0 { 1.0 } else { student_factor(1.0 / self.law.eta, rng) };
                 let quantiles = factor * DVector::from_fn(columns.len(), |_, _| radius * normal(rng));
                 columns.iter_mut().zip(&quantiles).for_each(|(column, x)| column[at] = *x);
-                state.update_by_values(quantiles.iter().copied());
+                state.update(quantiles.iter().copied().map(sign_and_ln_size));
             }
         }
         columns.iter_mut().for_each(|column| signed_tails_in_place(&self.law, column));

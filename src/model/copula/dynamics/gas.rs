@@ -26,6 +26,10 @@ impl LawOfMotion for Gas {
         family.score_driven(&family.guess(&[0.5])).is_some()
     }
 
+    fn ruggedness(&self) -> f64 {
+        0.3
+    }
+
     fn dimension(&self) -> usize {
         2
     }

@@ -28,6 +28,9 @@ pub(in crate::model::copula) trait LawOfMotion: Sync {
         false
     }
 
+    /// From 0 to 1: how apt its posterior is to have small, narrow regions, on which the sampler spends more moves.
+    fn ruggedness(&self) -> f64;
+
     /// The number of its own parameters.
     fn dimension(&self) -> usize;
 
@@ -63,6 +66,11 @@ pub(in crate::model::copula) trait Filter: Send + Sync {
     /// Moves past many days, more quickly. The result has a row for each pair, with its parameter on each
     /// day. With regimes, the rows are the higher one's probability given the past, and given all the days.
     fn run(&mut self, uniforms: &Rotated) -> Vec<Vec<f64>>;
+
+    /// As `observe` for each of many days, by any quicker way that it has.
+    fn quick_daily(&mut self, uniforms: &Rotated) -> Vec<f64> {
+        uniforms.daily(|day| self.observe(day))
+    }
 
     /// The sum of the log density over the days, for a filter that has seen none, on the vector path. `None`
     /// hands over to `observe`.

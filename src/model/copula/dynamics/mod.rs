@@ -45,6 +45,11 @@ impl Dynamics {
         self.law().is_none_or(LawOfMotion::is_multivariate)
     }
 
+    /// As [`LawOfMotion::ruggedness`].
+    pub fn ruggedness(self) -> f64 {
+        self.law().map_or(0.0, LawOfMotion::ruggedness)
+    }
+
     /// For the help of a flag.
     pub fn help() -> String {
         alternatives(&Vec::from_iter(Self::all().map(Self::name)))

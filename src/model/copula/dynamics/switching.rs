@@ -29,6 +29,10 @@ impl LawOfMotion for Switching {
         true
     }
 
+    fn ruggedness(&self) -> f64 {
+        1.0
+    }
+
     fn dimension(&self) -> usize {
         2
     }

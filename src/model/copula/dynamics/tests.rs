@@ -110,6 +110,17 @@ fn the_vector_path_agrees_with_its_plain_twin() {
 }
 
 #[test]
+fn the_quick_daily_densities_are_the_plain_ones() {
+    for &(name, size, parameters) in CASES {
+        let mut columns = drawn(name, size, parameters, 60);
+        columns[0][20] = 1e-18;
+        let (copula, uniforms) = (copula(name), Uniforms::from_signed_tails(&columns));
+        let (quick, plain) = (copula.quick_daily(parameters, &uniforms), copula.daily(parameters, &uniforms));
+        assert!(quick.len() == 60 && quick.iter().zip(plain).all(|(a, b)| (a - b).abs() < 1e-7), "{name}");
+    }
+}
+
+#[test]
 fn a_score_is_the_slope_of_the_familys_own_density() {
     const STEP: f64 = 1e-5;
     let cases: [(&str, &[f64]); 4] =
