@@ -3,6 +3,8 @@
 pub(crate) mod chebyshev;
 pub(crate) mod differences;
 pub(crate) mod elementary;
+pub(crate) mod exponential_power;
+pub(crate) mod gamma;
 pub(crate) mod lanes;
 pub(crate) mod logs;
 pub(crate) mod optimise;

@@ -162,7 +162,7 @@ impl QuantileKernel {
 /// Replaces each block of `values` by `kernel`'s result, and then each value that `is_rare` (given
 /// the input and that result) by `exact`'s.
 #[inline(always)]
-fn replace<S: Simd>(
+pub(super) fn replace<S: Simd>(
     simd: S,
     values: &mut [f64],
     kernel: impl Fn(Lanes<S>) -> Lanes<S>,

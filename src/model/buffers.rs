@@ -23,6 +23,14 @@ impl Buffers {
         Self { days, residuals: zeros.clone(), variances: zeros.clone(), work: zeros }
     }
 
+    /// The residuals, the variances and the work from the first day on. The padding gets this residual
+    /// and a variance of one.
+    pub(super) fn padded_with(&mut self, residual: f64) -> [&mut [f64]; 3] {
+        self.residuals[LANES + self.days..].fill(residual);
+        self.variances[LANES + self.days..].fill(1.0);
+        [&mut self.residuals[LANES..], &mut self.variances[LANES..], &mut self.work[LANES..]]
+    }
+
     /// Where the days lie.
     pub(super) fn sample(&self) -> Range<usize> {
         LANES..LANES + self.days

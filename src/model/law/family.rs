@@ -5,6 +5,7 @@ use std::sync::Arc;
 use crate::math::logs::Probability;
 use crate::math::quadrature::unit_rule;
 use crate::math::sample::dot;
+use crate::math::student_lanes::{SMALLEST_TAIL, is_ordinary};
 use crate::model::buffers::Buffers;
 use crate::model::copula::Uniforms;
 use crate::model::nesting::Nested;
@@ -62,6 +63,11 @@ pub(crate) trait Density: Send + Sync {
     /// For the lower tail and the upper, the order from which moments do not exist.
     fn tail_indices(&self) -> [f64; 2];
 
+    /// Whether `E exp(c |e|)` is finite for every `c`. A variance that is exponential in `e` needs that.
+    fn has_exponential_moments(&self) -> bool {
+        self.tail_indices() == [f64::INFINITY; 2]
+    }
+
     fn variance(&self) -> f64 {
         1.0
     }
@@ -89,15 +95,40 @@ pub(crate) trait Density: Send + Sync {
     /// The log likelihood of the residuals given their variances, on the vector path. It fills the
     /// transforms if they are wanted, and may overwrite the buffers. `None` hands over to the plain twin.
     /// A law without a kernel takes a day at a time here, and the variance and the copula keep theirs.
-    fn fast_log_likelihood(&self, buffers: &mut Buffers, mut transforms: Option<Transforms>) -> Option<f64> {
-        let mut total = 0.0;
-        for (day, at) in buffers.sample().enumerate() {
-            let innovation = buffers.residuals[at] / buffers.variances[at].sqrt();
-            total += self.ln_density(innovation) - 0.5 * buffers.variances[at].ln();
-            if let Some((uniforms, column)) = &mut transforms {
-                uniforms.set(day, *column, self.cdf(innovation));
-            }
+    fn fast_log_likelihood(&self, buffers: &mut Buffers, transforms: Option<Transforms>) -> Option<f64> {
+        Some(day_by_day(self, buffers, transforms))
+    }
+}
+
+/// What a kernel would give, by the plain density and CDF.
+pub(super) fn day_by_day(
+    law: &(impl Density + ?Sized),
+    buffers: &Buffers,
+    mut transforms: Option<Transforms>,
+) -> f64 {
+    let mut total = 0.0;
+    for (day, at) in buffers.sample().enumerate() {
+        let innovation = buffers.residuals[at] / buffers.variances[at].sqrt();
+        total += law.ln_density(innovation) - 0.5 * buffers.variances[at].ln();
+        if let Some((uniforms, column)) = &mut transforms {
+            uniforms.set(day, *column, law.cdf(innovation));
         }
-        Some(total)
+    }
+    total
+}
+
+/// After a kernel has filled a column whose smallest tail is given: the days beyond its reach get their
+/// `exact` transforms.
+pub(super) fn mend_rare_days(
+    (uniforms, column): Transforms,
+    days: usize,
+    smallest: f64,
+    exact: impl Fn(usize) -> Probability,
+) {
+    uniforms.note_smallest_tail(smallest);
+    for day in 0..if smallest < SMALLEST_TAIL { days } else { 0 } {
+        if !is_ordinary(uniforms.column_mut(column)[day]) {
+            uniforms.set_rare(day, column, exact(day));
+        }
     }
 }

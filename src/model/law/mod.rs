@@ -2,7 +2,12 @@
 
 mod evt;
 mod family;
+mod ged;
+mod johnson;
 mod normal;
+mod skew;
+mod skew_ged;
+mod skew_normal;
 mod skew_t;
 mod standard_t;
 mod student;
@@ -24,8 +29,17 @@ use crate::error::suggestion;
 use crate::{Error, Result};
 use family::Family;
 
-const FAMILIES: &[&dyn Family] =
-    &[&normal::Normal, &unit_scale_t::UnitScaleT, &standard_t::StandardT, &skew_t::SkewT, &evt::Evt];
+const FAMILIES: &[&dyn Family] = &[
+    &normal::Normal,
+    &unit_scale_t::UnitScaleT,
+    &standard_t::StandardT,
+    &skew_t::SkewT,
+    &evt::Evt,
+    &ged::Ged,
+    &skew_ged::SkewGed,
+    &skew_normal::SkewNormal,
+    &johnson::Johnson,
+];
 
 /// A place in the list of families. It is saved by name.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]

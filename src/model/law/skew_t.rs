@@ -3,12 +3,9 @@
 use std::sync::Arc;
 
 use super::family::{Density, Family, Parameter};
+use super::skew::XI;
 use super::student::{NU, StudentLaw};
 use crate::model::nesting::Nested;
-use crate::model::prior::{Distribution, above};
-
-const XI: Parameter =
-    Parameter { name: "xi", range: above(0.0), prior: Distribution::log_normal(0.0, 0.5), guess: 1.0 };
 
 pub(super) struct SkewT;
 
