@@ -12,7 +12,7 @@ use crate::model::variance::half_life;
 use crate::report::ranking_tables;
 use crate::report::verdict::verdict;
 use crate::run::averaging::{Averaged, MovingDependence};
-use crate::run::persistence::infinite_share;
+use crate::run::long_run::LongRunPosterior;
 use crate::run::ranking::{INTERVAL, RankedModel, Ranking, Standing};
 use crate::{Estimate, Estimator, Summary};
 
@@ -140,10 +140,24 @@ pub struct PersistenceSummary {
     /// Of the persistence itself. In JSON its keys stand beside the others.
     #[serde(flatten)]
     pub summary: ParameterSummary,
-    /// The probability of a persistence of 1 or more, to within 0.005.
+    /// The probability that the residuals have no finite variance, to within 0.005.
     pub infinite_variance_probability: f64,
     /// The days in which a shock halves.
     pub half_life: HalfLife,
+    /// The standard deviation of a residual once all shocks have faded.
+    pub long_run_volatility: LongRunVolatility,
+}
+
+/// Posterior quantiles of a long-run volatility, each `None` if it is infinite. It has no mean.
+#[derive(Debug, Clone, Copy, Serialize)]
+#[non_exhaustive]
+pub struct LongRunVolatility {
+    /// The 2.5% quantile.
+    pub lower: Option<f64>,
+    /// The median.
+    pub median: Option<f64>,
+    /// The 97.5% quantile.
+    pub upper: Option<f64>,
 }
 
 /// Posterior quantiles of a half-life, each `None` if it is infinite. It has no mean.
@@ -159,11 +173,17 @@ pub struct HalfLife {
 }
 
 impl PersistenceSummary {
-    fn of(persistence: &Summary) -> Self {
-        let summary = ParameterSummary::of(persistence);
+    fn of(own: &LongRunPosterior) -> Self {
+        let summary = ParameterSummary::of(&own.persistence);
         let [lower, median, upper] = [summary.lower, summary.median, summary.upper].map(half_life);
-        let infinite_variance_probability = infinite_share(persistence);
-        Self { summary, infinite_variance_probability, half_life: HalfLife { lower, median, upper } }
+        let half_life = HalfLife { lower, median, upper };
+        let [lower, median, upper] = [INTERVAL.0, 0.5, INTERVAL.1].map(|level| own.volatility(level));
+        Self {
+            summary,
+            infinite_variance_probability: own.infinite_share(),
+            half_life,
+            long_run_volatility: LongRunVolatility { lower, median, upper },
+        }
     }
 }
 

@@ -44,7 +44,8 @@ pub use backtest::{BacktestRequest, ScoreRequest, backtest, backtest_shard, scor
 pub use backtest_result::{BacktestDesign, BacktestResult, TestedMethod};
 pub use compare::{CompareRequest, compare, compare_shard, sample, sample_shard};
 pub use comparison::{
-    Comparison, EstimatorResult, HalfLife, ModelResult, ParameterSummary, PersistenceSummary,
+    Comparison, EstimatorResult, HalfLife, LongRunVolatility, ModelResult, ParameterSummary,
+    PersistenceSummary,
 };
 pub use context::{Cancellation, Context, Event};
 pub use data::{Data, Table};

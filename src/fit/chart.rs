@@ -38,8 +38,8 @@ pub(super) struct Chart {
 
 impl Chart {
     pub fn new(margin: Margin, returns: &[f64]) -> Result<Self> {
-        let mut prior = Prior::default();
-        margin.extend_prior(&Scope::of("", &Overrides::new()), &mut prior)?;
+        let (mut prior, defaults) = (Prior::default(), Overrides::of_series(returns));
+        margin.extend_prior(&Scope { unit: defaults.unit(0), ..Scope::of("", &defaults) }, &mut prior)?;
         Ok(Self { margin, prior, inside: margin.guesses(returns).swap_remove(0) })
     }
 

@@ -113,12 +113,11 @@ impl Estimates {
             let is_held = has_bound && derived.se < 1e-6;
             if is_held { DerivedEstimate { se: f64::NAN, robust_se: f64::NAN, ..derived } } else { derived }
         };
-        let (persistences, measures) = self.values[self.on_bound.len()..].split_at(series.len());
-        for (index, persistence) in persistences.iter().enumerate().filter(|(_, own)| !own.estimate.is_nan())
-        {
+        let (long_runs, measures) = self.values[self.on_bound.len()..].split_at(2 * series.len());
+        for (index, own) in long_runs.chunks(2).enumerate().filter(|(_, own)| !own[0].estimate.is_nan()) {
             fit.persistence.insert(
                 series[index].clone(),
-                FittedPersistence::new(unless_held(*persistence, Some(index))),
+                FittedPersistence::new(unless_held(own[0], Some(index)), own[1]),
             );
         }
         let named = Dependence::NAMES

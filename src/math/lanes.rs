@@ -170,7 +170,7 @@ impl<S: Simd> Lanes<S> {
     }
 
     #[inline(always)]
-    fn to_array(self) -> [f64; LANES] {
+    pub fn to_array(self) -> [f64; LANES] {
         let mut values = [0.0; LANES];
         self.store(&mut values, 0);
         values

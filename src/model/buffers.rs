@@ -15,12 +15,23 @@ pub(crate) struct Buffers {
     pub(super) variances: Vec<f64>,
     /// Any kernel may overwrite it from the first day on. Before that it is zero.
     pub(super) work: Vec<f64>,
+    /// What regressors add to the log of the variance's intercept. It is empty if there are none.
+    pub(super) shifts: Vec<f64>,
+    /// For a kernel that needs more room. It sizes and fills this itself.
+    pub(super) spare: Vec<f64>,
 }
 
 impl Buffers {
     pub fn new(days: usize) -> Self {
         let zeros = vec![0.0; LANES + padded(days)];
-        Self { days, residuals: zeros.clone(), variances: zeros.clone(), work: zeros }
+        Self {
+            days,
+            residuals: zeros.clone(),
+            variances: zeros.clone(),
+            work: zeros,
+            shifts: Vec::new(),
+            spare: Vec::new(),
+        }
     }
 
     /// The residuals, the variances and the work from the first day on. The padding gets this residual

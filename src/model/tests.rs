@@ -43,6 +43,10 @@ fn varied_specs() -> Vec<CopulaSpec> {
         ("arma2.2 gjr sstd, ar3+nomu garch1.2 t", "clayton180"),
         ("ar1+bl2.2 garch normal, ma1 garch2.0 sstd", "gaussian"),
         ("arma1.1+bl1.1 gjr t", ""),
+        ("ar1 igarch ged, const aparch jsu", "gaussian"),
+        ("const tgarch sged, zero cgarch snorm", "frank"),
+        ("const figarch jsu", ""),
+        ("const egarch std", ""),
     ];
     let base =
         Copula::defaults(2).into_iter().map(|copula| spec("ar1 garch t, ar1 garch t", &copula.to_string()));
@@ -156,8 +160,16 @@ fn priors() -> Vec<(String, Prior)> {
     let chosen_moving =
         ["frank+switching", "gaussian+switching", "t+adcc"].map(|name| (pair(name), of_dynamics.clone()));
     let chosen = (spec("ar2 garch t, const gjr std, zero const normal", "t"), own);
+    let calm: Vec<f64> = (0..9).map(|day| 0.01 * f64::from(day)).collect();
+    let scaled = ["zero aparch normal", "zero egarch normal"]
+        .map(|margin| (spec(margin, ""), Overrides::of_series(&calm)));
+    let own_omega = (
+        spec("zero egarch normal, zero tgarch normal, zero figarch normal", "independence"),
+        chosen.1.clone(),
+    );
     defaults
-        .chain([chosen])
+        .chain([chosen, own_omega])
+        .chain(scaled)
         .chain(moving.map(|name| (pair(name), Overrides::new())))
         .chain(chosen_moving)
         .map(|(spec, own)| (spec.id(), spec.prior(&names(spec.margins.len()), &own).unwrap()))
@@ -186,7 +198,7 @@ fn the_prior_on_the_parameters_is_the_prior_on_the_coordinates() {
     let mut rng = stream(1, "jacobian", 0);
     for (id, prior) in priors() {
         let inside =
-            prior.constrain(&(0..prior.dimension()).map(|_| normal(&mut rng)).collect::<Vec<f64>>()).0;
+            prior.constrain(&(0..prior.dimension()).map(|_| 0.6 * normal(&mut rng)).collect::<Vec<f64>>()).0;
         let prior = prior.with_roots();
         let point = prior.unconstrain(&inside);
         let (parameters, expected) = prior.constrain(&point);

@@ -113,6 +113,10 @@ fn derived(fit: &Fit) -> Option<Table> {
     for (series, own) in &fit.persistence {
         push(format!("{series} persistence"), [own.estimate, own.se, own.robust_se]);
         push(format!("{series} half-life"), own.half_life.as_ref().map_or([f64::NAN; 3], values));
+        push(
+            format!("{series} long-run volatility"),
+            own.long_run_volatility.as_ref().map_or([f64::NAN; 3], values),
+        );
     }
     fit.dependence.iter().flatten().for_each(|(name, own)| push(name.clone(), values(own)));
     fit.copula_log_likelihood
@@ -122,7 +126,7 @@ fn derived(fit: &Fit) -> Option<Table> {
     let endless: Vec<&str> = endless.map(|(series, _)| series.as_str()).collect();
     let of_variances = (!endless.is_empty()).then(|| {
         format!(
-            "At these estimates there is no finite variance or half-life for {}. {MEANING}",
+            "At these estimates there is no half-life or long-run volatility for {}. {MEANING}",
             endless.join(" and ")
         )
     });

@@ -119,7 +119,7 @@ impl Risk {
             let (_, share_error) = expectation(&components, beyond, |_| 1.0);
             let (excess, excess_error) = expectation(&components, beyond, |value| var - value);
             let known = |value: f64, order: f64| {
-                if value.is_finite() && tail_index > order { value } else { f64::NAN }
+                if value.is_finite() && (order == 0.0 || tail_index > order) { value } else { f64::NAN }
             };
             Self {
                 var: known(var, 0.0),

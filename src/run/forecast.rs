@@ -126,10 +126,21 @@ impl Request {
                 paths.overflows
             )
         });
-        [heavy(2.0, "ES has no finite Monte Carlo error"), heavy(1.0, "ES does not exist"), overflow]
-            .into_iter()
-            .flatten()
-            .collect()
+        let exponential = first(&|paths| paths.tail_index == 0.0).map(|(horizon, _)| {
+            format!(
+                "{id}: at --horizon {horizon} its variance is the exponential of a heavy-tailed innovation and has no mean, so ES \
+                 does not exist. VaR stands. Use --horizon 1, another variance, or normal errors"
+            )
+        });
+        [
+            heavy(2.0, "ES has no finite Monte Carlo error"),
+            heavy(1.0, "ES does not exist"),
+            exponential,
+            overflow,
+        ]
+        .into_iter()
+        .flatten()
+        .collect()
     }
 }
 

@@ -10,6 +10,7 @@ pub(crate) mod forecast;
 pub(crate) mod goal;
 pub(crate) mod job;
 pub(crate) mod kinds;
+pub(crate) mod long_run;
 mod merge;
 pub(crate) mod paths;
 pub(crate) mod persistence;

@@ -3,15 +3,11 @@
 
 use indexmap::IndexMap;
 
+use super::long_run::LongRunPosterior;
 use super::ranking::{RankedModel, Ranking};
 use crate::Result;
 use crate::control::{Observer, in_parallel};
-use crate::mcmc::diagnostics::{Summary, summarise};
-
-/// The share of the draws without a finite variance, to within 0.005.
-pub(crate) fn infinite_share(persistence: &Summary) -> f64 {
-    1.0 - persistence.share_below(1.0)
-}
+use crate::mcmc::diagnostics::summarise;
 
 /// Fills in the `persistence` of every model. That reads all draws, so a ranking has it only on request.
 pub(crate) fn add_persistence(rankings: &mut [Ranking], observer: &dyn Observer) -> Result<()> {
@@ -27,17 +23,19 @@ fn of_model(
     model: &RankedModel,
     ranking: &Ranking,
     observer: &dyn Observer,
-) -> Result<IndexMap<String, Summary>> {
+) -> Result<IndexMap<String, LongRunPosterior>> {
     let Some(spec) = model.model.spec.as_copula_garch() else { return Ok(IndexMap::new()) };
     let bound = model.model.spec.bind(&ranking.returns, ranking.conditioning, &model.overrides)?;
     let each = |point: &[f64]| {
         let parameters = bound.prior().constrain(point).0;
-        spec.margin_spans().map(move |(margin, span)| margin.persistence(&parameters[span]))
+        spec.margin_spans().map(move |(margin, span)| margin.long_run(&parameters[span]))
     };
     // Whether a family has a persistence does not depend on the point.
     let anywhere = bound.prior().start_near(&vec![f64::NAN; bound.prior().dimension()]);
     let series = ranking.returns.names().iter().zip(each(&anywhere));
     let names: Vec<String> = series.filter(|(_, own)| own.is_some()).map(|(name, _)| name.clone()).collect();
-    let summaries = summarise(&model.draws, names.len(), &|point| each(point).flatten().collect(), observer)?;
-    Ok(names.into_iter().zip(summaries).collect())
+    let quantities = |point: &[f64]| each(point).flatten().flat_map(LongRunPosterior::quantities).collect();
+    let summaries =
+        summarise(&model.draws, LongRunPosterior::QUANTITIES * names.len(), &quantities, observer)?;
+    Ok(names.into_iter().zip(summaries.as_chunks().0.iter().cloned().map(LongRunPosterior::new)).collect())
 }

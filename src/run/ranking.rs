@@ -6,13 +6,13 @@ use serde::Serialize;
 use super::analysis::Analysis;
 use super::goal::Goal;
 use super::kinds::{Entrant, sets_approximate_aside};
+use super::long_run::LongRunPosterior;
 use super::plan::PlannedModel;
 use super::tasks::Outcome;
 use crate::evidence::probabilities::posterior_probabilities;
 use crate::evidence::{Estimate, Estimator};
 use crate::fit::Criteria;
 use crate::math::order::Order;
-use crate::mcmc::diagnostics::Summary;
 use crate::model::prior::{Kind, Overrides};
 use crate::store::SavedDraws;
 use crate::study::model_priors::ModelPriors;
@@ -53,7 +53,7 @@ pub(crate) struct RankedModel {
     pub analysis: Analysis,
     pub draws: SavedDraws,
     /// By series. It is empty until `add_persistence` fills it.
-    pub persistence: IndexMap<String, Summary>,
+    pub persistence: IndexMap<String, LongRunPosterior>,
     pub prior_probability: f64,
     pub probability: Estimate,
     pub log_evidence: Estimate,

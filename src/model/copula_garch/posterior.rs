@@ -15,7 +15,7 @@ use crate::mcmc::{Target, evaluate};
 use crate::model::buffers::Buffers;
 use crate::model::copula::{Copula, Dependence, Uniforms};
 use crate::model::margin::{Filtered, Margin, Series};
-use crate::model::prior::{Overrides, Prior};
+use crate::model::prior::{Overrides, Prior, Scales};
 use crate::{Result, Returns};
 
 pub(crate) struct CopulaGarch {
@@ -64,7 +64,9 @@ impl CopulaGarch {
 
     /// In the coordinates of classical fits, which reach all the way to the bounds.
     pub fn for_fitting(spec: &CopulaSpec, returns: &Returns, conditioning: usize) -> Result<Self> {
-        let model = Self::new(spec, returns, conditioning, &Overrides::new())?;
+        // The coordinates of some variances follow the scale of their series.
+        let defaults = Overrides::new().scaled(&Scales::of(returns), returns);
+        let model = Self::new(spec, returns, conditioning, &defaults)?;
         Ok(Self { prior: spec.prior(&model.prefixes, &model.overrides)?, ..model })
     }
 

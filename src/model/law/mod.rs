@@ -1,6 +1,7 @@
 //! The laws of the innovations: a file for each family, and their list.
 
 mod evt;
+mod expectation;
 mod family;
 mod ged;
 mod johnson;
@@ -16,6 +17,7 @@ mod tests;
 mod unit_scale_t;
 
 pub(crate) use evt::{ExtremeValueLaw, ParetoTail};
+pub(super) use expectation::Expectation;
 pub(crate) use family::{Density, Transforms};
 
 use std::fmt;

@@ -8,7 +8,7 @@ use crate::math::sample::{quantile, sorted};
 use crate::model::law::Law;
 use crate::model::names::serde_as_text;
 use crate::model::prior::{Prior, Scope};
-use crate::model::variance::Variance;
+use crate::model::variance::{LongRun, Variance};
 use crate::{Error, Result};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
@@ -100,10 +100,10 @@ impl Margin {
         [self.variance.guesses(level), self.variance.corner_guesses(level)].concat()
     }
 
-    /// The share of a shock to the variance that is expected to last another day, if the variance has one.
-    pub fn persistence(&self, parameters: &[f64]) -> Option<f64> {
+    /// `None` if the variance has no persistence.
+    pub fn long_run(&self, parameters: &[f64]) -> Option<LongRun> {
         let (_, variance, law) = self.split(parameters);
-        self.variance.persistence(variance, self.law.at(law).as_ref())
+        self.variance.long_run(variance, self.law.at(law).as_ref())
     }
 
     /// The margin that differs from this one only in the scaling of its law, where that scaling matters.

@@ -101,6 +101,6 @@ impl MarginState {
             (lags, false) => horizon.min(1 + lags),
             (_, true) => horizon,
         };
-        (of_innovation / power as f64).min(self.recursion.tail_index(horizon))
+        (of_innovation / power as f64).min(self.recursion.tail_index(horizon, self.law.as_ref()))
     }
 }

@@ -124,6 +124,10 @@ impl Distribution {
         Self { shape, shift: 0.0, lower: None, upper: None }
     }
 
+    pub const fn uniform(lower: f64, upper: f64) -> Self {
+        Self { lower: Some(lower), upper: Some(upper), ..Self::UNIFORM }
+    }
+
     pub const fn normal(mean: f64, sd: f64) -> Self {
         Self::plain(Shape::Normal { mean, sd })
     }

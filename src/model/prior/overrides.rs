@@ -14,14 +14,14 @@ use crate::math::sample::variance;
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Scales(IndexMap<String, f64>);
 
+fn unusual_sd(series: &[f64]) -> Option<f64> {
+    Some(variance(series).sqrt()).filter(|sd| sd.is_normal() && !(0.25..=2.0).contains(sd))
+}
+
 impl Scales {
     pub fn of(returns: &Returns) -> Self {
-        let spreads = returns
-            .names()
-            .iter()
-            .cloned()
-            .zip(returns.columns().iter().map(|series| variance(series).sqrt()));
-        Self(spreads.filter(|(_, sd)| sd.is_normal() && !(0.25..=2.0).contains(sd)).collect())
+        let named = returns.names().iter().zip(returns.columns());
+        Self(named.filter_map(|(name, series)| Some((name.clone(), unusual_sd(series)?))).collect())
     }
 
     pub fn is_empty(&self) -> bool {
@@ -64,6 +64,11 @@ impl Overrides {
             own: self.own.clone(),
             units: returns.names().iter().map(|name| scales.of_series(name)).collect(),
         }
+    }
+
+    /// The default priors of one series alone, as `scaled` would have them.
+    pub fn of_series(returns: &[f64]) -> Self {
+        Self { units: vec![unusual_sd(returns).unwrap_or(1.0)], ..Self::new() }
     }
 
     pub fn unit(&self, series: usize) -> f64 {

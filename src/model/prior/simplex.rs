@@ -27,6 +27,8 @@ pub(crate) struct Simplex {
     scalars: Vec<Scalar>,
     region: Region,
     ln_mass: f64,
+    /// The region in words.
+    constraint: &'static str,
 }
 
 impl Simplex {
@@ -42,7 +44,8 @@ impl Simplex {
     }
 
     pub fn cut(scalars: Vec<Scalar>, region: Region) -> Result<Self> {
-        let mut simplex = Self { scalars, ln_mass: region.ln_share, region };
+        let mut simplex =
+            Self { scalars, ln_mass: region.ln_share, region, constraint: "a persistence below 1" };
         if simplex.scalars.iter().all(|scalar| scalar.distribution == Distribution::UNIFORM) {
             return Ok(simplex);
         }
@@ -70,6 +73,11 @@ impl Simplex {
         }
         simplex.ln_mass = mass.ln();
         Ok(simplex)
+    }
+
+    /// For a region that is more than a persistence below 1.
+    pub fn cut_to(self, constraint: &'static str) -> Self {
+        Self { constraint, ..self }
     }
 
     /// The parameter that is placed at this turn.
@@ -160,7 +168,7 @@ impl Factor for Simplex {
     }
 
     fn descriptions(&self) -> Vec<(String, String)> {
-        let describe = |scalar: &Scalar| format!("{}, cut to a persistence below 1", scalar.description());
+        let describe = |scalar: &Scalar| format!("{}, cut to {}", scalar.description(), self.constraint);
         self.scalars.iter().map(|scalar| (scalar.name.clone(), describe(scalar))).collect()
     }
 }
@@ -170,8 +178,11 @@ impl Factor for Simplex {
 pub(crate) struct Volatility {
     omega: Scalar,
     coefficients: Simplex,
-    betas: usize,
+    decay: Decay,
 }
+
+/// The weight of the past variances in all, from the coefficients.
+type Decay = Box<dyn Fn(&[f64]) -> f64 + Send + Sync>;
 
 impl Volatility {
     pub fn omega(scope: &Scope) -> Result<Scalar> {
@@ -182,7 +193,16 @@ impl Volatility {
 
     /// The last `betas` coefficients weigh past variances.
     pub fn new(scope: &Scope, coefficients: Simplex, betas: usize) -> Result<Self> {
-        Ok(Self { omega: Self::omega(scope)?, coefficients, betas })
+        Self::decaying_by(scope, coefficients, move |all| all[all.len() - betas..].iter().sum())
+    }
+
+    /// For a recursion in which something other than a sum of betas is left of the past.
+    pub fn decaying_by(
+        scope: &Scope,
+        coefficients: Simplex,
+        decay: impl Fn(&[f64]) -> f64 + Send + Sync + 'static,
+    ) -> Result<Self> {
+        Ok(Self { omega: Self::omega(scope)?, coefficients, decay: Box::new(decay) })
     }
 
     pub fn garch(scope: &Scope, alphas: usize, betas: usize) -> Result<Self> {
@@ -196,7 +216,7 @@ impl Volatility {
     }
 
     fn omega_shift(&self, parameters: &[f64]) -> f64 {
-        (1.0 - parameters[parameters.len() - self.betas..].iter().sum::<f64>()).ln()
+        (1.0 - (self.decay)(&parameters[1..])).ln()
     }
 }
 

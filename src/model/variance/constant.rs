@@ -2,6 +2,7 @@
 
 use super::family::{Family, Orders, Recursion};
 use super::garch::Coefficients;
+use super::long_run::LongRun;
 use crate::Result;
 use crate::model::buffers::Buffers;
 use crate::model::law::Density;
@@ -43,7 +44,7 @@ impl Family for Constant {
         Vec::new()
     }
 
-    fn persistence(&self, _: Orders, _: &[f64], _: &dyn Density) -> Option<f64> {
+    fn long_run(&self, _: Orders, _: &[f64], _: &dyn Density) -> Option<LongRun> {
         None
     }
 

@@ -1,7 +1,9 @@
 //! What a conditional variance must supply.
 
+use super::kernels::is_in_range;
+use super::long_run::LongRun;
 use crate::Result;
-use crate::model::buffers::{Buffers, WIDEST};
+use crate::model::buffers::Buffers;
 use crate::model::law::Density;
 use crate::model::nesting::Nested;
 use crate::model::prior::{Prior, Scope};
@@ -52,9 +54,8 @@ pub(super) trait Family: Sync {
     /// The nearest variances that are special cases of this one.
     fn nested(&self, orders: Orders) -> Vec<Nested>;
 
-    /// The share of a shock to the variance that is expected to last another day. From 1 on, the
-    /// residuals have no finite variance. `None` for a family without such a number.
-    fn persistence(&self, orders: Orders, parameters: &[f64], law: &dyn Density) -> Option<f64>;
+    /// `None` for a family without a persistence.
+    fn long_run(&self, orders: Orders, parameters: &[f64], law: &dyn Density) -> Option<LongRun>;
 
     /// The plain recursion on the eve of the first of these residuals. A simulation has none, and is
     /// burnt in.
@@ -66,25 +67,16 @@ pub(super) trait Family: Sync {
         residuals: &[f64],
     ) -> Box<dyn Recursion>;
 
-    /// Fills the variances from the residuals, on the vector path. `None` hands over to the plain twin,
-    /// as it must if a variance may be further from one than [`WIDEST`]. A family without a kernel
-    /// steps its plain recursion here, and the law and the copula keep theirs.
+    /// Fills the variances from the residuals and the shifts, on the vector path. `None` hands over to the
+    /// plain twin, as it must if a variance may be out of the kernels' range.
     fn fill(
         &self,
         orders: Orders,
         parameters: &[f64],
         law: &dyn Density,
-        _mean_square: f64,
+        mean_square: f64,
         buffers: &mut Buffers,
-    ) -> Option<()> {
-        let mut recursion = self.start(orders, parameters, law, &buffers.residuals[buffers.sample()]);
-        for at in buffers.sample() {
-            buffers.variances[at] =
-                Some(recursion.variance()).filter(|h| (1.0 / WIDEST..WIDEST).contains(h))?;
-            recursion.observe(buffers.residuals[at]);
-        }
-        Some(())
-    }
+    ) -> Option<()>;
 }
 
 /// A variance on the eve of a day, with whatever it must remember. Every simulated path copies it.
@@ -95,9 +87,29 @@ pub(crate) trait Recursion: Send + Sync {
     /// Moves past a day with this residual.
     fn observe(&mut self, residual: f64);
 
+    /// From the coming day on, regressors add this to the log of the intercept, or to an intercept that
+    /// is a log already.
+    fn set_shift(&mut self, shift: f64);
+
     /// The order from which this variance alone may leave a return over `horizon` days without moments.
-    fn tail_index(&self, _horizon: usize) -> f64 {
+    fn tail_index(&self, _horizon: usize, _law: &dyn Density) -> f64 {
         f64::INFINITY
+    }
+
+    /// [`Family::fill`] for a family without a kernel. The law and the copula keep theirs.
+    fn step_through(mut self, buffers: &mut Buffers) -> Option<()>
+    where
+        Self: Sized,
+    {
+        let (sample, mut are_in_range) = (buffers.sample(), true);
+        let days = buffers.variances[sample.clone()].iter_mut().zip(&buffers.residuals[sample.clone()]);
+        for (at, (variance, residual)) in sample.zip(days) {
+            buffers.shifts.get(at).into_iter().for_each(|shift| self.set_shift(*shift));
+            *variance = self.variance();
+            are_in_range &= is_in_range(*variance);
+            self.observe(*residual);
+        }
+        are_in_range.then_some(())
     }
 
     fn boxed_clone(&self) -> Box<dyn Recursion>;
@@ -106,6 +118,23 @@ pub(crate) trait Recursion: Send + Sync {
 impl Clone for Box<dyn Recursion> {
     fn clone(&self) -> Self {
         self.boxed_clone()
+    }
+}
+
+/// An `omega` that regressors multiply.
+#[derive(Clone, Copy)]
+pub(super) struct Intercept {
+    unshifted: f64,
+    pub today: f64,
+}
+
+impl Intercept {
+    pub fn new(omega: f64) -> Self {
+        Self { unshifted: omega, today: omega }
+    }
+
+    pub fn set_shift(&mut self, shift: f64) {
+        self.today = self.unshifted * shift.exp();
     }
 }
 

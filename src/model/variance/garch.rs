@@ -1,10 +1,12 @@
 //! GARCH(p,q): `h = omega + Σ alpha z² + Σ beta h`. Its recursion and its kernel also serve the
-//! constant variance and GJR.
+//! constant variance, GJR and IGARCH.
 
-use super::family::{Family, Orders, Recursion, mean_square};
+use super::family::{Family, Intercept, Orders, Recursion, mean_square};
+use super::kernels::{accumulate, intercepts, is_in_range};
+use super::long_run::LongRun;
 use crate::Result;
 use crate::math::lanes::{LANES, Lanes, Simd, vectorised};
-use crate::model::buffers::{Buffers, WIDEST};
+use crate::model::buffers::Buffers;
 use crate::model::law::Density;
 use crate::model::names::{LONGEST_LAG, orders};
 use crate::model::nesting::{Nested, lower_order};
@@ -94,8 +96,8 @@ impl Family for Garch {
         [fewer_shocks, fewer_variances, constant].into_iter().flatten().collect()
     }
 
-    fn persistence(&self, orders: Orders, parameters: &[f64], law: &dyn Density) -> Option<f64> {
-        Some(coefficients(orders, parameters).persistence(law))
+    fn long_run(&self, orders: Orders, parameters: &[f64], law: &dyn Density) -> Option<LongRun> {
+        Some(coefficients(orders, parameters).long_run(law))
     }
 
     fn start(
@@ -133,7 +135,7 @@ impl Coefficients<'_> {
     pub fn start(&self, residuals: &[f64]) -> Box<dyn Recursion> {
         let presample = mean_square(residuals).unwrap_or(self.omega);
         Box::new(GarchRecursion {
-            omega: self.omega,
+            omega: Intercept::new(self.omega),
             squares: Lags::new(self.alphas, presample),
             gamma: self.gamma,
             squared_fall: 0.5 * presample,
@@ -142,17 +144,19 @@ impl Coefficients<'_> {
     }
 
     /// `z² = e² h`, so each weight of a `z²` counts by what the law expects of `e²`.
-    pub fn persistence(&self, law: &dyn Density) -> f64 {
+    pub fn long_run(&self, law: &dyn Density) -> LongRun {
         let after_falls = if self.gamma == 0.0 { 0.0 } else { self.gamma * law.lower_semivariance() };
-        self.alphas.iter().sum::<f64>() * law.variance() + after_falls + self.betas.iter().sum::<f64>()
+        let persistence =
+            self.alphas.iter().sum::<f64>() * law.variance() + after_falls + self.betas.iter().sum::<f64>();
+        LongRun::linear(self.omega, persistence, law.variance())
     }
 
     pub fn fill(&self, mean_square: f64, buffers: &mut Buffers) -> Option<()> {
-        let is_in_range = (1.0 / WIDEST..WIDEST).contains(&self.omega)
+        let suits_kernel = is_in_range(self.omega)
             && self.alphas.iter().chain(self.betas).all(|weight| (0.0..=2.0).contains(weight))
             && self.alphas.first().is_none_or(|alpha| (0.0..=2.0).contains(&(alpha + self.gamma)))
             && self.betas.iter().sum::<f64>() <= 1.0;
-        is_in_range.then(|| vectorised!(simd => fill_variances(simd, self, mean_square, buffers)))
+        suits_kernel.then(|| vectorised!(simd => fill_variances(simd, self, mean_square, buffers)))
     }
 }
 
@@ -181,7 +185,7 @@ impl Lags {
 
 #[derive(Clone)]
 struct GarchRecursion {
-    omega: f64,
+    omega: Intercept,
     squares: Lags,
     gamma: f64,
     squared_fall: f64,
@@ -190,13 +194,17 @@ struct GarchRecursion {
 
 impl Recursion for GarchRecursion {
     fn variance(&self) -> f64 {
-        self.omega + self.squares.sum() + self.gamma * self.squared_fall + self.variances.sum()
+        self.omega.today + self.squares.sum() + self.gamma * self.squared_fall + self.variances.sum()
     }
 
     fn observe(&mut self, residual: f64) {
         self.variances.push(self.variance());
         self.squares.push(residual * residual);
         self.squared_fall = residual.min(0.0).powi(2);
+    }
+
+    fn set_shift(&mut self, shift: f64) {
+        self.omega.set_shift(shift);
     }
 
     fn boxed_clone(&self) -> Box<dyn Recursion> {
@@ -206,11 +214,11 @@ impl Recursion for GarchRecursion {
 
 #[inline(always)]
 fn fill_variances<S: Simd>(simd: S, coefficients: &Coefficients, presample: f64, buffers: &mut Buffers) {
-    let Buffers { residuals, variances, work: drive, .. } = buffers;
+    let Buffers { residuals, variances, work: drive, shifts, .. } = buffers;
     let end = drive.len();
     residuals[..LANES].fill(presample.sqrt());
     for at in (LANES..end).step_by(LANES) {
-        let mut sum = Lanes::splat(simd, coefficients.omega);
+        let mut sum = intercepts(simd, coefficients.omega, shifts, at);
         for (lag, &alpha) in coefficients.alphas.iter().enumerate() {
             let residual = Lanes::load(simd, residuals, at - lag - 1);
             let weighted = if lag == 0 && coefficients.gamma != 0.0 {
@@ -241,28 +249,5 @@ fn fill_variances<S: Simd>(simd: S, coefficients: &Coefficients, presample: f64,
         }
         return;
     }
-    // `h[t] = drive[t] + beta h[t-1]`, unrolled sixteen days so that a whole vector steps at once.
-    // The sixteen-term sum is two passes of four terms, the first backwards so that it is in place.
-    let beta = coefficients.betas.first().copied().unwrap_or(0.0);
-    drive[LANES] += beta * presample;
-    for at in (LANES..end).step_by(LANES).rev() {
-        geometric_sum(simd, drive, at, 1, beta).store(drive, at);
-    }
-    let (fourth_power, sixteenth_power, mut variance) =
-        (beta.powi(4), beta.powi(16), Lanes::splat(simd, 0.0));
-    for at in (LANES..end).step_by(LANES) {
-        variance = variance.mul_add(sixteenth_power, geometric_sum(simd, drive, at, 4, fourth_power));
-        variance.store(variances, at);
-    }
-}
-
-/// `Σ ratio^j values[at - j stride]` for `j` from 0 to 3.
-#[inline(always)]
-fn geometric_sum<S: Simd>(simd: S, values: &[f64], at: usize, stride: usize, ratio: f64) -> Lanes<S> {
-    let window = &values[at - 3 * stride..at + LANES];
-    let mut sum = Lanes::load(simd, window, 0);
-    for term in 1..4 {
-        sum = sum.mul_add(ratio, Lanes::load(simd, window, term * stride));
-    }
-    sum
+    accumulate(simd, drive, coefficients.betas.first().copied().unwrap_or(0.0), presample, variances);
 }

@@ -2,6 +2,7 @@
 
 use super::family::{Family, Orders, Recursion};
 use super::garch::{Coefficients, Garch};
+use super::long_run::LongRun;
 use crate::Result;
 use crate::model::buffers::Buffers;
 use crate::model::law::Density;
@@ -72,8 +73,8 @@ impl Family for Gjr {
         vec![Nested::with_zeros("garch", 2, 1)]
     }
 
-    fn persistence(&self, _: Orders, parameters: &[f64], law: &dyn Density) -> Option<f64> {
-        Some(coefficients(parameters).persistence(law))
+    fn long_run(&self, _: Orders, parameters: &[f64], law: &dyn Density) -> Option<LongRun> {
+        Some(coefficients(parameters).long_run(law))
     }
 
     fn start(&self, _: Orders, parameters: &[f64], _: &dyn Density, residuals: &[f64]) -> Box<dyn Recursion> {

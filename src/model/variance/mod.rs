@@ -1,15 +1,22 @@
 //! Conditional variances: a file for each family, and their list.
 
+mod aparch;
+mod cgarch;
 mod constant;
+mod egarch;
 mod family;
+mod figarch;
 mod garch;
 mod gjr;
-mod half_life;
+mod igarch;
+mod kernels;
+mod long_run;
 #[cfg(test)]
 mod tests;
+mod tgarch;
 
 pub(super) use family::{Recursion, mean_square};
-pub(crate) use half_life::half_life;
+pub(crate) use long_run::{LongRun, half_life};
 
 use std::fmt;
 use std::str::FromStr;
@@ -22,7 +29,17 @@ use super::prior::{Prior, Scope};
 use crate::{Error, Result};
 use family::{Family, Orders};
 
-const FAMILIES: &[&dyn Family] = &[&constant::Constant, &garch::Garch, &gjr::Gjr];
+const FAMILIES: &[&dyn Family] = &[
+    &constant::Constant,
+    &garch::Garch,
+    &gjr::Gjr,
+    &igarch::Igarch,
+    &egarch::Egarch,
+    &aparch::Aparch,
+    &tgarch::Tgarch,
+    &cgarch::Cgarch,
+    &figarch::Figarch,
+];
 
 /// A family and its orders, such as `garch2.1`.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
@@ -96,8 +113,8 @@ impl Variance {
         self.family().nested(self.orders).into_iter().filter_map(Nested::parsed).collect()
     }
 
-    pub(super) fn persistence(&self, parameters: &[f64], law: &dyn Density) -> Option<f64> {
-        self.family().persistence(self.orders, parameters, law)
+    pub(super) fn long_run(&self, parameters: &[f64], law: &dyn Density) -> Option<LongRun> {
+        self.family().long_run(self.orders, parameters, law)
     }
 
     pub(super) fn start(
