@@ -15,7 +15,7 @@ pub(super) struct ModelFlags {
     /// A TOML file with any of the settings, and priors. Flags override it
     #[arg(long, value_name = "FILE")]
     study: Option<PathBuf>,
-    /// zero, const, ar2, arma1.1, ar1+bl1.1 and the like [default: ar1]
+    /// zero, const, ar2, arma1.1, ar1+bl1.1 and the like; +m adds GARCH in mean [default: ar1]
     #[arg(long, value_delimiter = ',', value_name = "LIST")]
     mean: Vec<String>,
     #[arg(long, value_delimiter = ',', value_name = "LIST", help = format!("{} [default: garch]", Variance::help()))]

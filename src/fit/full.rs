@@ -112,9 +112,7 @@ impl<'a> Parts<'a> {
             self.uniforms.seal();
             return total + copula.log_likelihood(own, &self.uniforms);
         }
-        let plain = all().map(|((margin, parameters), series)| {
-            Filtered::new(*margin, parameters, series.returns(), series.conditioning)
-        });
+        let plain = all().map(|((margin, parameters), series)| Filtered::new(*margin, parameters, series));
         let plain: Vec<Filtered> = plain.collect();
         let total: f64 = plain.iter().flat_map(Filtered::daily).sum();
         if !total.is_finite() {

@@ -25,7 +25,7 @@ pub(crate) enum Likelihood {
 impl Likelihood {
     pub(super) fn filter(self, margin: Margin, parameters: &[f64], series: &Series) -> Filtered {
         let run = if self == Self::Kalman { Filtered::kalman } else { Filtered::new };
-        run(margin, parameters, series.returns(), series.conditioning)
+        run(margin, parameters, series)
     }
 
     pub(super) fn total(

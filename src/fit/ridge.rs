@@ -75,7 +75,7 @@ impl Regression {
     pub fn new(margin: Margin, parameters: &[f64], series: &Series) -> Self {
         const STEP: f64 = 0.01;
         let (returns, first) = (series.returns(), series.conditioning);
-        let filtered = Filtered::new(margin, parameters, returns, first);
+        let filtered = Filtered::new(margin, parameters, series);
         let both_sides = |e: f64| filtered.state.law.ln_density(e) + filtered.state.law.ln_density(-e);
         // The law's score over the innovation, as in iteratively reweighted least squares.
         let root_weight = |(innovation, volatility): (f64, f64)| {

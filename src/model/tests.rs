@@ -47,6 +47,7 @@ fn varied_specs() -> Vec<CopulaSpec> {
         ("const tgarch sged, zero cgarch snorm", "frank"),
         ("const figarch jsu", ""),
         ("const egarch std", ""),
+        ("arma1.1+m garch t, zero+m tgarch ged", "clayton"),
     ];
     let base =
         Copula::defaults(2).into_iter().map(|copula| spec("ar1 garch t, ar1 garch t", &copula.to_string()));

@@ -66,8 +66,7 @@ pub(crate) struct FilteredHistory {
 
 impl FilteredHistory {
     /// GARCH(1,1) about a constant, by the Gaussian quasi-likelihood.
-    pub const MARGIN: Margin =
-        Margin { mean: Mean { ar: 0, ..Margin::DEFAULT.mean }, law: Law::NORMAL, ..Margin::DEFAULT };
+    pub const MARGIN: Margin = Margin { mean: Mean::CONSTANT, law: Law::NORMAL, ..Margin::DEFAULT };
 
     pub fn observe(&mut self, returns: &[f64]) {
         self.margins.iter_mut().zip(returns).for_each(|(margin, &value)| margin.observe(value));

@@ -11,14 +11,14 @@ use crate::math::sample::{mean, variance};
 use crate::model::State;
 use crate::model::copula::Copula;
 use crate::model::copula_garch::CopulaGarchState;
-use crate::model::margin::{ExtremeValueLaw, Filtered, MarginState};
+use crate::model::margin::{ExtremeValueLaw, Filtered, MarginState, Series};
 
 const LEVELS: [f64; 2] = [0.01, 0.05];
 const PATHS: usize = 400_000;
 
 /// A margin after three days, the last with a return of 1.
 fn margin(name: &str, parameters: &[f64]) -> MarginState {
-    Filtered::new(name.parse().unwrap(), parameters, &[0.5, -2.0, 1.0], 1).state
+    Filtered::new(name.parse().unwrap(), parameters, &Series::new(&[0.5, -2.0, 1.0], 1)).state
 }
 
 fn joined(margins: Vec<MarginState>, copula: &str, parameters: &[f64]) -> Box<dyn State> {

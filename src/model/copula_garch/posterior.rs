@@ -77,7 +77,7 @@ impl CopulaGarch {
     /// Each series run through its margin.
     pub fn filtered(&self, parameters: &[f64]) -> Vec<Filtered> {
         let run = |((margin, span), series): ((Margin, Range<usize>), &Series)| {
-            Filtered::new(margin, &parameters[span], series.returns(), series.conditioning)
+            Filtered::new(margin, &parameters[span], series)
         };
         self.spec.margin_spans().zip(&self.series).map(run).collect()
     }

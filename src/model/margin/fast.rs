@@ -1,32 +1,12 @@
 //! A margin's log likelihood and probability transforms on the vector path.
 
+use super::series::Series;
 use super::spec::Margin;
+use super::state::MarginState;
 use crate::math::lanes::{LANES, Lanes, Simd, vectorised};
 use crate::model::buffers::{Buffers, WIDEST};
 use crate::model::law::Transforms;
-
-/// Returns laid out for the kernels.
-#[derive(Debug, Clone)]
-pub(crate) struct Series {
-    /// The returns, then a vector of zeros.
-    values: Vec<f64>,
-    pub conditioning: usize,
-}
-
-impl Series {
-    pub fn new(returns: &[f64], conditioning: usize) -> Self {
-        Self { values: [returns, &[0.0; LANES]].concat(), conditioning }
-    }
-
-    pub fn returns(&self) -> &[f64] {
-        &self.values[..self.values.len() - LANES]
-    }
-
-    /// The number of days that the likelihood explains.
-    pub fn days(&self) -> usize {
-        self.returns().len() - self.conditioning
-    }
-}
+use crate::model::variance::is_in_range;
 
 impl Margin {
     /// The log likelihood; given `transforms`, it also fills that column of the uniforms. `None`
@@ -45,12 +25,29 @@ impl Margin {
             return None;
         }
         let law = self.law.at(law);
-        self.variance.fill(variance, law.as_ref(), mean_square, buffers)?;
+        if self.mean.has_premium {
+            let state = MarginState::before(*self, parameters, series, &buffers.residuals[buffers.sample()]);
+            fill_in_step(state, series, buffers)?;
+        } else {
+            self.variance.fill(variance, law.as_ref(), mean_square, buffers)?;
+        }
         law.fast_log_likelihood(buffers, transforms).filter(|total| total.is_finite())
     }
 }
 
-/// Returns the mean of the squared residuals.
+/// With a premium each residual needs its day's variance, so the two take one serial pass together.
+fn fill_in_step(mut state: MarginState, series: &Series, buffers: &mut Buffers) -> Option<()> {
+    for (at, &value) in buffers.sample().zip(series.explained()) {
+        let (residual, variance) = state.pass(value, buffers.residuals[at]);
+        if !(is_in_range(variance) && residual * residual < WIDEST) {
+            return None;
+        }
+        (buffers.residuals[at], buffers.variances[at]) = (residual, variance);
+    }
+    Some(())
+}
+
+/// Leaves out any premium. Returns the mean of the squared residuals.
 #[inline(always)]
 fn fill_residuals<S: Simd>(
     simd: S,

@@ -1,5 +1,6 @@
 //! A series run through its margin a day at a time: the plain twin of the vector path.
 
+use super::series::Series;
 use super::spec::Margin;
 use super::state::MarginState;
 use crate::math::logs::Probability;
@@ -14,15 +15,22 @@ pub(crate) struct Filtered {
 }
 
 impl Filtered {
-    /// The first `conditioning` returns only serve as lags.
-    pub fn new(margin: Margin, parameters: &[f64], returns: &[f64], conditioning: usize) -> Self {
-        let (mean, mut residuals) = (margin.split(parameters).0, Vec::with_capacity(returns.len()));
-        for day in conditioning..returns.len() {
+    pub fn new(margin: Margin, parameters: &[f64], series: &Series) -> Self {
+        let residuals = Self::without_premium(margin, parameters, series);
+        let mut state = MarginState::before(margin, parameters, series, &residuals);
+        let days = series.explained().iter().zip(residuals);
+        let (residuals, variances) = days.map(|(&value, residual)| state.pass(value, residual)).unzip();
+        Self { residuals, variances, state }
+    }
+
+    /// The residuals that the mean alone leaves, from which the variance starts.
+    pub(super) fn without_premium(margin: Margin, parameters: &[f64], series: &Series) -> Vec<f64> {
+        let (mean, returns) = (margin.split(parameters).0, series.returns());
+        let mut residuals = Vec::with_capacity(series.days());
+        for day in series.conditioning..returns.len() {
             residuals.push(returns[day] - margin.mean.conditional(mean, &returns[..day], &residuals));
         }
-        let mut variances = Vec::with_capacity(residuals.len());
-        let state = MarginState::after(margin, parameters, (returns, &residuals), |h| variances.push(h));
-        Self { residuals, variances, state }
+        residuals
     }
 
     /// Adds a day with this return.

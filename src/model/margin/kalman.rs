@@ -7,6 +7,7 @@
 //! are unknown and not zero, which is where this differs from the conditional likelihood.
 
 use super::filtered::Filtered;
+use super::series::Series;
 use super::spec::Margin;
 use crate::model::names::LONGEST_LAG;
 use crate::model::variance::mean_square;
@@ -16,15 +17,15 @@ const LARGEST_STATE: usize = LONGEST_LAG + 1;
 impl Filtered {
     /// Its residuals and variances are the one-day prediction errors and theirs. Its state is that of
     /// the conditional likelihood.
-    pub fn kalman(margin: Margin, parameters: &[f64], returns: &[f64], conditioning: usize) -> Self {
-        let mut filter = Self::new(margin, parameters, returns, conditioning);
-        let (mean, variance, _) = margin.split(parameters);
-        let mut recursion = margin.variance.start(variance, filter.state.law.as_ref(), &filter.residuals);
-        let (presample, size) =
-            (mean_square(&filter.residuals).unwrap_or(f64::NAN), margin.mean.residual_lags() + 1);
+    pub fn kalman(margin: Margin, parameters: &[f64], series: &Series) -> Self {
+        let (mut filter, returns) = (Self::new(margin, parameters, series), series.returns());
+        let ((mean, variance, _), first) =
+            (margin.split(parameters), Self::without_premium(margin, parameters, series));
+        let mut recursion = margin.variance.start(variance, filter.state.law.as_ref(), &first);
+        let (presample, size) = (mean_square(&first).unwrap_or(f64::NAN), margin.mean.residual_lags() + 1);
         let (mut state, mut covariance) = ([0.0; LARGEST_STATE], [[0.0; LARGEST_STATE]; LARGEST_STATE]);
         (0..size).for_each(|lag| covariance[lag][lag] = presample);
-        for (index, day) in (conditioning..returns.len()).enumerate() {
+        for (index, day) in (series.conditioning..returns.len()).enumerate() {
             let past = &returns[..day];
             let mut weights = [1.0; LARGEST_STATE];
             for lag in (1..size).rev() {
@@ -39,7 +40,8 @@ impl Filtered {
 
             let weigh =
                 |row: &[f64; LARGEST_STATE]| (0..size).map(|lag| weights[lag] * row[lag]).sum::<f64>();
-            let error = returns[day] - margin.mean.linear_part(mean, past) - weigh(&state);
+            let known = margin.mean.linear_part(mean, past) + margin.mean.premium(mean, covariance[0][0]);
+            let error = returns[day] - known - weigh(&state);
             let gains = covariance.each_ref().map(weigh);
             let error_variance = weigh(&gains);
             for i in 0..size {
@@ -67,8 +69,9 @@ mod tests {
         let margin: Margin = "ar1+bl1.2-const-normal".parse().unwrap();
         let parameters @ [mu, ar, bl11, bl12, omega] = [0.1, 0.3, 0.25, -0.15, 1.4];
         let y: Vec<f64> = (0..12).map(|t| 1.5 * f64::from(t * t).sin()).collect();
-        let filter = Filtered::kalman(margin, &parameters, &y, 1);
-        let presample = mean_square(&Filtered::new(margin, &parameters, &y, 1).residuals).unwrap();
+        let filter = Filtered::kalman(margin, &parameters, &Series::new(&y, 1));
+        let presample =
+            mean_square(&Filtered::new(margin, &parameters, &Series::new(&y, 1)).residuals).unwrap();
         let days = y.len() - 1;
         let loadings = DMatrix::from_fn(days, days + 2, |t, shock| match (t + 2).checked_sub(shock) {
             Some(lag @ 0..=2) => {

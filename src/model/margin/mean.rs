@@ -1,4 +1,4 @@
-//! The conditional mean: an intercept, ARMA terms and bilinear terms.
+//! The conditional mean: an intercept, ARMA terms, bilinear terms and a premium for volatility.
 
 use std::fmt;
 use std::str::FromStr;
@@ -8,7 +8,7 @@ use crate::model::nesting::{Nested, lower_order};
 use crate::model::prior::{Distribution, Kind, LagPolynomial, Prior, REAL, Scope};
 use crate::{Error, Result};
 
-/// The parameters are `mu`, the `ar`, the `ma`, and `bl{k}_{l}` for `y[t-k] z[t-l]`, `l` fastest.
+/// The parameters are `mu`, the `ar`, the `ma`, `bl{k}_{l}` for `y[t-k] z[t-l]` with `l` fastest, and `m`.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 pub(crate) struct Mean {
     pub intercept: bool,
@@ -16,6 +16,8 @@ pub(crate) struct Mean {
     pub ma: usize,
     /// The lags of the return and of the residual.
     pub bilinear: (usize, usize),
+    /// GARCH in mean: it adds `m sqrt(h)`.
+    pub has_premium: bool,
 }
 serde_as_text!(Mean);
 
@@ -25,13 +27,15 @@ impl FromStr for Mean {
     fn from_str(name: &str) -> Result<Self> {
         let unknown = || {
             Error::input(format!(
-                "unknown mean `{name}`. Write zero, const, ar2, ma1, arma1.1 or ar1+bl1.1, with orders up to {LONGEST_LAG}"
+                "unknown mean `{name}`. Write zero, const, ar2, ma1, arma1.1, ar1+bl1.1 or ar1+m, with orders up to {LONGEST_LAG}"
             ))
         };
-        let mut mean = Self { intercept: true, ar: 0, ma: 0, bilinear: (0, 0) };
+        let mut mean = Self::CONSTANT;
         for part in name.split('+') {
             if part == "zero" || part == "nomu" {
                 mean.intercept = false;
+            } else if part == "m" {
+                mean.has_premium = true;
             } else if let (Some([ar, ma]), 0) = (orders(part, "arma"), mean.ar + mean.ma) {
                 (mean.ar, mean.ma) = (ar, ma);
             } else if let (Some([ar]), 0) = (orders(part, "ar"), mean.ar) {
@@ -66,12 +70,20 @@ impl fmt::Display for Mean {
             (true, true) => write!(out, "const"),
             (true, false) => write!(out, "zero"),
             (false, intercept) => write!(out, "{}{}", parts.join("+"), if intercept { "" } else { "+nomu" }),
-        }
+        }?;
+        out.write_str(if self.has_premium { "+m" } else { "" })
     }
 }
 
 impl Mean {
+    pub const CONSTANT: Self = Self { intercept: true, ar: 0, ma: 0, bilinear: (0, 0), has_premium: false };
+
     pub fn dimension(&self) -> usize {
+        self.terms_of_past() + usize::from(self.has_premium)
+    }
+
+    /// How many parameters come before `m`.
+    fn terms_of_past(&self) -> usize {
         usize::from(self.intercept) + self.ar + self.ma + self.bilinear.0 * self.bilinear.1
     }
 
@@ -100,6 +112,9 @@ impl Mean {
                     Distribution::normal(0.0, 0.1 / scope.unit),
                 )?);
             }
+        }
+        if self.has_premium {
+            prior.push(scope.scalar("m", REAL, Distribution::normal(0.0, 0.5))?);
         }
         Ok(())
     }
@@ -135,15 +150,19 @@ impl Mean {
         }
         if let Some(lower) = lower_order(returns) {
             let mean = Self { bilinear: if lower == 0 { (0, 0) } else { (lower, residuals) }, ..*self };
-            all.push(Nested::with_zeros(mean, mean.dimension(), (returns - lower) * residuals));
+            all.push(Nested::with_zeros(mean, mean.terms_of_past(), (returns - lower) * residuals));
         }
         if let Some(lower @ 1..) = lower_order(residuals) {
-            let linear = first + self.ar + self.ma;
+            let (linear, end) = (first + self.ar + self.ma, first + self.ar + self.ma + returns * lower);
             all.push(Nested::new(Self { bilinear: (returns, lower), ..*self }, move |own| {
-                let rows =
-                    own[linear..].chunks(lower).flat_map(|row| [row, &vec![0.0; residuals - lower]].concat());
-                own[..linear].iter().copied().chain(rows).collect()
+                let rows = own[linear..end]
+                    .chunks(lower)
+                    .flat_map(|row| [row, &vec![0.0; residuals - lower]].concat());
+                [&own[..linear], &rows.collect::<Vec<f64>>(), &own[end..]].concat()
             }));
+        }
+        if self.has_premium {
+            all.push(Nested::with_zeros(Self { has_premium: false, ..*self }, self.terms_of_past(), 1));
         }
         all
     }
@@ -173,7 +192,12 @@ impl Mean {
         weight
     }
 
-    /// Both slices end yesterday. Residuals before the first are zero.
+    /// What a day with this `h` adds.
+    pub(super) fn premium(&self, parameters: &[f64], variance: f64) -> f64 {
+        if self.has_premium { parameters[self.terms_of_past()] * variance.sqrt() } else { 0.0 }
+    }
+
+    /// The part that the past decides. Both slices end yesterday. Residuals before the first are zero.
     pub(super) fn conditional(&self, parameters: &[f64], returns: &[f64], residuals: &[f64]) -> f64 {
         let lagged = residuals.iter().rev().take(self.residual_lags()).enumerate();
         self.linear_part(parameters, returns)

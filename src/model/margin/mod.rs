@@ -4,12 +4,13 @@ mod fast;
 mod filtered;
 mod kalman;
 mod mean;
+mod series;
 mod spec;
 mod state;
 
-pub(crate) use fast::Series;
 pub(crate) use filtered::Filtered;
 pub(crate) use mean::Mean;
+pub(crate) use series::Series;
 pub(crate) use spec::Margin;
 pub(crate) use state::MarginState;
 

@@ -42,11 +42,8 @@ impl FromStr for Margin {
 
 impl Margin {
     /// Mokrzycka and Pajor's.
-    pub const DEFAULT: Self = Self {
-        mean: Mean { intercept: true, ar: 1, ma: 0, bilinear: (0, 0) },
-        variance: Variance::GARCH,
-        law: Law::T,
-    };
+    pub const DEFAULT: Self =
+        Self { mean: Mean { ar: 1, ..Mean::CONSTANT }, variance: Variance::GARCH, law: Law::T };
 
     pub fn dimension(&self) -> usize {
         self.mean.dimension() + self.variance.dimension() + self.law.dimension()

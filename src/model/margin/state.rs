@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use super::series::Series;
 use super::spec::Margin;
 use crate::model::law::Density;
 use crate::model::variance::Recursion;
@@ -30,50 +31,57 @@ fn remember(past: &mut Vec<f64>, value: f64, count: usize) {
 }
 
 impl MarginState {
-    /// After these returns, of which the last have these residuals. It shows `visitor` each one's `h`.
-    pub(super) fn after(
-        margin: Margin,
-        parameters: &[f64],
-        (returns, residuals): (&[f64], &[f64]),
-        mut visitor: impl FnMut(f64),
-    ) -> Self {
+    /// On the eve of the first day to explain. The variance starts from `residuals`, which leave out any
+    /// premium.
+    pub(super) fn before(margin: Margin, parameters: &[f64], series: &Series, residuals: &[f64]) -> Self {
         let (mean, variance, law) = margin.split(parameters);
         let law = margin.law.at(law);
-        let mut recursion = margin.variance.start(variance, law.as_ref(), residuals);
-        for &residual in residuals {
-            visitor(recursion.variance());
-            recursion.observe(residual);
-        }
         Self {
             margin,
             mean_parameters: mean.into(),
-            returns: latest(returns, margin.mean.return_lags()),
-            residuals: latest(residuals, margin.mean.residual_lags()),
-            recursion,
+            returns: latest(&series.returns()[..series.conditioning], margin.mean.return_lags()),
+            residuals: Vec::new(),
+            recursion: margin.variance.start(variance, law.as_ref(), residuals),
             law,
         }
     }
 
     /// For a simulation that will be burnt in.
     pub fn without_history(margin: Margin, parameters: &[f64]) -> Self {
-        Self::after(margin, parameters, (&[], &[]), |_| {})
+        Self::before(margin, parameters, &Series::new(&[], 0), &[])
     }
 
     /// The coming day's mean and `h`.
     pub fn ahead(&self) -> (f64, f64) {
-        (
-            self.margin.mean.conditional(&self.mean_parameters, &self.returns, &self.residuals),
-            self.recursion.variance(),
-        )
+        let (mean, parameters, variance) =
+            (&self.margin.mean, &self.mean_parameters, self.recursion.variance());
+        let from_past = mean.conditional(parameters, &self.returns, &self.residuals);
+        (from_past + mean.premium(parameters, variance), variance)
+    }
+
+    fn advance(&mut self, value: f64, residual: f64) {
+        remember(&mut self.returns, value, self.margin.mean.return_lags());
+        remember(&mut self.residuals, residual, self.margin.mean.residual_lags());
+        self.recursion.observe(residual);
+    }
+
+    /// Moves past a day of the sample, and gives its residual and its `h`.
+    pub(super) fn pass(&mut self, value: f64, residual_without_premium: f64) -> (f64, f64) {
+        let (residual, variance) = if self.margin.mean.has_premium {
+            let (mean, variance) = self.ahead();
+            (value - mean, variance)
+        } else {
+            (residual_without_premium, self.recursion.variance())
+        };
+        self.advance(value, residual);
+        (residual, variance)
     }
 
     /// Moves past a day with this innovation, and gives the day's return.
     pub fn simulate(&mut self, innovation: f64) -> f64 {
         let (mean, variance) = self.ahead();
         let residual = innovation * variance.sqrt();
-        remember(&mut self.returns, mean + residual, self.margin.mean.return_lags());
-        remember(&mut self.residuals, residual, self.margin.mean.residual_lags());
-        self.recursion.observe(residual);
+        self.advance(mean + residual, residual);
         mean + residual
     }
 

@@ -4,7 +4,7 @@ use crate::math::lanes::{LANES, Lanes, Simd};
 use crate::model::buffers::WIDEST;
 
 /// Whether the kernels of the laws can take this variance.
-pub(super) fn is_in_range(variance: f64) -> bool {
+pub(crate) fn is_in_range(variance: f64) -> bool {
     (1.0 / WIDEST..WIDEST).contains(&variance)
 }
 

@@ -16,6 +16,7 @@ mod tests;
 mod tgarch;
 
 pub(super) use family::{Recursion, mean_square};
+pub(super) use kernels::is_in_range;
 pub(crate) use long_run::{LongRun, half_life};
 
 use std::fmt;
