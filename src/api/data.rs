@@ -130,6 +130,7 @@ impl Data {
             encoding: own.encoding.or(study.encoding),
             sheet: own.sheet.or(study.sheet),
             missing: either(&own.missing, study.missing),
+            ..study
         }
     }
 

@@ -23,7 +23,11 @@ impl Guard {
             let (flag, value) =
                 word.split_once('=').filter(|_| word.starts_with("--")).unwrap_or((before, word));
             if flag == "--study" && Path::new(value).is_file() {
-                inputs.extend(Study::read(Path::new(value)).into_iter().flat_map(|study| study.data.files));
+                inputs.extend(
+                    Study::read(Path::new(value))
+                        .into_iter()
+                        .flat_map(|study| study.data.files.into_iter().chain(study.data.regressors)),
+                );
             }
             inputs.extend((flag != "--forecasts").then(|| value.into()));
         }

@@ -33,6 +33,7 @@ mod loglik;
 mod models;
 mod output;
 mod paths;
+mod regressors;
 mod report;
 mod risk;
 mod sampling;

@@ -48,6 +48,12 @@ pub struct Models {
     pub condition_on: Option<usize>,
     /// The share of the days in each EVT tail.
     pub tail_share: Option<f64>,
+    /// Regressors of every margin's mean, by column. `a:1` is yesterday's `a`.
+    pub in_mean: Vec<String>,
+    /// Regressors of every margin's variance.
+    pub in_variance: Vec<String>,
+    /// A file in which their columns are sought before the data's own.
+    pub regressors: Option<PathBuf>,
 }
 
 pub(super) fn parsed<T: FromStr<Err = Error>>(flag: &str, names: &[String]) -> Result<Vec<T>> {
@@ -97,12 +103,29 @@ impl Models {
         models.pairs |= self.pairs;
         models.condition_on = self.condition_on.or(models.condition_on);
         models.tail_share = self.tail_share.or(models.tail_share);
+        replace(parsed("--in-mean", &self.in_mean)?, &mut models.in_mean, std::iter::empty());
+        replace(parsed("--in-variance", &self.in_variance)?, &mut models.in_variance, std::iter::empty());
+        study.data.terms = models.terms();
+        study.data.regressors = self.regressors.clone().or(study.data.regressors);
+        if study.data.regressors.is_some() && study.data.terms.is_empty() {
+            return Err(Error::input(
+                "--regressors only gives a file. Name its columns with --in-mean or --in-variance",
+            ));
+        }
         Ok(study)
     }
 
     /// Of the files that `study` came from and names.
     pub(super) fn guard(&self, study: &Study) -> Guard {
-        Guard { inputs: self.study.iter().chain(&study.data.files).cloned().collect() }
+        Guard {
+            inputs: self
+                .study
+                .iter()
+                .chain(&study.data.files)
+                .chain(&study.data.regressors)
+                .cloned()
+                .collect(),
+        }
     }
 
     /// The study, its data read, and the guard of those files.
@@ -110,6 +133,7 @@ impl Models {
         let mut study = self.study()?;
         study.data = data.over(study.data);
         let (loaded, guard) = (data.read(&study.data, call)?.0, self.guard(&study));
+        study.models.unknown_days = loaded.returns.regressors().unknown_days;
         Ok((study, loaded, guard))
     }
 }

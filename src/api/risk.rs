@@ -8,8 +8,9 @@ use super::comparison::warnings_of;
 use super::context::Context;
 use super::guard::Guard;
 use super::output::{Output, Panels, about};
+use super::regressors::known_ahead;
 use super::sampling::RankingOptions;
-use crate::data::Units;
+use crate::data::{DateOrder, Decimal, Source, Units};
 use crate::report::risk::ahead;
 use crate::risk::Portfolio;
 use crate::run::folder::Run;
@@ -34,6 +35,12 @@ pub struct RiskRequest {
     pub seed: Option<u64>,
     /// How to weigh the models.
     pub ranking: RankingOptions,
+    /// A file with the regressors of the days to come, where their lags do not make them known.
+    pub regressors: Option<PathBuf>,
+    /// The order of day, month and year in that file, where its dates leave it open.
+    pub date_order: Option<DateOrder>,
+    /// Its decimal mark, likewise.
+    pub decimal: Option<Decimal>,
 }
 
 impl RiskRequest {
@@ -136,13 +143,18 @@ impl RiskResult {
 /// Forecasts value at risk and expected shortfall from a saved run.
 pub fn risk(request: &RiskRequest, context: &Context) -> Result<Output<Panels<RiskResult>>> {
     context.call(|call| {
-        let run = Run::open(&request.run)?;
+        let mut run = Run::open(&request.run)?;
         let (plan, units) = (&run.plan, run.returns.units());
         // Every panel has as many series as the first.
         let first = run.returns.select(&plan.panels[0].series);
         let portfolio = Portfolio::new(&request.weights, &request.level, first.names())?;
         let seed = request.seed.unwrap_or(plan.sampler.seed);
         let asked = Request::new(portfolio, &request.horizon, request.simulations, seed)?;
+        let RiskRequest { regressors, date_order, decimal, .. } = request.clone();
+        let future = Source { regressors, date_order, decimal, ..Source::default() };
+        run.returns = known_ahead(run.returns, asked.horizons[asked.horizons.len() - 1], future, call)?;
+        let mut guard = Guard::of_saved(&plan.data, &plan.command);
+        guard.inputs.extend(request.regressors.clone());
 
         let rankings = request.ranking.rank(run.inspect(call.control())?, plan)?;
         let forecasts =
@@ -156,11 +168,6 @@ pub fn risk(request: &RiskRequest, context: &Context) -> Result<Output<Panels<Ri
         }
         let results = forecasts.iter().map(|forecast| RiskResult::of(forecast, units)).collect();
         let sections = forecasts.iter().flat_map(|forecast| ahead::sections(forecast, units)).collect();
-        Ok(Output::new(
-            Panels::new(results, plan.pairs),
-            sections,
-            warnings,
-            Guard::of_saved(&plan.data, &plan.command),
-        ))
+        Ok(Output::new(Panels::new(results, plan.pairs), sections, warnings, guard))
     })
 }

@@ -5,12 +5,12 @@ use std::path::PathBuf;
 use serde::Serialize;
 
 use super::context::Context;
-use super::guard;
 use super::loglik::Parameters;
 use super::models::Models;
 use super::output::Output;
+use super::{guard, regressors};
 use crate::control::Observer;
-use crate::data::{Quantity, Units};
+use crate::data::{Quantity, Regressors, Units};
 use crate::model::spec::series_named_in;
 use crate::report::csv::{number_field, text_field};
 use crate::report::table::Section;
@@ -29,7 +29,7 @@ pub struct SimulateRequest {
     pub at: Parameters,
     /// The names of the series. By default they are those in the parameters' names.
     pub columns: Vec<String>,
-    /// The number of returns: 2,500 by default.
+    /// The number of returns: 2,500 by default, or as many as a file of regressors has.
     pub days: Option<usize>,
     /// The seed of all random numbers.
     pub seed: Option<u64>,
@@ -140,15 +140,20 @@ pub fn simulate(request: &SimulateRequest, context: &Context) -> Result<Output<S
                 "--at names no series. Give parameters such as a_omega, or name the series with --columns",
             )
         })?;
-        let days = request.days.unwrap_or(DEFAULT_DAYS);
+        let (regressors, days) = match study.data.terms.is_empty() {
+            true => (Regressors::default(), request.days.unwrap_or(DEFAULT_DAYS)),
+            false => regressors::to_simulate(&study.data, request.days, call)?,
+        };
         if days == 0 {
             return Err(Error::input("--days is 0. Give a number from 1 up"));
         }
         if days.saturating_mul(names.len()) > MOST_VALUES {
             return Err(Error::input(format!("that would be more than {MOST_VALUES} returns. Lower --days")));
         }
-        let (empty, model) =
-            (Returns::new(names.iter().map(|name| (name, Vec::new())))?, study.single_model(&names)?);
+        let (empty, model) = (
+            Returns::new(names.iter().map(|name| (name, Vec::new())))?.with_regressors(regressors),
+            study.single_model(&names)?,
+        );
         let returns =
             model.simulate(&empty, &values, days, request.seed.unwrap_or(study.sampler.seed), call)?;
         let series = |(name, column): (String, &Vec<f64>)| {
@@ -175,6 +180,6 @@ pub fn simulate(request: &SimulateRequest, context: &Context) -> Result<Output<S
             call.note(&format!("wrote {}{advice}", path.display()));
         }
         let sentence = format!("{days} days simulated from {}.", model.id());
-        Ok(Output::new(simulation, vec![Section::Sentence(sentence)], Vec::new(), guard))
+        Ok(Output::new(simulation, vec![Section::Sentence(sentence)], call.warnings(), guard))
     })
 }

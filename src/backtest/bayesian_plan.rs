@@ -3,6 +3,7 @@
 use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 
+use crate::data::{ByEquation, Term};
 use crate::evidence;
 use crate::mcmc::Sampling;
 use crate::model::prior::Overrides;
@@ -29,6 +30,9 @@ pub(crate) struct Bayesian {
     /// Whether the margins' default priors follow the scale of each window. In format 1 they do not.
     #[serde(default)]
     pub follows_scale: bool,
+    /// Their recorded priors are for a standard deviation of one, since each window has its own.
+    #[serde(default, skip_serializing_if = "ByEquation::is_empty")]
+    regressors: ByEquation<Term>,
 }
 
 impl Bayesian {
@@ -41,7 +45,7 @@ impl Bayesian {
         study.sampler.check()?;
         study.evidence.check()?;
         study.check_prior_keys(returns)?;
-        let mut recorded_priors = Vec::new();
+        let (mut recorded_priors, regressors) = (Vec::new(), returns.regressors().terms());
         for model in models {
             model.check_has_likelihood().map_err(|_| {
                 Error::input(format!(
@@ -49,8 +53,13 @@ impl Bayesian {
                     model.id()
                 ))
             })?;
-            recorded_priors
-                .push(model.prior(&returns.prefixes(), &study.priors)?.descriptions().into_iter().collect());
+            recorded_priors.push(
+                model
+                    .prior(&returns.prefixes(), &study.priors.with_terms(&regressors))?
+                    .descriptions()
+                    .into_iter()
+                    .collect(),
+            );
         }
         let (shares, repeats) = synonyms::shares(models.iter().map(|model| (model, &study.priors)));
         warnings.extend(repeats);
@@ -61,13 +70,16 @@ impl Bayesian {
             prior_probabilities: study.model_priors.probabilities(&Vec::from_iter(models), &shares)?,
             recorded_priors,
             follows_scale: true,
+            regressors,
         })
     }
 
     /// The priors to sample model `index` with: the user's own, and the defaults as they were recorded.
     pub fn overrides(&self, index: usize, model: &ModelSpec, prefixes: &[String]) -> Result<Overrides> {
         let Some(recorded) = self.recorded_priors.get(index) else { return Ok(self.priors.clone()) };
-        restoring(recorded, &self.priors, |overrides| model.prior(prefixes, overrides))
+        restoring(recorded, &self.priors.with_terms(&self.regressors), |overrides| {
+            model.prior(prefixes, overrides)
+        })
     }
 
     /// Its part of the plan's fixed settings.

@@ -150,6 +150,17 @@ impl Plan {
         if bayesian.is_some() {
             data.warnings.extend(suitability::warnings(returns, &models, &Scales::of(returns)));
         }
+        let terms = study.models.terms();
+        let same_day = IndexSet::<String>::from_iter(
+            terms.iter().filter(|term| term.lag == 0).map(|term| format!("`{term}`")),
+        );
+        if !same_day.is_empty() && !models.is_empty() {
+            data.warnings.push(format!(
+                "each forecast uses the same day's value of {}. That looks ahead unless it is known the day before, as a \
+                 calendar is. For yesterday's value, add :1 to the name",
+                Vec::from_iter(same_day).join(" and ")
+            ));
+        }
         let resamples =
             baselines.iter().any(|own| matches!(own, Baseline::Historical | Baseline::FilteredHistorical));
         if resamples && (window as f64) * portfolio.levels[0] < 1.0 {
@@ -175,8 +186,13 @@ impl Plan {
             },
             seed: study.sampler.seed,
             tail_share: study.models.tail_share()?,
-            // Evidence compares models only if they explain the same days.
-            conditioning: if settings.bayesian { Some(conditioning) } else { study.models.condition_on },
+            // Evidence compares models only if they explain the same days, and none may explain a day
+            // without its regressors.
+            conditioning: if settings.bayesian || study.models.unknown_days > 0 {
+                Some(conditioning)
+            } else {
+                study.models.condition_on
+            },
             models,
             baselines,
             bayesian,

@@ -88,7 +88,7 @@ impl<'a> Refit<'a> {
     fn margin(&mut self, key @ (series, margin, conditioning): MarginKey) -> Result<Arc<MarginFit>> {
         self.check(conditioning)?;
         let fit = || {
-            let data = Series::new(self.window.series(series), conditioning);
+            let data = Series::of(self.window, series, conditioning);
             let start = self.starts.margins.remove(&key);
             let fit = MarginFit::new(
                 margin,

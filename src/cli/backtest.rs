@@ -54,7 +54,8 @@ pub(super) struct Flags {
         long,
         value_name = "FILE.csv",
         conflicts_with_all = ["forecasts", "run", "shard", "window", "expanding", "refit_every", "days", "baseline",
-            "baselines_only", "bayesian", "simulations", "weights", "level", "from", "to", "study", "copula"]
+            "baselines_only", "bayesian", "simulations", "weights", "level", "from", "to", "study", "copula",
+            "in_mean", "in_variance", "regressors"]
     )]
     score: Option<PathBuf>,
     /// The folder to save the backtest in [default: one under chains/, named after the data and settings]

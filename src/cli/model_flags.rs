@@ -49,6 +49,15 @@ pub(super) struct ModelFlags {
     /// One series' own margin, such as PLN=ar1-gjr-sstd
     #[arg(long, value_name = "SERIES=MARGIN", value_parser = named_margin)]
     margin: Vec<(String, String)>,
+    /// Regressors of every mean, by column and as they stand; a:1 is yesterday's a
+    #[arg(long, value_delimiter = ',', value_name = "A,B")]
+    in_mean: Vec<String>,
+    /// Regressors of every variance, likewise
+    #[arg(long, value_delimiter = ',', value_name = "A,B")]
+    in_variance: Vec<String>,
+    /// A file with those columns, joined on dates [default: the data's own]
+    #[arg(long, value_name = "FILE")]
+    regressors: Option<PathBuf>,
     /// Leave mu out of every mean
     #[arg(long)]
     no_intercept: bool,
@@ -87,6 +96,9 @@ impl From<ModelFlags> for Models {
             pairs: flags.pairs,
             condition_on: flags.condition_on,
             tail_share: flags.tail_share,
+            in_mean: flags.in_mean,
+            in_variance: flags.in_variance,
+            regressors: flags.regressors,
         }
     }
 }

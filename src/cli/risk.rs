@@ -8,7 +8,7 @@ use super::output::OutputFlags;
 use super::sampler_flags::RankingFlags;
 use super::session::ThreadFlags;
 use crate::Result;
-use crate::api::{self, RiskRequest};
+use crate::api::{self, DateOrder, Decimal, RiskRequest};
 
 #[derive(Args, Clone, Default)]
 #[command(next_help_heading = "Portfolio")]
@@ -42,6 +42,15 @@ pub(super) struct Flags {
     /// The seed of the paths [default: the run's]
     #[arg(long, value_name = "N")]
     seed: Option<u64>,
+    /// The regressors of the days to come, a row a day, where their lags do not make them known
+    #[arg(long, value_name = "FILE")]
+    regressors: Option<PathBuf>,
+    /// The order of day, month and year in that file, where its dates leave it open
+    #[arg(long, value_name = "dmy|mdy|ymd", requires = "regressors", hide_short_help = true)]
+    date_order: Option<DateOrder>,
+    /// Its decimal mark, likewise
+    #[arg(long, value_name = "point|comma", requires = "regressors", hide_short_help = true)]
+    decimal: Option<Decimal>,
     #[command(flatten)]
     ranking: RankingFlags,
     #[command(flatten)]
@@ -59,6 +68,9 @@ pub(super) fn run(flags: Flags) -> Result<()> {
         simulations: flags.simulations,
         seed: flags.seed,
         ranking: flags.ranking.into(),
+        regressors: flags.regressors,
+        date_order: flags.date_order,
+        decimal: flags.decimal,
     };
     flags.output.emit(&flags.threads.run(|context| api::risk(&request, context))?)
 }

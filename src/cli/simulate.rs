@@ -18,7 +18,7 @@ pub(super) struct Flags {
     /// The names of the series [default: those in the parameters' names]
     #[arg(long, value_delimiter = ',', value_name = "A,B")]
     columns: Vec<String>,
-    /// The number of returns [default: 2500]
+    /// The number of returns [default: 2500, or as many as --regressors has]
     #[arg(long, alias = "observations", value_name = "N")]
     days: Option<usize>,
     /// The seed of all random numbers [default: 1]

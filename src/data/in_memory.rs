@@ -2,19 +2,19 @@
 
 use std::path::Path;
 
-use super::assets;
 use super::content::Content;
 use super::date::unambiguous;
 use super::grid::Grid;
 use super::join::Joined;
 use super::layout::Table;
-use super::load::{Loaded, finish};
+use super::load::{Loaded, Read, finish};
 use super::period::Period;
 use super::remarks::Remarks;
 use super::selection::{self, Opened};
 use super::series::Reader;
 use super::source::Source;
 use super::text::quoted;
+use super::{assets, regressor_columns};
 use crate::{Error, Result};
 
 /// Makes returns of prices, levels or returns, as `source` says. NaN is a missing value. `dates`
@@ -37,10 +37,16 @@ pub(crate) fn load_columns(
         offer.name.get_or_insert_with(|| table.header.name(offer.column).to_owned());
     }
     let opened = [Opened { path: Path::new(""), table, offers }];
-    let picks = selection::pick(&opened, &source.columns)?;
+    let (regressors, in_data) = regressor_columns::read_all(&opened, source, &mut remarks)?;
+    let picks = selection::pick(&opened, &source.columns, &in_data)?;
     let series = Reader::new(&opened[0].table, source, period)
         .read_all(&picks.iter().collect::<Vec<_>>(), &mut remarks)?;
-    finish(series, dates.is_some(), source, units, remarks)
+    finish(
+        Read { series, regressors, is_dated: dates.is_some(), rows: grid.rows() - 1 },
+        source,
+        units,
+        remarks,
+    )
 }
 
 /// The dates come last, so that columns have the numbers that the caller gave them.

@@ -12,6 +12,7 @@ pub(crate) struct Joined {
     pub names: Vec<String>,
     pub dates: Option<Vec<Date>>,
     pub values: Vec<Vec<f64>>,
+    pub(super) keys: Vec<Key>,
 }
 
 impl Joined {
@@ -74,7 +75,7 @@ pub(super) fn join(series: Vec<Series>, is_dated: bool, remarks: &mut Remarks) -
         (one.name, values)
     };
     let (names, values) = series.into_iter().map(aligned).unzip();
-    Ok(Joined { names, dates, values })
+    Ok(Joined { names, dates, values, keys: common })
 }
 
 /// The entries of a series whose keys are among the sorted `keys`.

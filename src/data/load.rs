@@ -8,6 +8,7 @@ use super::join::{Joined, join};
 use super::layout::Table;
 use super::limits::FEWEST_RETURNS;
 use super::period::Period;
+use super::regressor_columns::{self, Column};
 use super::remarks::Remarks;
 use super::returns::Returns;
 use super::selection::{self, Opened, Pick};
@@ -15,7 +16,7 @@ use super::series::{Reader, Series};
 use super::source::Source;
 use super::text::{counted, quoted};
 use super::units::Units;
-use super::{assets, input, plausibility};
+use super::{assets, input, plausibility, regressor_days};
 use crate::math::order::Order;
 use crate::{Error, Result};
 
@@ -65,14 +66,22 @@ pub(super) fn load(source: &Source) -> Result<Loaded> {
 pub(crate) fn load_with_values(source: &Source) -> Result<(Loaded, Joined)> {
     let units = source.units()?;
     let mut remarks = Remarks::default();
-    let (series, is_dated) = read_files(source, &mut remarks)?;
-    finish(series, is_dated, source, units, remarks)
+    finish(read_files(source, &mut remarks)?, source, units, remarks)
+}
+
+/// The columns of the files, before they are joined.
+pub(super) struct Read {
+    /// At least one.
+    pub series: Vec<Series>,
+    pub regressors: Vec<Column>,
+    pub is_dated: bool,
+    /// Of the first table that gave a series.
+    pub rows: usize,
 }
 
 /// Joins the series, takes their returns and judges them.
 pub(super) fn finish(
-    series: Vec<Series>,
-    is_dated: bool,
+    Read { series, regressors, is_dated, rows }: Read,
     source: &Source,
     units: Units,
     mut remarks: Remarks,
@@ -84,19 +93,21 @@ pub(super) fn finish(
     } else if let Some(scale) = source.scale.filter(|&scale| scale != 1.0) {
         remarks.note(format!("the returns are multiplied by {scale}, and then taken for percent"));
     }
-    let Remarks { notes, mut warnings } = remarks;
-    warnings.extend(plausibility::warnings(&joined, &returns, source.returns));
+    remarks.warnings.extend(plausibility::warnings(&joined, &returns, source.returns));
+    let returns =
+        regressor_days::attach(returns, (&joined.keys, rows), (&source.terms, &regressors), &mut remarks)?;
+    let Remarks { notes, warnings } = remarks;
     Ok((Loaded { returns, notes, warnings }, joined))
 }
 
-/// At least one series, and whether they have dates.
-fn read_files(source: &Source, remarks: &mut Remarks) -> Result<(Vec<Series>, bool)> {
+fn read_files(source: &Source, remarks: &mut Remarks) -> Result<Read> {
     if source.files.is_empty() {
         return Err(Error::input(
             "there are no data. Name one or more price files, or `-` for standard input",
         ));
     }
-    if source.files.iter().filter(|path| input::is_standard_input(path)).count() > 1 {
+    if source.files.iter().chain(&source.regressors).filter(|path| input::is_standard_input(path)).count() > 1
+    {
         return Err(Error::input("standard input can be read only once. Give `-` once"));
     }
     let period = Period::of(source)?;
@@ -108,7 +119,8 @@ fn read_files(source: &Source, remarks: &mut Remarks) -> Result<(Vec<Series>, bo
         open(path, grid, source, remarks).map_err(|error| error.within(input::label(path)))
     });
     let files: Vec<Opened> = files.collect::<Result<_>>()?;
-    let picks = selection::pick(&files, &source.columns)?;
+    let (regressors, in_data) = regressor_columns::read_all(&files, source, remarks)?;
+    let picks = selection::pick(&files, &source.columns, &in_data)?;
 
     let mut series = Vec::new();
     let mut used = Vec::new();
@@ -116,9 +128,9 @@ fn read_files(source: &Source, remarks: &mut Remarks) -> Result<(Vec<Series>, bo
         let label = input::label(file.path);
         let (places, own): (Vec<usize>, Vec<&Pick>) =
             picks.iter().enumerate().filter(|(_, pick)| pick.file == index).unzip();
-        if own.is_empty() {
+        if own.is_empty() && !in_data.iter().any(|regressor| regressor.file == index) {
             on_file.note("not used, since --columns names none of its series".into());
-        } else {
+        } else if !own.is_empty() {
             let read = Reader::new(&file.table, source, period).read_all(&own, &mut on_file);
             series.extend(places.into_iter().zip(read.map_err(|error| error.within(&label))?));
             used.push(file);
@@ -126,7 +138,8 @@ fn read_files(source: &Source, remarks: &mut Remarks) -> Result<(Vec<Series>, bo
         remarks.add(&label, on_file);
     }
     series.order_by_key(|(place, _)| *place);
-    Ok((series.into_iter().map(|(_, one)| one).collect(), are_dated(&used, remarks)?))
+    let series = series.into_iter().map(|(_, one)| one).collect();
+    Ok(Read { series, regressors, is_dated: are_dated(&used, remarks)?, rows: used[0].table.body.len() })
 }
 
 fn open<'a>(path: &'a Path, grid: &'a Grid, source: &Source, remarks: &mut Remarks) -> Result<Opened<'a>> {

@@ -3,7 +3,8 @@
 //! A file becomes cells (`input`), the cells a table (`layout`), and the table a list of assets
 //! (`assets`). Those that the user wants (`selection`) are read (`series`) and put on their common
 //! dates (`join`), and only then are returns taken (`load`). Columns in memory (`in_memory`) enter
-//! as a table, and tables that hold no prices leave as they are (`columns`).
+//! as a table, and tables that hold no prices leave as they are (`columns`). Regressors are read
+//! beside the series (`regressor_columns`), and joined to their returns (`regressor_days`).
 
 mod archive;
 mod assets;
@@ -34,6 +35,9 @@ mod ods;
 mod period;
 mod plausibility;
 mod price_columns;
+mod regressor_columns;
+mod regressor_days;
+mod regressors;
 mod remarks;
 mod returns;
 mod selection;
@@ -57,7 +61,10 @@ pub(crate) use in_memory::load_columns;
 pub(crate) use join::Joined;
 pub(crate) use load::{Loaded, load_with_values};
 pub(crate) use plausibility::scale_warning;
+pub(crate) use regressor_days::RegressorFile;
+pub(crate) use regressors::{ByEquation, Regressor, Regressors, Term};
 pub use returns::Returns;
+pub(crate) use returns::plain_name;
 pub(crate) use source::Source;
 pub use source::{DateOrder, Decimal};
 pub use units::{Quantity, Units};

@@ -6,6 +6,7 @@ use jiff::civil::Date;
 use serde::{Deserialize, Serialize};
 use sha2::{Digest, Sha256};
 
+use super::regressors::Regressors;
 use super::units::Units;
 use crate::{Error, Result};
 
@@ -27,6 +28,9 @@ pub struct Returns {
     /// Outside the saved bytes and the fingerprint. A run keeps it in its manifest.
     #[serde(skip)]
     units: Units,
+    /// Likewise. A run keeps them in a file of their own.
+    #[serde(skip)]
+    regressors: Regressors,
 }
 
 impl Returns {
@@ -55,7 +59,7 @@ impl Returns {
                 )));
             }
         }
-        Ok(Self { names, dates: None, values, units: Units::default() })
+        Ok(Self { names, dates: None, values, units: Units::default(), regressors: Regressors::default() })
     }
 
     /// The names of the series.
@@ -101,6 +105,26 @@ impl Returns {
         self
     }
 
+    pub(crate) fn regressors(&self) -> &Regressors {
+        &self.regressors
+    }
+
+    pub(crate) fn with_regressors(self, regressors: Regressors) -> Self {
+        assert!(regressors.all.iter().all(|own| own.values.len() >= self.days()));
+        Self { regressors, ..self }
+    }
+
+    /// Only these days, without any regressors.
+    pub(super) fn on_days(&self, days: &[usize]) -> Self {
+        Self {
+            names: self.names.clone(),
+            dates: self.dates().map(|dates| days.iter().map(|&day| dates[day]).collect()),
+            values: self.values.iter().map(|series| days.iter().map(|&day| series[day]).collect()).collect(),
+            units: self.units,
+            regressors: Regressors::default(),
+        }
+    }
+
     /// The date of a day, or its number from 1 where there are no dates.
     pub(crate) fn day_label(&self, day: usize) -> String {
         self.dates().map_or_else(|| (day + 1).to_string(), |dates| dates[day].to_string())
@@ -112,6 +136,7 @@ impl Returns {
             dates: self.dates.clone(),
             values: series.iter().map(|&index| self.values[index].clone()).collect(),
             units: self.units,
+            regressors: self.regressors.clone(),
         }
     }
 
@@ -121,6 +146,7 @@ impl Returns {
             dates: self.dates().map(|dates| dates[days.clone()].to_vec()),
             values: self.values.iter().map(|series| series[days.clone()].to_vec()).collect(),
             units: self.units,
+            regressors: self.regressors.since(days.start),
         }
     }
 
@@ -135,20 +161,12 @@ impl Returns {
         hash.finalize()[..8].iter().map(|byte| format!("{byte:02x}")).collect()
     }
 
-    /// The series' names as they begin the names of parameters: distinct, and free of the dots,
-    /// commas, brackets and spaces that Stan's readers would take for structure.
+    /// The series' names as they begin the names of parameters: plain and distinct.
     pub(crate) fn prefixes(&self) -> Vec<String> {
         let mut prefixes: Vec<String> = Vec::new();
         for name in &self.names {
-            let kept = |letter: char| letter.is_alphanumeric() || letter == '-';
-            let words: Vec<&str> =
-                name.split(|letter| !kept(letter)).filter(|word| !word.is_empty()).collect();
-            let joined = words.join("_");
-            let base = match joined.trim_start_matches('-') {
-                "" => "series",
-                base => base,
-            };
-            let mut prefix = base.to_owned();
+            let base = plain_name(name, "series");
+            let mut prefix = base.clone();
             let mut copy = 1;
             while prefix == "copula" || prefixes.contains(&prefix) {
                 copy += 1;
@@ -157,5 +175,15 @@ impl Returns {
             prefixes.push(prefix);
         }
         prefixes
+    }
+}
+
+/// A name without the dots, commas, brackets and spaces that Stan's readers would take for structure.
+pub(crate) fn plain_name(name: &str, if_empty: &str) -> String {
+    let kept = |letter: char| letter.is_alphanumeric() || letter == '-';
+    let words: Vec<&str> = name.split(|letter| !kept(letter)).filter(|word| !word.is_empty()).collect();
+    match words.join("_").trim_start_matches('-') {
+        "" => if_empty.into(),
+        plain => plain.into(),
     }
 }

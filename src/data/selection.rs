@@ -19,20 +19,43 @@ pub(super) struct Opened<'a> {
 }
 
 /// A series to read.
+#[derive(Clone)]
 pub(super) struct Pick {
     pub name: String,
     pub file: usize,
     pub offer: Offer,
 }
 
-/// The series in the order of `wanted`; with none wanted, all that the files offer.
-pub(super) fn pick(files: &[Opened], wanted: &[String]) -> Result<Vec<Pick>> {
+impl Pick {
+    fn is_same(&self, other: &Self) -> bool {
+        (self.file, self.offer.column, &self.offer.rows)
+            == (other.file, other.offer.column, &other.offer.rows)
+    }
+}
+
+fn offered(files: &[Opened]) -> Vec<Pick> {
     let offers = files
         .iter()
         .enumerate()
         .flat_map(|(file, opened)| opened.offers.iter().map(move |offer| (file, offer.clone())));
-    let offered = named(files, offers.collect());
+    named(files, offers.collect())
+}
+
+/// The series or the columns that go by this name.
+pub(super) fn all_named(files: &[Opened], name: &str) -> Vec<Pick> {
+    find(files, &offered(files), name)
+}
+
+/// The series in the order of `wanted`; with none wanted, all that the files offer but the `regressors`.
+pub(super) fn pick(files: &[Opened], wanted: &[String], regressors: &[Pick]) -> Result<Vec<Pick>> {
+    let mut offered = offered(files);
     if wanted.is_empty() {
+        offered.retain(|pick| !regressors.iter().any(|regressor| regressor.is_same(pick)));
+        if offered.is_empty() && !regressors.is_empty() {
+            return Err(Error::input(
+                "the only series of the data are regressors. Name those to model with --columns",
+            ));
+        }
         return Ok(offered);
     }
     let mut picks: Vec<Pick> = Vec::new();
@@ -105,8 +128,7 @@ fn find(files: &[Opened], offered: &[Pick], name: &str) -> Vec<Pick> {
     let tests: [&dyn Fn(&Pick) -> bool; 3] =
         [&|pick| pick.name == name, &|pick| same_name(&pick.name, name), &is_file];
     for test in tests {
-        let copy = |pick: &Pick| Pick { name: pick.name.clone(), file: pick.file, offer: pick.offer.clone() };
-        let found: Vec<Pick> = offered.iter().filter(|pick| test(pick)).map(copy).collect();
+        let found: Vec<Pick> = offered.iter().filter(|pick| test(pick)).cloned().collect();
         if !found.is_empty() {
             return found;
         }

@@ -5,6 +5,7 @@ use std::str::FromStr;
 
 use serde::{Deserialize, Serialize};
 
+use super::regressors::{ByEquation, Term};
 use super::units::{Quantity, Units};
 use crate::{Error, Result};
 
@@ -41,6 +42,11 @@ pub(crate) struct Source {
     pub sheet: Option<String>,
     /// Further spellings of a missing value.
     pub missing: Vec<String>,
+    /// A file in which regressors are sought before the data's own.
+    pub regressors: Option<PathBuf>,
+    /// The regressors to read, which the models name.
+    #[serde(skip)]
+    pub terms: ByEquation<Term>,
 }
 
 impl Source {

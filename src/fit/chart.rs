@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::search::{HAIR, towards};
 use crate::Result;
-use crate::model::margin::Margin;
+use crate::model::margin::{Margin, Series};
 use crate::model::prior::{Overrides, Prior, Scope};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -37,8 +37,9 @@ pub(super) struct Chart {
 }
 
 impl Chart {
-    pub fn new(margin: Margin, returns: &[f64]) -> Result<Self> {
-        let (mut prior, defaults) = (Prior::default(), Overrides::of_series(returns));
+    pub fn new(margin: Margin, series: &Series) -> Result<Self> {
+        let (returns, mut prior) = (series.returns(), Prior::default());
+        let defaults = Overrides::new().with_terms(&series.design.terms()).at_scale_of(returns);
         margin.extend_prior(&Scope { unit: defaults.unit(0), ..Scope::of("", &defaults) }, &mut prior)?;
         Ok(Self { margin, prior, inside: margin.guesses(returns).swap_remove(0) })
     }

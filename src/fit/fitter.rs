@@ -60,7 +60,7 @@ impl Fitter {
         let shared =
             self.margins.lock().unwrap_or_else(PoisonError::into_inner).entry(key).or_default().clone();
         let fit = || {
-            let data = Series::new(self.returns.series(series), self.conditioning);
+            let data = Series::of(&self.returns, series, self.conditioning);
             let fit = MarginFit::new(margin, data, likelihood, self.tail_share, None, observer);
             fit.map(Arc::new)
                 .map_err(|error| error.within(format_args!("`{}`", self.returns.names()[series])))

@@ -74,7 +74,7 @@ fn other_margins(
         parts.total(&margins, copula, &parameters[model.spec.copula_start()..])
     };
     let (margin, span) = spans[series].clone();
-    let chart = Chart::new(margin, model.series[series].returns())?;
+    let chart = Chart::new(margin, &model.series[series])?;
     let mut alone = |point: &[f64]| stop.or(|| objective(margin, &chart.parameters(point)));
     let held = maximise(&mut alone, &peak.point[span.clone()], ROUGH_TOLERANCE);
     let peaks = Survey::new(&model.series[series], &mut objective, stop).all_peaks(&chart, vec![held])?;

@@ -20,7 +20,8 @@ fn normal_margins(size: usize, copula: &str) -> CopulaSpec {
 
 fn sample(size: usize, family: &str, truth: &[f64], days: usize, seed: u64) -> Returns {
     let (parameters, mut rng) = ([&vec![1.0; size], truth].concat(), stream(seed, family, 0));
-    let columns = normal_margins(size, family).simulate(&parameters, days, &mut rng, &()).unwrap();
+    let columns =
+        normal_margins(size, family).simulate(&parameters, &Default::default(), days, &mut rng, &()).unwrap();
     Returns::new((0..size).map(|series| format!("s{series}")).zip(columns)).unwrap()
 }
 

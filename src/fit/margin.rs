@@ -80,7 +80,8 @@ impl MarginFit {
         observer: &dyn Observer,
     ) -> Result<Self> {
         margin.check_days(series.days())?;
-        let (chart, mut buffers) = (Chart::new(margin, series.returns())?, Buffers::new(series.days()));
+        margin.check_regressors(&series)?;
+        let (chart, mut buffers) = (Chart::new(margin, &series)?, Buffers::new(series.days()));
         let prior = &chart.prior;
         let starts: Vec<Vec<f64>> =
             margin.guesses(series.returns()).iter().map(|guess| prior.start_near(guess)).collect();

@@ -63,7 +63,8 @@ fn margin_from_random_starts(
     returns: &[f64],
     starts: (usize, &mut Generator),
 ) -> (f64, Vec<f64>) {
-    let (chart, series) = (Chart::new(margin, returns).unwrap(), Series::new(returns, LAGS));
+    let (chart, series) =
+        (Chart::new(margin, &Series::new(returns, LAGS)).unwrap(), Series::new(returns, LAGS));
     let mut buffers = Buffers::new(series.days());
     let mut total = |point: &[f64]| {
         Likelihood::Conditional.total(margin, &chart.parameters(point), &series, &mut buffers)
@@ -142,7 +143,7 @@ fn no_margin_on_real_windows_is_below_random_starts_or_a_model_that_it_contains(
             returns.len()
         );
         if over_random.min(over_nested) < -SLACK {
-            let own = Chart::new(margin, returns).unwrap().parameters(&fit.peak.point);
+            let own = Chart::new(margin, &Series::new(returns, LAGS)).unwrap().parameters(&fit.peak.point);
             println!("  the fit is at {own:.4?}, and the random starts' best at {at:.4?}");
             shortfalls.push(case);
         }
@@ -285,7 +286,7 @@ fn a_rolling_fit_changes_to_the_peak_that_overtakes_its_own() {
 fn each_special_case_of_a_mean_has_the_same_likelihood_inside_it() {
     let (returns, mut rng) = (simulated(&spec("zero const normal", ""), &[1.0], 60), stream(1, "means", 0));
     let height = |margin: Margin, point: &[f64]| {
-        let parameters = Chart::new(margin, returns.series(0)).unwrap().parameters(point);
+        let parameters = Chart::new(margin, &Series::new(returns.series(0), 6)).unwrap().parameters(point);
         Likelihood::Conditional.total(
             margin,
             &parameters,

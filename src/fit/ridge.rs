@@ -63,7 +63,7 @@ pub(super) fn lines(mean: Mean, fitted: &[Vec<f64>], days: usize) -> Vec<Line> {
     lines
 }
 
-/// The regression of each return on a constant and its lags, with the weights of an earlier fit.
+/// The regression of each return on a constant, its lags and any regressors, with the weights of an earlier fit.
 pub(super) struct Regression {
     mean: Mean,
     /// The regressors, and last the returns.
@@ -85,9 +85,11 @@ impl Regression {
         };
         let lagged = |lag: usize| returns[first - lag..returns.len() - lag].to_vec();
         let constant = margin.mean.intercept.then(|| vec![1.0; series.days()]);
+        let outside = series.design.in_mean(margin).map(|values| values[first..returns.len()].to_vec());
+        let own = constant.into_iter().chain((1..=margin.mean.ar).map(lagged));
         Self {
             mean: margin.mean,
-            columns: constant.into_iter().chain((1..=margin.mean.ar).chain([0]).map(lagged)).collect(),
+            columns: own.chain(outside).chain([lagged(0)]).collect(),
             root_weights: filtered
                 .innovations()
                 .into_iter()
@@ -114,8 +116,9 @@ impl Regression {
         let lower = |i: usize, j: usize| if i >= j { dot(&columns[i], &columns[j]) } else { 0.0 };
         let moments = DVector::from_fn(size, |i, _| dot(&columns[i], &columns[size]));
         let linear = DMatrix::from_fn(size, size, lower).cholesky()?.solve(&moments);
-        let mut parameters = [linear.as_slice(), ma].concat();
-        parameters.resize(self.mean.dimension(), 0.0);
-        Some(parameters)
+        let (own, outside) = linear.as_slice().split_at(size - self.mean.regressors);
+        let mut parameters = [own, ma].concat();
+        parameters.resize(self.mean.dimension() - outside.len(), 0.0);
+        Some([&parameters, outside].concat())
     }
 }

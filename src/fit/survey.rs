@@ -192,7 +192,7 @@ impl<'a> Survey<'a> {
             smaller.mean.ar = margin.mean.ar.checked_sub(roots)?;
             smaller.mean.ma = margin.mean.ma.checked_sub(roots).filter(|&ma| ma > 0)?;
             let point = self.nested.get(&smaller)?.as_ref()?;
-            let parameters = Chart::new(smaller, self.series.returns()).ok()?.parameters(point);
+            let parameters = Chart::new(smaller, self.series).ok()?.parameters(point);
             Some(
                 parameters[usize::from(smaller.mean.intercept) + smaller.mean.ar..][..smaller.mean.ma]
                     .to_vec(),
@@ -205,7 +205,7 @@ impl<'a> Survey<'a> {
     fn peaks_from_nested(&mut self, chart: &Chart, part: Part, from: &[f64]) -> Result<Vec<Peak>> {
         let mut peaks = Vec::new();
         for Nested { model, embed } in nested_in(chart.margin, part) {
-            let smaller = Chart::new(model, self.series.returns())?;
+            let smaller = Chart::new(model, self.series)?;
             let Some(point) = self.fit_nested(&smaller, part, from)? else { continue };
             let own = match part {
                 Part::Mean => embed(&point[part.span(model)]),

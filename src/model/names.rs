@@ -9,6 +9,18 @@ pub(super) fn orders<const N: usize>(word: &str, stem: &str) -> Option<[usize; N
     word.strip_prefix(stem)?.split('.').map(parse).collect::<Option<Vec<usize>>>()?.try_into().ok()
 }
 
+/// `+x2` ends the name of a mean or a variance with two regressors.
+pub(super) fn regressors_suffix(count: usize) -> String {
+    if count == 0 { String::new() } else { format!("+x{count}") }
+}
+
+/// A name without that suffix, and the number in it.
+pub(super) fn without_regressors(name: &str) -> (&str, usize) {
+    let split =
+        name.rsplit_once("+x").and_then(|(rest, count)| Some((rest, count.parse::<u16>().ok()?.into())));
+    split.unwrap_or((name, 0))
+}
+
 /// `a, b or c`
 pub(super) fn alternatives(names: &[&str]) -> String {
     match names {

@@ -167,9 +167,10 @@ impl ModelSpec {
     }
 
     /// The values in the model's own order, each checked against its range.
-    fn arrange(&self, prefixes: &[String], values: &NamedValues) -> Result<Vec<f64>> {
+    fn arrange(&self, returns: &Returns, values: &NamedValues) -> Result<Vec<f64>> {
         self.check_has_likelihood()?;
-        let prior = self.prior(prefixes, &Overrides::new())?;
+        let prior =
+            self.prior(&returns.prefixes(), &Overrides::new().with_terms(&returns.regressors().terms()))?;
         let names = prior.names();
         if let Some(unknown) = values.keys().find(|name| !names.contains(name)) {
             return Err(Error::input(format!(
@@ -202,7 +203,7 @@ impl ModelSpec {
         seed: u64,
         observer: &dyn Observer,
     ) -> Result<Densities> {
-        let parameters = self.arrange(&returns.prefixes(), values)?;
+        let parameters = self.arrange(returns, values)?;
         let model = self.bind(returns, conditioning, overrides)?;
         let log_likelihood = model.estimate_log_likelihood(&parameters, seed, observer)?;
         if !log_likelihood.value.is_finite() {
@@ -211,7 +212,7 @@ impl ModelSpec {
         Ok(Densities { log_likelihood, log_prior: model.prior().ln_density(&parameters) })
     }
 
-    /// `empty` holds the names of the series.
+    /// `empty` holds the names of the series, and the regressors of the days to come.
     pub fn simulate(
         &self,
         empty: &Returns,
@@ -220,9 +221,11 @@ impl ModelSpec {
         seed: u64,
         observer: &dyn Observer,
     ) -> Result<Returns> {
-        let (parameters, mut rng) = (self.arrange(&empty.prefixes(), values)?, stream(seed, "simulate", 0));
+        let (parameters, mut rng) = (self.arrange(empty, values)?, stream(seed, "simulate", 0));
         let columns = match self {
-            Self::CopulaGarch(spec) => spec.simulate(&parameters, days, &mut rng, observer)?,
+            Self::CopulaGarch(spec) => {
+                spec.simulate(&parameters, empty.regressors(), days, &mut rng, observer)?
+            }
             Self::Covariance(spec) => {
                 spec.simulate(empty.names().len(), &parameters, days, &mut rng, observer)?
             }

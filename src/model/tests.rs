@@ -27,7 +27,8 @@ fn names(count: usize) -> Vec<String> {
 }
 
 pub(crate) fn simulated(spec: &CopulaSpec, parameters: &[f64], days: usize) -> Returns {
-    let columns = spec.simulate(parameters, days, &mut stream(1, &spec.id(), 0), &()).unwrap();
+    let columns =
+        spec.simulate(parameters, &Default::default(), days, &mut stream(1, &spec.id(), 0), &()).unwrap();
     Returns::new(names(columns.len()).into_iter().zip(columns)).unwrap()
 }
 
@@ -163,7 +164,7 @@ fn priors() -> Vec<(String, Prior)> {
     let chosen = (spec("ar2 garch t, const gjr std, zero const normal", "t"), own);
     let calm: Vec<f64> = (0..9).map(|day| 0.01 * f64::from(day)).collect();
     let scaled = ["zero aparch normal", "zero egarch normal"]
-        .map(|margin| (spec(margin, ""), Overrides::of_series(&calm)));
+        .map(|margin| (spec(margin, ""), Overrides::new().at_scale_of(&calm)));
     let own_omega = (
         spec("zero egarch normal, zero tgarch normal, zero figarch normal", "independence"),
         chosen.1.clone(),

@@ -5,9 +5,9 @@ use std::path::{Path, PathBuf};
 use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 
-use crate::data::Units;
+use crate::data::{ByEquation, Term, Units};
 use crate::store::manifest::{begun_by, refuse_differences};
-use crate::store::{identity, returns_file};
+use crate::store::{identity, regressors_file, returns_file};
 use crate::{Proposal, Result, Returns};
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -24,6 +24,15 @@ pub(crate) struct DataRecord {
     /// The data files and the study file, which no output of a later command may replace.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub inputs: Vec<String>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub regressors: Option<RegressorsRecord>,
+}
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub(crate) struct RegressorsRecord {
+    #[serde(flatten)]
+    pub terms: ByEquation<Term>,
+    pub fingerprint: String,
 }
 
 impl DataRecord {
@@ -38,11 +47,17 @@ impl DataRecord {
             warnings,
             units: returns.units(),
             inputs: resolved.map(|path| path.to_string_lossy().into_owned()).collect(),
+            regressors: Some(returns.regressors())
+                .filter(|own| !own.is_empty())
+                .map(|own| RegressorsRecord { terms: own.terms(), fingerprint: own.fingerprint() }),
         }
     }
 
     pub fn load(&self, folder: &Path) -> Result<Returns> {
-        Ok(returns_file::load(folder, &self.fingerprint)?.with_units(self.units))
+        let returns = returns_file::load(folder, &self.fingerprint)?.with_units(self.units);
+        let regressors =
+            self.regressors.as_ref().map(|record| regressors_file::load(folder, &record.fingerprint));
+        Ok(returns.with_regressors(regressors.transpose()?.unwrap_or_default()))
     }
 
     /// Tells other dates even where the saved returns, which hold them all, are lost.
@@ -61,6 +76,10 @@ impl DataRecord {
         });
         if !self.units.is_percent() {
             fixed["--changes and --scale"] = self.units.label().into();
+        }
+        if let Some(RegressorsRecord { terms, fingerprint }) = &self.regressors {
+            fixed["regressors"] = terms.flags().into();
+            fixed["fingerprint of the regressors"] = fingerprint.clone().into();
         }
         others.as_object().into_iter().flatten().for_each(|(key, value)| fixed[key] = value.clone());
         fixed

@@ -9,6 +9,7 @@ use super::kinds::{Entrant, sets_approximate_aside};
 use super::long_run::LongRunPosterior;
 use super::plan::PlannedModel;
 use super::tasks::Outcome;
+use crate::data::Regressors;
 use crate::evidence::probabilities::posterior_probabilities;
 use crate::evidence::{Estimate, Estimator};
 use crate::fit::Criteria;
@@ -86,8 +87,13 @@ pub(crate) const INTERVAL: (f64, f64) = (0.025, 0.975);
 impl Candidates {
     /// Takes in the models of another run, which `source` names.
     pub fn join(&mut self, other: Self, source: &str) -> Result<()> {
-        let explained =
-            |field: &Self| field.returns.window(field.conditioning..field.returns.days()).with_dates(None);
+        let explained = |field: &Self| {
+            field
+                .returns
+                .window(field.conditioning..field.returns.days())
+                .with_dates(None)
+                .with_regressors(Regressors::default())
+        };
         if explained(self) != explained(&other) {
             let describe = |field: &Self| {
                 let returns = explained(field);
@@ -105,7 +111,15 @@ impl Candidates {
                 describe(self)
             )));
         }
-        if other.conditioning > self.conditioning {
+        let [own, others] = [&self.returns, &other.returns].map(Returns::regressors);
+        let can_share = own.is_empty() || others.is_empty() || own == others;
+        if !can_share || (own != others && self.conditioning != other.conditioning) {
+            return Err(Error::input(format!(
+                "{source} has other regressors than the first run. Runs are ranked together if those with regressors have the \
+                 same ones, and all the same --condition-on. Summarise each alone: their log evidences can be compared"
+            )));
+        }
+        if other.conditioning > self.conditioning || !others.is_empty() && own.is_empty() {
             (self.returns, self.conditioning) = (other.returns, other.conditioning);
         }
         self.warnings.extend(other.warnings);

@@ -9,8 +9,8 @@ use serde_json::{Map, Value};
 
 use super::disk::{self, Lock};
 use super::own_files::{self, MANIFEST, MANIFEST_LOCK};
-use super::returns_file;
 use super::version::{FORMAT, identity, refuse_newer};
+use super::{regressors_file, returns_file};
 use crate::{Error, Result, Returns};
 
 /// The manifest of a folder, which holds one kind of work.
@@ -98,19 +98,28 @@ impl Manifest<'_> {
         let look = || {
             let saved = self.read()?;
             let revised = revise(saved.as_ref())?;
-            let is_lacking = |returns| returns_file::is_lacking(self.folder, returns, saved.is_some());
-            let lacks_returns = returns.map_or(Ok(false), is_lacking)?;
-            Ok::<_, Error>((saved.as_ref() != Some(&revised), lacks_returns, revised))
+            let lacking = |returns: &Returns| {
+                let (folder, has_manifest) = (self.folder, saved.is_some());
+                Ok::<_, Error>([
+                    returns_file::is_lacking(folder, returns, has_manifest)?,
+                    regressors_file::is_lacking(folder, returns.regressors(), has_manifest)?,
+                ])
+            };
+            let lacking = returns.map_or(Ok([false; 2]), lacking)?;
+            Ok::<_, Error>((saved.as_ref() != Some(&revised), lacking, revised))
         };
-        if let (false, false, content) = look()? {
+        if let (false, [false, false], content) = look()? {
             return Ok(content);
         }
         disk::make_folder(self.folder)?;
         let _turn = Lock::wait(&self.folder.join(MANIFEST_LOCK))?;
-        let (is_revised, lacks_returns, content) = look()?;
-        // The returns go first, so that a folder with a manifest can always be resumed.
+        let (is_revised, [lacks_returns, lacks_regressors], content) = look()?;
+        // The data go first, so that a folder with a manifest can always be resumed.
         if let Some(returns) = returns.filter(|_| lacks_returns) {
             returns_file::save(self.folder, returns)?;
+        }
+        if let Some(returns) = returns.filter(|_| lacks_regressors) {
+            regressors_file::save(self.folder, returns.regressors())?;
         }
         if is_revised {
             self.write(&content)?;

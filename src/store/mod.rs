@@ -10,6 +10,7 @@ pub(crate) mod frame;
 pub(crate) mod manifest;
 pub(crate) mod own_files;
 pub(crate) mod records;
+pub(crate) mod regressors_file;
 pub(crate) mod returns_file;
 #[cfg(test)]
 mod tests;

@@ -4,11 +4,13 @@ use std::fs::File;
 use std::io::Read;
 use std::path::Path;
 
-use super::frame::MAGIC;
+use super::frame::{Found, Header, MAGIC};
+use crate::{Error, Result};
 
 pub(super) const MANIFEST: &str = "manifest.json";
 pub(super) const MANIFEST_LOCK: &str = "manifest.lock";
 pub(super) const RETURNS: &str = "returns.bin";
+pub(super) const REGRESSORS: &str = "regressors.bin";
 
 /// The first bytes of a regular file. Opening anything else could block, or end a pipe's reader.
 fn opening(path: &Path) -> Vec<u8> {
@@ -30,6 +32,16 @@ pub(super) fn is_manifest(path: &Path) -> bool {
     let kind = text.strip_prefix("{\"format\":").map(|rest| rest.trim_start_matches(char::is_numeric));
     let kinds = ["comparison", "backtest", "librarytarget"];
     kind.is_some_and(|rest| kinds.iter().any(|kind| rest.starts_with(&format!(",\"kind\":\"{kind}\""))))
+}
+
+/// Data are saved only where there is no file yet, or a damaged copy of them.
+pub(super) fn refuse_to_replace(path: &Path, header: Header, has_manifest: bool) -> Result<()> {
+    let owner = match header.open(path)? {
+        Found::Foreign if !has_manifest => "belongs to a run on other data",
+        Found::Damaged if !has_manifest && !is_binary(path) => "is not sklar's",
+        _ => return Ok(()),
+    };
+    Err(Error::input(format!("{} {owner}, and would be lost. Give another --run", path.display())))
 }
 
 pub(super) fn holds_work(folder: &Path) -> bool {
@@ -54,7 +66,7 @@ pub(crate) fn is_part_of_saved_work(path: &Path) -> bool {
     ];
     // A chain lies at most in a model's folder, in a pair's, in the run's.
     let levels = match name.as_str() {
-        MANIFEST | MANIFEST_LOCK | RETURNS => 1,
+        MANIFEST | MANIFEST_LOCK | RETURNS | REGRESSORS => 1,
         _ if numbered.into_iter().any(is_numbered) => 3,
         _ => 0,
     };

@@ -52,10 +52,5 @@ pub(super) fn is_lacking(folder: &Path, returns: &Returns, has_manifest: bool) -
         });
     }
     let (path, header) = file(folder, &fingerprint);
-    let owner = match header.open(&path)? {
-        Found::Foreign if !has_manifest => "belongs to a run on other data",
-        Found::Damaged if !has_manifest && !own_files::is_binary(&path) => "is not sklar's",
-        _ => return Ok(true),
-    };
-    Err(Error::input(format!("{} {owner}, and would be lost. Give another --run", path.display())))
+    own_files::refuse_to_replace(&path, header, has_manifest).map(|()| true)
 }

@@ -4,6 +4,7 @@ use serde::Deserialize;
 
 use super::covariance_choices::{Covariance, Switch};
 use super::lists::one_or_more;
+use crate::data::{ByEquation, Term};
 use crate::model::copula::{Copula, Dynamics};
 use crate::model::margin::{ExtremeValueLaw, Law, Mean, Variance};
 use crate::model::spec::ModelSpec;
@@ -36,6 +37,14 @@ pub(crate) struct Choices {
     /// The number of first returns that only serve as lags, if more than the models need.
     pub condition_on: Option<usize>,
     pub tail_share: Option<f64>,
+    /// Regressors, which every margin takes.
+    #[serde(deserialize_with = "one_or_more", alias = "in-mean")]
+    pub in_mean: Vec<Term>,
+    #[serde(deserialize_with = "one_or_more", alias = "in-variance")]
+    pub in_variance: Vec<Term>,
+    /// The first days, on which the lags of those reach before the data.
+    #[serde(skip)]
+    pub unknown_days: usize,
 }
 
 /// A `[margins.NAME]` table. An empty list leaves that part as `[models]` has it.
@@ -51,6 +60,10 @@ pub(crate) struct MarginChoices {
 }
 
 impl Choices {
+    pub fn terms(&self) -> ByEquation<Term> {
+        ByEquation { in_mean: self.in_mean.clone(), in_variance: self.in_variance.clone() }
+    }
+
     pub fn tail_share(&self) -> Result<f64> {
         match self.tail_share.unwrap_or(ExtremeValueLaw::DEFAULT_TAIL_SHARE) {
             share if share > 0.0 && share <= 0.4 => Ok(share),
@@ -62,7 +75,7 @@ impl Choices {
 
     /// How many returns the models are all conditioned on, so that they explain the same days.
     pub fn conditioning<'a>(&self, models: impl IntoIterator<Item = &'a ModelSpec>) -> Result<usize> {
-        let needed = models.into_iter().map(ModelSpec::return_lags).max().unwrap_or(0);
+        let needed = models.into_iter().map(ModelSpec::return_lags).fold(self.unknown_days, usize::max);
         match self.condition_on {
             Some(asked) if asked < needed => Err(Error::input(format!(
                 "--condition-on is {asked}, and the models need {needed} lags. Raise it"

@@ -65,7 +65,13 @@ impl Study {
     /// Data files are found relative to the study file.
     pub fn read(path: &Path) -> Result<Self> {
         let mut study = Self::parse(&read_text(path)?).map_err(|error| error.within(path.display()))?;
-        for file in study.data.files.iter_mut().filter(|file| file.as_os_str() != "-") {
+        for file in study
+            .data
+            .files
+            .iter_mut()
+            .chain(&mut study.data.regressors)
+            .filter(|file| file.as_os_str() != "-")
+        {
             *file = path.with_file_name("").join(&file);
         }
         Ok(study)

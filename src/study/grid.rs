@@ -57,12 +57,24 @@ impl Choices {
         if means.len() * variances.len() * laws.len() > MOST_MODELS {
             return Err(too_many());
         }
+        let counts = means.iter().flatten().map(|mean| (mean.regressors, self.in_mean.len()));
+        let mut counts = counts
+            .chain(variances.iter().flatten().map(|variance| (variance.regressors, self.in_variance.len())));
+        if let Some((written, _)) = counts.find(|(written, named)| *written != 0 && written != named) {
+            return Err(Error::input(format!(
+                "+x{written} only counts regressors. Drop it, and name them with --in-mean or --in-variance"
+            )));
+        }
         let mut all = Vec::new();
         for means in &means {
             for variances in &variances {
                 let margin = |laws: &[Law], i: usize| Margin {
-                    mean: Mean { intercept: means[i].intercept && !self.no_intercept, ..means[i] },
-                    variance: variances[i],
+                    mean: Mean {
+                        intercept: means[i].intercept && !self.no_intercept,
+                        regressors: self.in_mean.len(),
+                        ..means[i]
+                    },
+                    variance: variances[i].with_regressors(self.in_variance.len()),
                     law: laws[i],
                 };
                 all.extend(laws.iter().map(|laws| (0..series.len()).map(|i| margin(laws, i)).collect()));
@@ -146,6 +158,11 @@ impl Study {
         if choices.no_intercept && !has_copula_garch {
             return Err(Error::input("the VAR of --covariance always has an intercept. Drop --no-intercept"));
         }
+        if !multivariate.is_empty() && !choices.terms().is_empty() {
+            return Err(Error::input(
+                "the models of --covariance take no regressors. Drop them, or drop --in-mean and --in-variance",
+            ));
+        }
         let mut models = if has_copula_garch { self.copula_grid(series)? } else { Vec::new() };
         models.extend(multivariate.into_iter().map(ModelSpec::Covariance));
         let mut seen = std::collections::HashSet::new();
@@ -178,7 +195,7 @@ impl Study {
                 for model in study.grid(panel.names()).unwrap_or_default() {
                     known.extend(
                         model
-                            .prior(&panel.prefixes(), &Overrides::new())?
+                            .prior(&panel.prefixes(), &Overrides::new().with_terms(&study.models.terms()))?
                             .scalars()
                             .flat_map(|scalar| scalar.keys.clone()),
                     );

@@ -41,14 +41,14 @@ impl CopulaGarch {
         conditioning: usize,
         overrides: &Overrides,
     ) -> Result<Self> {
-        let prefixes = returns.prefixes();
-        Ok(Self {
-            spec: spec.clone(),
-            series: returns.columns().iter().map(|column| Series::new(column, conditioning)).collect(),
-            prior: spec.prior(&prefixes, overrides)?.with_roots(),
-            prefixes,
-            overrides: overrides.clone(),
-        })
+        let (prefixes, overrides) = (returns.prefixes(), overrides.with_regressors_of(returns));
+        let series: Vec<Series> =
+            (0..prefixes.len()).map(|index| Series::of(returns, index, conditioning)).collect();
+        for ((margin, series), name) in spec.margins.iter().zip(&series).zip(returns.names()) {
+            margin.check_regressors(series).map_err(|error| error.within(format_args!("`{name}`")))?;
+        }
+        let prior = spec.prior(&prefixes, &overrides)?.with_roots();
+        Ok(Self { spec: spec.clone(), series, prior, prefixes, overrides })
     }
 
     /// As `new`, for a model that is to be sampled.
@@ -248,8 +248,9 @@ impl Product for CopulaGarch {
         let priors =
             Vec::from_iter(alone.prior.descriptions().into_iter().map(|(_, words)| words)).join("; ");
         let name = format!(
-            "{margin} of {:x} after {} with {priors}",
+            "{margin} of {:x}{} after {} with {priors}",
             fingerprint(series.returns()),
+            series.regressors_fingerprint(),
             series.conditioning
         );
         let starts =

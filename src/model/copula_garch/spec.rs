@@ -6,6 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use super::state::CopulaGarchState;
 use crate::control::Observer;
+use crate::data::Regressors;
 use crate::math::random::Generator;
 use crate::model::copula::{Copula, CopulaState};
 use crate::model::margin::{Margin, MarginState};
@@ -97,13 +98,15 @@ impl CopulaSpec {
     pub fn simulate(
         &self,
         parameters: &[f64],
+        regressors: &Regressors,
         days: usize,
         rng: &mut Generator,
         observer: &dyn Observer,
     ) -> Result<Vec<Vec<f64>>> {
         const BURN_IN: usize = 2000;
-        let margins =
-            self.margin_spans().map(|(margin, span)| MarginState::without_history(margin, &parameters[span]));
+        let margins = self.margin_spans().map(|(margin, span)| {
+            MarginState::without_history(margin, &parameters[span], regressors, (BURN_IN, days))
+        });
         let state = CopulaGarchState { margins: margins.collect(), copula: self.copula_state(parameters) };
         let mut columns = state.simulate_days(BURN_IN, days, rng, observer)?;
         columns.iter_mut().for_each(|column| drop(column.drain(..BURN_IN)));

@@ -29,10 +29,27 @@ impl Margin {
             let state = MarginState::before(*self, parameters, series, &buffers.residuals[buffers.sample()]);
             fill_in_step(state, series, buffers)?;
         } else {
+            fill_shifts(self.variance.regressor_weights(variance), series, buffers)?;
             self.variance.fill(variance, law.as_ref(), mean_square, buffers)?;
         }
         law.fast_log_likelihood(buffers, transforms).filter(|total| total.is_finite())
     }
+}
+
+/// `None` if the regressors move the intercept further than the kernels can follow.
+fn fill_shifts(weights: &[f64], series: &Series, buffers: &mut Buffers) -> Option<()> {
+    const LARGEST: f64 = 50.0;
+    let Buffers { days, residuals, shifts, .. } = buffers;
+    if weights.is_empty() {
+        shifts.clear();
+        return Some(());
+    }
+    shifts.resize(residuals.len(), 0.0);
+    vectorised!(simd => for day in (0..*days).step_by(LANES) {
+        series.design.shifts(simd, weights, series.conditioning + day).store(shifts, LANES + day);
+    });
+    shifts[LANES + *days..].fill(0.0);
+    shifts.iter().all(|shift| shift.abs() < LARGEST).then_some(())
 }
 
 /// With a premium each residual needs its day's variance, so the two take one serial pass together.
@@ -61,6 +78,9 @@ fn fill_residuals<S: Simd>(
         let mut residual = Lanes::load(simd, &series.values, first + day) - mu;
         for (lag, weight) in ar.iter().enumerate() {
             residual = Lanes::load(simd, &series.values, first + day - lag - 1).mul_add(-weight, residual);
+        }
+        if margin.mean.regressors > 0 {
+            residual += -series.design.effects(simd, margin.mean.regressor_weights(parameters), first + day);
         }
         residual.store(residuals, LANES + day);
     }

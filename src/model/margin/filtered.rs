@@ -28,7 +28,9 @@ impl Filtered {
         let (mean, returns) = (margin.split(parameters).0, series.returns());
         let mut residuals = Vec::with_capacity(series.days());
         for day in series.conditioning..returns.len() {
-            residuals.push(returns[day] - margin.mean.conditional(mean, &returns[..day], &residuals));
+            let effect = series.design.effect(margin.mean.regressor_weights(mean), day);
+            residuals
+                .push(returns[day] - margin.mean.conditional(mean, &returns[..day], &residuals) - effect);
         }
         residuals
     }

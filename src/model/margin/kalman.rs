@@ -36,11 +36,14 @@ impl Filtered {
                 covariance[lag][0] = 0.0;
             }
             (state[0], covariance[0]) = (0.0, [0.0; LARGEST_STATE]);
+            recursion.set_shift(series.design.shift(margin.variance.regressor_weights(variance), day));
             covariance[0][0] = recursion.variance();
 
             let weigh =
                 |row: &[f64; LARGEST_STATE]| (0..size).map(|lag| weights[lag] * row[lag]).sum::<f64>();
-            let known = margin.mean.linear_part(mean, past) + margin.mean.premium(mean, covariance[0][0]);
+            let known = margin.mean.linear_part(mean, past)
+                + margin.mean.premium(mean, covariance[0][0])
+                + series.design.effect(margin.mean.regressor_weights(mean), day);
             let error = returns[day] - known - weigh(&state);
             let gains = covariance.each_ref().map(weigh);
             let error_variance = weigh(&gains);

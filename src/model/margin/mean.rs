@@ -1,14 +1,16 @@
-//! The conditional mean: an intercept, ARMA terms, bilinear terms and a premium for volatility.
+//! The conditional mean: an intercept, ARMA terms, bilinear terms, a premium for volatility and
+//! regressors.
 
 use std::fmt;
 use std::str::FromStr;
 
-use crate::model::names::{LONGEST_LAG, orders, serde_as_text};
+use crate::model::names::{LONGEST_LAG, orders, regressors_suffix, serde_as_text, without_regressors};
 use crate::model::nesting::{Nested, lower_order};
 use crate::model::prior::{Distribution, Kind, LagPolynomial, Prior, REAL, Scope};
 use crate::{Error, Result};
 
-/// The parameters are `mu`, the `ar`, the `ma`, `bl{k}_{l}` for `y[t-k] z[t-l]` with `l` fastest, and `m`.
+/// The parameters are `mu`, the `ar`, the `ma`, `bl{k}_{l}` for `y[t-k] z[t-l]` with `l` fastest, `m`,
+/// and the coefficients of the regressors.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 pub(crate) struct Mean {
     pub intercept: bool,
@@ -18,6 +20,7 @@ pub(crate) struct Mean {
     pub bilinear: (usize, usize),
     /// GARCH in mean: it adds `m sqrt(h)`.
     pub has_premium: bool,
+    pub regressors: usize,
 }
 serde_as_text!(Mean);
 
@@ -30,8 +33,9 @@ impl FromStr for Mean {
                 "unknown mean `{name}`. Write zero, const, ar2, ma1, arma1.1, ar1+bl1.1 or ar1+m, with orders up to {LONGEST_LAG}"
             ))
         };
-        let mut mean = Self::CONSTANT;
-        for part in name.split('+') {
+        let (parts, regressors) = without_regressors(name);
+        let mut mean = Self { regressors, ..Self::CONSTANT };
+        for part in parts.split('+') {
             if part == "zero" || part == "nomu" {
                 mean.intercept = false;
             } else if part == "m" {
@@ -71,15 +75,16 @@ impl fmt::Display for Mean {
             (true, false) => write!(out, "zero"),
             (false, intercept) => write!(out, "{}{}", parts.join("+"), if intercept { "" } else { "+nomu" }),
         }?;
-        out.write_str(if self.has_premium { "+m" } else { "" })
+        write!(out, "{}{}", if self.has_premium { "+m" } else { "" }, regressors_suffix(self.regressors))
     }
 }
 
 impl Mean {
-    pub const CONSTANT: Self = Self { intercept: true, ar: 0, ma: 0, bilinear: (0, 0), has_premium: false };
+    pub const CONSTANT: Self =
+        Self { intercept: true, ar: 0, ma: 0, bilinear: (0, 0), has_premium: false, regressors: 0 };
 
     pub fn dimension(&self) -> usize {
-        self.terms_of_past() + usize::from(self.has_premium)
+        self.terms_of_past() + usize::from(self.has_premium) + self.regressors
     }
 
     /// How many parameters come before `m`.
@@ -116,6 +121,7 @@ impl Mean {
         if self.has_premium {
             prior.push(scope.scalar("m", REAL, Distribution::normal(0.0, 0.5))?);
         }
+        scope.in_mean(self.regressors)?.into_iter().for_each(|coefficient| prior.push(coefficient));
         Ok(())
     }
 
@@ -190,6 +196,10 @@ impl Mean {
             }
         }
         weight
+    }
+
+    pub(super) fn regressor_weights<'a>(&self, parameters: &'a [f64]) -> &'a [f64] {
+        &parameters[parameters.len() - self.regressors..]
     }
 
     /// What a day with this `h` adds.

@@ -1,5 +1,7 @@
 //! One series: a conditional mean, a conditional variance and the law of the innovations.
 
+mod collinearity;
+mod design;
 mod fast;
 mod filtered;
 mod kalman;

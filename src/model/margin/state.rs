@@ -2,8 +2,10 @@
 
 use std::sync::Arc;
 
+use super::design::Design;
 use super::series::Series;
 use super::spec::Margin;
+use crate::data::Regressors;
 use crate::model::law::Density;
 use crate::model::variance::Recursion;
 
@@ -17,6 +19,17 @@ pub(crate) struct MarginState {
     residuals: Vec<f64>,
     recursion: Box<dyn Recursion>,
     pub law: Arc<dyn Density>,
+    regressors: Option<Regressed>,
+}
+
+/// Where a state stands among the days of its regressors.
+#[derive(Clone)]
+struct Regressed {
+    design: Arc<Design>,
+    variance_weights: Arc<[f64]>,
+    day: usize,
+    /// What they add to that day's mean.
+    effect: f64,
 }
 
 fn latest(values: &[f64], count: usize) -> Vec<f64> {
@@ -36,19 +49,44 @@ impl MarginState {
     pub(super) fn before(margin: Margin, parameters: &[f64], series: &Series, residuals: &[f64]) -> Self {
         let (mean, variance, law) = margin.split(parameters);
         let law = margin.law.at(law);
-        Self {
+        let regressors = (margin.mean.regressors + margin.variance.regressors > 0).then(|| Regressed {
+            design: series.design.clone(),
+            variance_weights: margin.variance.regressor_weights(variance).into(),
+            day: series.conditioning,
+            effect: 0.0,
+        });
+        let mut state = Self {
             margin,
             mean_parameters: mean.into(),
             returns: latest(&series.returns()[..series.conditioning], margin.mean.return_lags()),
             residuals: Vec::new(),
             recursion: margin.variance.start(variance, law.as_ref(), residuals),
             law,
-        }
+            regressors,
+        };
+        state.read_regressors(0);
+        state
     }
 
-    /// For a simulation that will be burnt in.
-    pub fn without_history(margin: Margin, parameters: &[f64]) -> Self {
-        Self::before(margin, parameters, &Series::new(&[], 0), &[])
+    /// For a simulation of so many `days`, after others that burn it in.
+    pub fn without_history(
+        margin: Margin,
+        parameters: &[f64],
+        regressors: &Regressors,
+        (burn_in, days): (usize, usize),
+    ) -> Self {
+        let design = Arc::new(Design::after_burn_in(regressors, burn_in, days));
+        Self::before(margin, parameters, &Series { design, ..Series::new(&[], 0) }, &[])
+    }
+
+    /// Those of the day that lies so many further on, and of no later one.
+    fn read_regressors(&mut self, further: usize) {
+        let Some(Regressed { design, variance_weights, day, effect }) = &mut self.regressors else { return };
+        *day += further;
+        *effect = design.effect(self.margin.mean.regressor_weights(&self.mean_parameters), *day);
+        if !variance_weights.is_empty() {
+            self.recursion.set_shift(design.shift(variance_weights, *day));
+        }
     }
 
     /// The coming day's mean and `h`.
@@ -56,13 +94,15 @@ impl MarginState {
         let (mean, parameters, variance) =
             (&self.margin.mean, &self.mean_parameters, self.recursion.variance());
         let from_past = mean.conditional(parameters, &self.returns, &self.residuals);
-        (from_past + mean.premium(parameters, variance), variance)
+        let effect = self.regressors.as_ref().map_or(0.0, |regressed| regressed.effect);
+        (from_past + effect + mean.premium(parameters, variance), variance)
     }
 
     fn advance(&mut self, value: f64, residual: f64) {
         remember(&mut self.returns, value, self.margin.mean.return_lags());
         remember(&mut self.residuals, residual, self.margin.mean.residual_lags());
         self.recursion.observe(residual);
+        self.read_regressors(1);
     }
 
     /// Moves past a day of the sample, and gives its residual and its `h`.

@@ -10,6 +10,7 @@ mod ordered;
 mod overrides;
 mod polynomial;
 pub(crate) mod recorded;
+mod regressors;
 mod role;
 mod roots;
 mod scalar;

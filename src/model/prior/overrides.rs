@@ -7,6 +7,7 @@ use serde::{Deserialize, Serialize};
 
 use super::distribution::Distribution;
 use crate::Returns;
+use crate::data::{ByEquation, Term};
 use crate::math::sample::variance;
 
 /// The standard deviation of each series that is too calm or too wild for priors that suit daily percent
@@ -51,6 +52,9 @@ pub(crate) struct Overrides {
     /// The unit of each series' margin, in their order. Any beyond these are 1.
     #[serde(skip)]
     units: Vec<f64>,
+    /// The data's regressors, each with its standard deviation.
+    #[serde(skip)]
+    pub(super) regressors: ByEquation<(Term, f64)>,
 }
 
 impl Overrides {
@@ -60,15 +64,24 @@ impl Overrides {
 
     /// The same priors of one's own, for margins of these returns.
     pub fn scaled(&self, scales: &Scales, returns: &Returns) -> Self {
-        Self {
-            own: self.own.clone(),
-            units: returns.names().iter().map(|name| scales.of_series(name)).collect(),
-        }
+        let units = returns.names().iter().map(|name| scales.of_series(name)).collect();
+        Self { units, ..self.with_regressors_of(returns) }
     }
 
-    /// The default priors of one series alone, as `scaled` would have them.
-    pub fn of_series(returns: &[f64]) -> Self {
-        Self { units: vec![unusual_sd(returns).unwrap_or(1.0)], ..Self::new() }
+    pub fn with_regressors_of(&self, returns: &Returns) -> Self {
+        let regressors = returns.regressors();
+        let sd = |values: &[f64]| variance(&values[regressors.unknown_days..returns.days()]).sqrt();
+        Self { regressors: regressors.all.map(|own| (own.term.clone(), sd(&own.values))), ..self.clone() }
+    }
+
+    /// For regressors that have been divided by their standard deviations.
+    pub fn with_terms(&self, terms: &ByEquation<Term>) -> Self {
+        Self { regressors: terms.map(|term| (term.clone(), 1.0)), ..self.clone() }
+    }
+
+    /// For one series alone, at the scale of these returns.
+    pub fn at_scale_of(&self, returns: &[f64]) -> Self {
+        Self { units: vec![unusual_sd(returns).unwrap_or(1.0)], ..self.clone() }
     }
 
     pub fn unit(&self, series: usize) -> f64 {
@@ -77,6 +90,6 @@ impl Overrides {
 
     /// For a model of that series alone.
     pub fn for_series(&self, series: usize) -> Self {
-        Self { own: self.own.clone(), units: vec![self.unit(series)] }
+        Self { units: vec![self.unit(series)], ..self.clone() }
     }
 }

@@ -24,7 +24,7 @@ use std::str::FromStr;
 
 use super::buffers::Buffers;
 use super::law::Density;
-use super::names::{LONGEST_LAG, alternatives, serde_as_text};
+use super::names::{LONGEST_LAG, alternatives, regressors_suffix, serde_as_text, without_regressors};
 use super::nesting::Nested;
 use super::prior::{Prior, Scope};
 use crate::{Error, Result};
@@ -42,11 +42,13 @@ const FAMILIES: &[&dyn Family] = &[
     &figarch::Figarch,
 ];
 
-/// A family and its orders, such as `garch2.1`.
+/// A family and its orders, such as `garch2.1`. The coefficients of any regressors follow its own
+/// parameters.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 pub(crate) struct Variance {
     family: usize,
     orders: Orders,
+    pub regressors: usize,
 }
 serde_as_text!(Variance);
 
@@ -54,7 +56,8 @@ impl FromStr for Variance {
     type Err = Error;
 
     fn from_str(name: &str) -> Result<Self> {
-        let parse = |family: usize| Some(Self { family, orders: FAMILIES[family].parse(name)? });
+        let (own, regressors) = without_regressors(name);
+        let parse = |family: usize| Some(Self { family, orders: FAMILIES[family].parse(own)?, regressors });
         (0..FAMILIES.len()).find_map(parse).ok_or_else(|| {
             let names: Vec<&str> = FAMILIES.iter().map(|family| family.name()).collect();
             Error::input(format!(
@@ -69,16 +72,19 @@ impl fmt::Display for Variance {
     fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
         out.write_str(self.family().name())?;
         let Orders { shocks, variances } = self.orders;
-        if self.orders == Orders::FIRST { Ok(()) } else { write!(out, "{shocks}.{variances}") }
+        if self.orders != Orders::FIRST {
+            write!(out, "{shocks}.{variances}")?;
+        }
+        out.write_str(&regressors_suffix(self.regressors))
     }
 }
 
 impl Variance {
-    pub const GARCH: Self = Self { family: 1, orders: Orders::FIRST };
+    pub const GARCH: Self = Self { family: 1, orders: Orders::FIRST, regressors: 0 };
 
     /// Each family, as its bare name gives it.
     pub fn all() -> impl Iterator<Item = Self> {
-        (0..FAMILIES.len()).map(|family| Self { family, orders: Orders::FIRST })
+        (0..FAMILIES.len()).map(|family| Self { family, ..Self::GARCH })
     }
 
     /// The choices, for the help of a flag.
@@ -91,7 +97,24 @@ impl Variance {
     }
 
     pub fn dimension(&self) -> usize {
-        self.family().dimension(self.orders)
+        self.family().dimension(self.orders) + self.regressors
+    }
+
+    pub fn with_regressors(self, regressors: usize) -> Self {
+        Self { regressors, ..self }
+    }
+
+    fn own<'a>(&self, parameters: &'a [f64]) -> &'a [f64] {
+        &parameters[..parameters.len() - self.regressors]
+    }
+
+    pub(super) fn regressor_weights<'a>(&self, parameters: &'a [f64]) -> &'a [f64] {
+        &parameters[parameters.len() - self.regressors..]
+    }
+
+    fn with_idle_regressors(&self, mut guesses: Vec<Vec<f64>>) -> Vec<Vec<f64>> {
+        guesses.iter_mut().for_each(|guess| guess.resize(self.dimension(), 0.0));
+        guesses
     }
 
     pub(super) fn has_memory(&self) -> bool {
@@ -99,23 +122,34 @@ impl Variance {
     }
 
     pub(super) fn extend_prior(&self, scope: &Scope, prior: &mut Prior) -> Result<()> {
-        self.family().extend_prior(self.orders, scope, prior)
+        self.family().extend_prior(self.orders, scope, prior)?;
+        scope.in_variance(self.regressors)?.into_iter().for_each(|coefficient| prior.push(coefficient));
+        Ok(())
     }
 
     pub(super) fn guesses(&self, level: f64) -> Vec<Vec<f64>> {
-        self.family().guesses(self.orders, level)
+        self.with_idle_regressors(self.family().guesses(self.orders, level))
     }
 
     pub(super) fn corner_guesses(&self, level: f64) -> Vec<Vec<f64>> {
-        self.family().corner_guesses(self.orders, level)
+        self.with_idle_regressors(self.family().corner_guesses(self.orders, level))
     }
 
     pub fn nested(&self) -> Vec<Nested<Self>> {
-        self.family().nested(self.orders).into_iter().filter_map(Nested::parsed).collect()
+        let keeping_regressors = |Nested { model, embed }: Nested<Self>| {
+            let model = model.with_regressors(self.regressors);
+            Nested::new(model, move |all| [&embed(model.own(all)), model.regressor_weights(all)].concat())
+        };
+        self.family()
+            .nested(self.orders)
+            .into_iter()
+            .filter_map(Nested::parsed)
+            .map(keeping_regressors)
+            .collect()
     }
 
     pub(super) fn long_run(&self, parameters: &[f64], law: &dyn Density) -> Option<LongRun> {
-        self.family().long_run(self.orders, parameters, law)
+        self.family().long_run(self.orders, self.own(parameters), law)
     }
 
     pub(super) fn start(
@@ -124,7 +158,7 @@ impl Variance {
         law: &dyn Density,
         residuals: &[f64],
     ) -> Box<dyn Recursion> {
-        self.family().start(self.orders, parameters, law, residuals)
+        self.family().start(self.orders, self.own(parameters), law, residuals)
     }
 
     pub(super) fn fill(
@@ -134,6 +168,6 @@ impl Variance {
         mean_square: f64,
         buffers: &mut Buffers,
     ) -> Option<()> {
-        self.family().fill(self.orders, parameters, law, mean_square, buffers)
+        self.family().fill(self.orders, self.own(parameters), law, mean_square, buffers)
     }
 }

@@ -39,6 +39,11 @@ fn record(
     let mut table = Table::new("Data and settings", ["setting", "value"]);
     facts
         .into_iter()
+        .chain(
+            data.regressors
+                .iter()
+                .map(|own| ("regressors", format!("{}, fingerprint {}", own.terms.flags(), own.fingerprint))),
+        )
         .chain(settings)
         .for_each(|(name, value)| table.push(vec![Cell::text(name), Cell::text(value)]));
     let guide = "The first command began the run, and the second made this page. If the run was extended in between, the \
@@ -73,6 +78,9 @@ pub(super) fn of_backtest(plan: Option<&backtest::Plan>, arguments: &[String]) -
                 "as below, for a window's series divided by its sd where that is outside 0.25 to 2".into(),
             ));
         }
+        settings.extend(plan.data.regressors.iter().map(|_| {
+            ("default priors of the regressors", "as below, for each divided by its sd in the window".into())
+        }));
         let prefixes = Returns::new(plan.data.series.iter().map(|name| (name, Vec::new())))?.prefixes();
         for (index, model) in plan.models.iter().enumerate() {
             models.push((
