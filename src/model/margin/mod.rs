@@ -6,6 +6,7 @@ mod fast;
 mod filtered;
 mod kalman;
 mod mean;
+mod news_impact;
 mod series;
 mod spec;
 mod state;

@@ -98,6 +98,14 @@ impl MarginState {
         (from_past + effect + mean.premium(parameters, variance), variance)
     }
 
+    /// The `h` that would follow this residual on the coming day, with any regressors at their means.
+    pub(super) fn variance_after(&self, residual: f64) -> f64 {
+        let mut recursion = self.recursion.clone();
+        recursion.observe(residual);
+        recursion.set_shift(0.0);
+        recursion.variance()
+    }
+
     fn advance(&mut self, value: f64, residual: f64) {
         remember(&mut self.returns, value, self.margin.mean.return_lags());
         remember(&mut self.residuals, residual, self.margin.mean.residual_lags());

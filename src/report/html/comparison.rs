@@ -8,6 +8,7 @@ use crate::control::{Control, Observer, in_parallel};
 use crate::report::figures::{self, ranking::Leaders};
 use crate::report::persistence;
 use crate::report::plots::chains::ChainPlot;
+use crate::report::plots::news_impact::NewsImpact;
 use crate::report::plots::prior::MarginalPriors;
 use crate::report::plots::residuals::ResidualPlot;
 use crate::report::ranking_tables::{self, label};
@@ -115,6 +116,11 @@ fn overview(run: &Run, ranking: &Ranking, extent: Extent, observer: &dyn Observe
         items.extend(leaders.dependence().map(Item::Figure));
         items.push(table);
         items.extend(residuals(ranking, extent.limit(if run.plan.panels.len() > 1 { 3 } else { 6 }))?);
+    }
+    if let Some(figure) =
+        figures::news_impact::figure(&NewsImpact::of(ranking, extent.limit(MOST_FIGURE_ROWS))?)
+    {
+        items.extend([Item::heading("News impact"), Item::Figure(figure)]);
     }
     items.push(Item::heading("Paths"));
     let mut drawn: Vec<PathKind> = Vec::new();

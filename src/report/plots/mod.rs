@@ -2,6 +2,7 @@
 
 pub(crate) mod chains;
 mod histogram;
+pub(crate) mod news_impact;
 pub(crate) mod prior;
 pub(crate) mod residuals;
 
