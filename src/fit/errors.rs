@@ -70,6 +70,7 @@ pub(super) fn of_steps(
                 coordinates: first..point.len(),
                 total: Box::new(|point| copula.copula.log_likelihood(&own(point), &copula.uniforms)),
                 daily: Box::new(|point| copula.copula.daily(&own(point), &copula.uniforms)),
+                kinked: Vec::new(),
             }];
             fit.caveats.push("the copula's standard errors take the margins as known".into());
             estimates(&mut stages)?.with_copula(&estimates(&mut alone)?, first)
@@ -126,6 +127,7 @@ pub(super) fn margin_stage<'a>(
     let own = move |point: &[f64]| model.prior.constrain(point).0[first..end].to_vec();
     Stage {
         coordinates: span,
+        kinked: fit.kinked.iter().map(|own| first + own.start..first + own.end).collect(),
         total: Box::new(move |point| {
             fit.likelihood.total(fit.margin, &own(point), &fit.series, &mut scratch)
         }),
@@ -149,7 +151,12 @@ fn copula_stage<'a>(model: &'a CopulaGarch, steps: &'a TwoStep, fit: &'a CopulaF
     };
     let daily =
         move |point: &[f64]| fit.copula.daily(&model.prior.constrain(point).0[first..], &fit.uniforms);
-    Stage { coordinates: first..model.dimension(), total: Box::new(total), daily: Box::new(daily) }
+    Stage {
+        coordinates: first..model.dimension(),
+        total: Box::new(total),
+        daily: Box::new(daily),
+        kinked: Vec::new(),
+    }
 }
 
 fn tail_estimates(
@@ -163,6 +170,7 @@ fn tail_estimates(
         coordinates: 0..2,
         total: Box::new(|point| daily(point).sum()),
         daily: Box::new(|point| daily(point).collect()),
+        kinked: Vec::new(),
     }];
     let threshold = FittedParameter {
         estimate: sign * tail.threshold,

@@ -1,6 +1,7 @@
 //! The peak of a copula-GARCH model's joint likelihood, from the estimates in two steps.
 
 use super::chart::Chart;
+use super::kinks::settled;
 use super::nested_copulas::above_nested;
 use super::search::{ROUGH_TOLERANCE, SAME_HEIGHT, TOLERANCE, best_peak, higher};
 use super::survey::Survey;
@@ -15,6 +16,12 @@ use crate::model::margin::{Filtered, Margin, Series};
 use crate::model::{Buffers, Model};
 
 pub(super) fn joint_peak(model: &CopulaGarch, steps: &TwoStep, observer: &dyn Observer) -> Result<Peak> {
+    let (peak, mut likelihood) = (highest_peak(model, steps, observer)?, model.likelihood()?);
+    let kinked = model.kinked(&model.prior.constrain(&peak.point).0);
+    interruptible(observer, |stop| Ok(settled(&mut |point| stop.or(|| likelihood(point)), peak, &kinked)))
+}
+
+fn highest_peak(model: &CopulaGarch, steps: &TwoStep, observer: &dyn Observer) -> Result<Peak> {
     const MOST_ROUNDS: usize = 3;
     // An estimate on a bound has no slope there, so a second start pulls it back inside.
     let mut starts = vec![steps.point(), model.prior.pulled_inside(&steps.point())];

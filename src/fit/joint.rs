@@ -70,6 +70,7 @@ impl JointFit {
         let (prior, point) = (model.prior(), &self.peak.point);
         let stage = Stage {
             coordinates: 0..point.len(),
+            kinked: model.kinked(&prior.constrain(point).0),
             total: model.likelihood()?,
             daily: Box::new(|point| model.daily_log_densities(&prior.constrain(point).0)),
         };

@@ -90,7 +90,12 @@ impl<'a> Equations<'a> {
             }
             terms
         };
-        Stage { coordinates: first..estimate.len(), total: Box::new(total), daily: Box::new(daily) }
+        Stage {
+            coordinates: first..estimate.len(),
+            total: Box::new(total),
+            daily: Box::new(daily),
+            kinked: Vec::new(),
+        }
     }
 
     /// The share stays the same region of the unit cube, so its probability does not depend on the margins.

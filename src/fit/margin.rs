@@ -1,8 +1,10 @@
 //! The first step: one margin by maximum likelihood.
 
+use std::ops::Range;
 use std::sync::{Arc, OnceLock};
 
 use super::chart::Chart;
+use super::kinks::settled;
 use super::ridge::has_ridge;
 use super::search::{SAME_HEIGHT, TOLERANCE, best_peak, continued, has_bound, higher};
 use super::survey::Survey;
@@ -60,6 +62,8 @@ pub(crate) struct MarginFit {
     rivals: Vec<Peak>,
     days_since_survey: usize,
     pub is_on_bound: bool,
+    /// The coordinates in which the likelihood has kinks about its peak.
+    pub(super) kinked: Vec<Range<usize>>,
     /// An EVT margin's has the fitted law.
     pub filtered: Filtered,
     /// The second step of an EVT margin.
@@ -86,6 +90,7 @@ impl MarginFit {
         let starts: Vec<Vec<f64>> =
             margin.guesses(series.returns()).iter().map(|guess| prior.start_near(guess)).collect();
         let (mut has_rival, mut is_on_bound) = (false, false);
+        let kinked = |peak: &Peak| Vec::from_iter(margin.kinked(&prior.constrain(&peak.point).0));
         let WarmStart { peak, rivals, days_since_survey } = interruptible(observer, |stop| {
             let mut total = |point: &[f64]| {
                 stop.or(|| likelihood.total(margin, &prior.constrain(point).0, &series, &mut buffers))
@@ -95,7 +100,8 @@ impl MarginFit {
                 Some(peak) => challenged(&mut total, peak, margin, &starts),
                 None => (best_peak(&mut total, &starts).polished(&mut total), false),
             };
-            let found = highest(&mut total, peak, (&chart, &series, likelihood), nearby, stop)?;
+            let mut found = highest(&mut total, peak, (&chart, &series, likelihood), nearby, stop)?;
+            found.peak = settled(&mut total, found.peak.clone(), &kinked(&found.peak));
             is_on_bound = has_bound(&mut total, &found.peak.point, prior);
             Ok(found)
         })?;
@@ -115,6 +121,7 @@ impl MarginFit {
             margin,
             series,
             likelihood,
+            kinked: kinked(&peak),
             peak,
             has_rival,
             rivals,

@@ -9,6 +9,7 @@ mod estimates;
 mod fitter;
 mod full;
 mod joint;
+mod kinks;
 mod local;
 #[cfg(test)]
 mod local_tests;

@@ -4,7 +4,8 @@ use std::ops::Range;
 
 use nalgebra::DMatrix;
 
-use crate::math::differences::{hessian_rows, jacobian, scales};
+use super::kinks::Axes;
+use crate::math::differences::{HESSIAN_STEP, hessian_rows, jacobian, scales};
 use crate::mcmc::interruption::Stop;
 
 type AtPoint<'a, T> = Box<dyn FnMut(&[f64]) -> T + 'a>;
@@ -15,6 +16,31 @@ pub(crate) struct Stage<'a> {
     pub coordinates: Range<usize>,
     pub total: AtPoint<'a, f64>,
     pub daily: AtPoint<'a, Vec<f64>>,
+    /// Those of its coordinates in which the sum has kinks, a block for each margin.
+    pub kinked: Vec<Range<usize>>,
+}
+
+impl Stage<'_> {
+    fn axes(&mut self, point: &[f64], fixed: &[bool], stop: &Stop) -> Option<Vec<Axes>> {
+        let mut all = Vec::new();
+        for block in &self.kinked {
+            let free: Vec<usize> = block.clone().filter(|&coordinate| !fixed[coordinate]).collect();
+            let centre: Vec<f64> = free.iter().map(|&coordinate| point[coordinate]).collect();
+            if free.is_empty() || stop.is_asked() {
+                continue;
+            }
+            let steps = scales(&mut |own| (self.total)(&replaced(point, &free, own)), &centre);
+            let scores = jacobian(&mut |own| (self.daily)(&replaced(point, &free, own)), &centre, &steps);
+            all.push(Axes::new(free, &scores)?);
+        }
+        Some(all)
+    }
+}
+
+fn replaced(point: &[f64], coordinates: &[usize], values: &[f64]) -> Vec<f64> {
+    let mut whole = point.to_vec();
+    values.iter().zip(coordinates).for_each(|(x, &coordinate)| whole[coordinate] = *x);
+    whole
 }
 
 /// Covariances of the reported parameters. Both allow for the error of earlier steps.
@@ -40,9 +66,11 @@ pub(crate) fn covariances(
         .filter(|&coordinate| !fixed[coordinate])
         .collect();
     let centre: Vec<f64> = free.iter().map(|&coordinate| point[coordinate]).collect();
+    let axes = stages.iter_mut().map(|stage| stage.axes(point, fixed, stop)).collect::<Option<Vec<_>>>()?;
+    let is_kinked = |at: usize| axes.iter().flatten().any(|own| own.coordinates.contains(&free[at]));
     let whole = |first: usize, part: &[f64]| {
-        let mut whole = point.to_vec();
-        part.iter().zip(&free[first..]).for_each(|(x, &coordinate)| whole[coordinate] = *x);
+        let mut whole = replaced(point, &free[first..], part);
+        axes.iter().flatten().for_each(|own| own.turn(point, &mut whole));
         whole
     };
     let (size, days) = (free.len(), stages.first_mut().map(|stage| (stage.daily)(point).len())?);
@@ -58,7 +86,10 @@ pub(crate) fn covariances(
         let mut daily =
             |point: &[f64]| if stop.is_asked() { vec![f64::NAN; days] } else { (stage.daily)(point) };
         steps.extend(scales(&mut |own| total(&whole(first, own)), &centre[first..end]));
-        let rows = -hessian_rows(&mut |so_far| total(&whole(0, so_far)), &centre[..end], &steps, first..end);
+        let reaches: Vec<f64> =
+            (0..end).map(|at| if is_kinked(at) { 1.0 / HESSIAN_STEP } else { steps[at] }).collect();
+        let rows =
+            -hessian_rows(&mut |so_far| total(&whole(0, so_far)), &centre[..end], &reaches, first..end);
         let own = jacobian(&mut |own| daily(&whole(first, own)), &centre[first..end], &steps[first..]);
         if stop.is_asked() {
             return None;
@@ -93,11 +124,17 @@ mod tests {
         let first = |at: &[f64]| x.iter().map(|x| -0.5 * (x - at[0]).powi(2)).collect::<Vec<f64>>();
         let second = |at: &[f64]| y.iter().map(|y| -0.5 * (y - at[0] - at[1]).powi(2)).collect::<Vec<f64>>();
         let mut stages = [
-            Stage { coordinates: 0..1, total: Box::new(|at| first(at).iter().sum()), daily: Box::new(first) },
+            Stage {
+                coordinates: 0..1,
+                total: Box::new(|at| first(at).iter().sum()),
+                daily: Box::new(first),
+                kinked: Vec::new(),
+            },
             Stage {
                 coordinates: 1..2,
                 total: Box::new(|at| second(at).iter().sum()),
                 daily: Box::new(second),
+                kinked: Vec::new(),
             },
         ];
         let point = [mean(&x), mean(&y) - mean(&x)];

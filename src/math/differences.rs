@@ -6,7 +6,7 @@ use nalgebra::{DMatrix, DVector};
 
 /// Steps as shares of a coordinate's scale, balancing rounding against truncation.
 pub(crate) const GRADIENT_STEP: f64 = 2e-4;
-const HESSIAN_STEP: f64 = 1e-2;
+pub(crate) const HESSIAN_STEP: f64 = 1e-2;
 
 /// The function at `point` moved along some coordinates.
 fn moved(function: &mut dyn FnMut(&[f64]) -> f64, point: &[f64], moves: &[(usize, f64)]) -> f64 {

@@ -1,5 +1,7 @@
 //! A model bound to returns, whatever its kind.
 
+use std::ops::Range;
+
 use super::prior::Prior;
 use super::sampler::{FromSampler, KernelChoice};
 use super::state::State;
@@ -58,6 +60,11 @@ pub(crate) trait Model: Sync {
 
     /// What a classical fit maximises. It fails if the likelihood can only be simulated.
     fn likelihood(&self) -> Result<LogLikelihood<'_>>;
+
+    /// The blocks of parameters in which that likelihood has kinks about these values.
+    fn kinked(&self, _parameters: &[f64]) -> Vec<Range<usize>> {
+        Vec::new()
+    }
 
     /// The terms of that likelihood, by the plain twin of the vector path.
     fn daily_log_densities(&self, parameters: &[f64]) -> Vec<f64>;

@@ -1,5 +1,7 @@
 //! A copula-GARCH model as a [`Model`].
 
+use std::ops::Range;
+
 use super::posterior::CopulaGarch;
 use super::state::CopulaGarchState;
 use crate::control::Observer;
@@ -25,6 +27,13 @@ impl Model for CopulaGarch {
     fn likelihood(&self) -> Result<LogLikelihood<'_>> {
         let mut scratch = self.scratch();
         Ok(Box::new(move |point| self.log_likelihood(point, &mut scratch)))
+    }
+
+    fn kinked(&self, parameters: &[f64]) -> Vec<Range<usize>> {
+        let of_margins = self.spec.margin_spans().filter_map(|(margin, span)| {
+            margin.kinked(&parameters[span.clone()]).map(|own| span.start + own.start..span.start + own.end)
+        });
+        of_margins.collect()
     }
 
     fn daily_log_densities(&self, parameters: &[f64]) -> Vec<f64> {

@@ -68,6 +68,11 @@ pub(crate) trait Density: Send + Sync {
         self.tail_indices() == [f64::INFINITY; 2]
     }
 
+    /// Whether the curvature of the log density has no bound at its mode. Fits then take more care.
+    fn has_kink(&self) -> bool {
+        false
+    }
+
     fn variance(&self) -> f64 {
         1.0
     }

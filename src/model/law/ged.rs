@@ -93,6 +93,10 @@ impl Density for GedLaw {
         self.symmetric.power > 1.0
     }
 
+    fn has_kink(&self) -> bool {
+        self.symmetric.power < 2.0
+    }
+
     fn mean_absolute(&self) -> f64 {
         self.skew.mean_absolute(self.beyond_zero(1.0) - self.skew.zero() * self.beyond_zero(0.0))
     }

@@ -103,6 +103,13 @@ impl Margin {
         self.variance.long_run(variance, self.law.at(law).as_ref())
     }
 
+    /// The places of the mean's parameters, if the likelihood has a kink in them at each residual of zero.
+    pub fn kinked(&self, parameters: &[f64]) -> Option<std::ops::Range<usize>> {
+        let (mean, variance, law) = self.split(parameters);
+        let has_kinks = self.variance.has_kink(variance) || self.law.at(law).has_kink();
+        (has_kinks && !mean.is_empty()).then_some(0..mean.len())
+    }
+
     /// The margin that differs from this one only in the scaling of its law, where that scaling matters.
     pub fn rescaled(&self) -> Option<Self> {
         self.law.standardised().filter(|_| self.variance.has_memory()).map(|law| Self { law, ..*self })

@@ -23,6 +23,11 @@ impl Family for Aparch {
         5
     }
 
+    /// Just above a power of 1 the curvature at zero is still nearly a kink's.
+    fn has_kink(&self, parameters: &[f64]) -> bool {
+        Power::of(parameters).delta < 1.25
+    }
+
     fn extend_prior(&self, _: Orders, scope: &Scope, prior: &mut Prior) -> Result<()> {
         let delta = scope.scalar("delta", above(0.0), Distribution::uniform(0.25, 4.0))?;
         Power::prior(scope, Some(delta)).map(|all| prior.push(all))

@@ -36,6 +36,10 @@ impl Family for Egarch {
         4
     }
 
+    fn has_kink(&self, _: &[f64]) -> bool {
+        true
+    }
+
     fn extend_prior(&self, _: Orders, scope: &Scope, prior: &mut Prior) -> Result<()> {
         let coefficients = vec![
             scope.scalar("alpha1", REAL, Distribution::uniform(0.0, 1.0))?,

@@ -40,6 +40,11 @@ pub(super) trait Family: Sync {
         true
     }
 
+    /// Whether it answers a residual with a kink at zero, or nearly so. Fits then take more care.
+    fn has_kink(&self, _parameters: &[f64]) -> bool {
+        false
+    }
+
     /// Names the parameters, and gives their priors and constraints.
     fn extend_prior(&self, orders: Orders, scope: &Scope, prior: &mut Prior) -> Result<()>;
 

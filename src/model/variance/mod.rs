@@ -121,6 +121,10 @@ impl Variance {
         self.family().has_memory()
     }
 
+    pub(super) fn has_kink(&self, parameters: &[f64]) -> bool {
+        self.family().has_kink(self.own(parameters))
+    }
+
     pub(super) fn extend_prior(&self, scope: &Scope, prior: &mut Prior) -> Result<()> {
         self.family().extend_prior(self.orders, scope, prior)?;
         scope.in_variance(self.regressors)?.into_iter().for_each(|coefficient| prior.push(coefficient));

@@ -24,6 +24,10 @@ impl Family for Tgarch {
         4
     }
 
+    fn has_kink(&self, _: &[f64]) -> bool {
+        true
+    }
+
     fn extend_prior(&self, _: Orders, scope: &Scope, prior: &mut Prior) -> Result<()> {
         Power::prior(scope, None).map(|all| prior.push(all))
     }
