@@ -12,12 +12,22 @@ use sklar::{Estimator, Model, Proposal, Returns, Sampling, Target};
 /// A draw from the documented priors, made without the code under test: each parameter from a box
 /// or its own law, and the whole again until it meets the constraints.
 fn from_prior(id: &str, names: &[String], rng: &mut Generator) -> Vec<f64> {
+    let has = |part: &str| id.split('-').any(|own| own == part);
+    let is_unconstrained = ["igarch", "egarch", "aparch", "tgarch"].into_iter().any(has);
     loop {
         let mut draw = |name: &String| {
             let (uniform, exponential, normal): (f64, f64, f64) =
                 (rng.random(), rng.sample(Exp1), rng.sample(StandardNormal));
             match name.split('_').nth(1).unwrap() {
-                "mu" => normal,
+                "mu" | "skew" => normal,
+                "m" => 0.5 * normal,
+                "omega" if has("egarch") => normal,
+                "gamma1" if has("egarch") => 0.25 * normal,
+                "gamma1" if !has("gjr") => 2.0 * uniform - 1.0,
+                "alpha1" if is_unconstrained => uniform,
+                "delta" if has("aparch") => 0.25 + 3.75 * uniform,
+                "rho1" | "phi1" | "d" => uniform,
+                "shape" => (0.5 * normal).exp() * if has("jsu") { 2.0 } else { 1.5 },
                 "bl1" => 0.1 * normal,
                 "ar1" | "rho" => 2.0 * uniform - 1.0,
                 "alpha1" => 2.0 * uniform,
@@ -38,9 +48,13 @@ fn from_prior(id: &str, names: &[String], rng: &mut Generator) -> Vec<f64> {
         let values: Vec<f64> = names.iter().map(&mut draw).collect();
         let get = |name: String| names.iter().position(|own| *own == name).map_or(0.0, |index| values[index]);
         let is_stationary = |series: &str| {
-            let [alpha, gamma, beta] =
-                ["alpha1", "gamma1", "beta1"].map(|name| get(format!("{series}_{name}")));
-            alpha + gamma >= 0.0 && alpha + 0.5 * gamma + beta < 1.0
+            let [alpha, gamma, beta, rho, phi, d] = ["alpha1", "gamma1", "beta1", "rho1", "phi1", "d"]
+                .map(|name| get(format!("{series}_{name}")));
+            match (has("cgarch"), has("figarch")) {
+                (true, _) => phi <= beta && alpha + beta <= rho,
+                (_, true) => phi <= 0.5 * (1.0 - d) && beta <= d + phi,
+                _ => is_unconstrained || (alpha + gamma >= 0.0 && alpha + 0.5 * gamma + beta < 1.0),
+            }
         };
         let correlation =
             |i: usize, j: usize| f64::from(i == j) + get(format!("copula_rho_{}_{}", SERIES[j], SERIES[i]));
@@ -289,6 +303,25 @@ fn moving_copulas_give_uniform_ranks() {
     let copulas =
         "t+dcc gaussian+adcc t+gas clayton+gas gumbel180+gas t+switching frank+switching".split(' ');
     calibrate_models(&design, copulas.map(|copula| (format!("zero-const-std-{copula}"), 2)));
+}
+
+#[test]
+#[ignore = "takes half a CPU minute"]
+fn the_wider_margins_give_uniform_ranks() {
+    let runs = repetitions("SKLAR_CALIBRATION_RUNS", 12);
+    let bias = 6.4 / (runs as f64).sqrt();
+    let design = Design {
+        proposal: Proposal::default(),
+        runs,
+        days: 300,
+        steps: None,
+        shortfall: 0.0,
+        bias,
+        shared_bias: bias,
+    };
+    let margins = "zero-igarch-normal const-egarch-jsu zero-aparch-std zero-tgarch-sged zero-cgarch-snorm zero-figarch-normal \
+                   const+m-garch-ged";
+    calibrate_models(&design, margins.split(' ').map(|id| (id.to_owned(), 1)));
 }
 
 /// The truth is a run with a quarter of all the others' draws, unless `SKLAR_COVERAGE_TRUTH` gives it. Errors that are right cover it 95 times in 100,
