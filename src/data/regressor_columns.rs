@@ -3,6 +3,7 @@
 use std::path::Path;
 
 use super::calendar::{self, UNIX_EPOCH};
+use super::content::Content;
 use super::layout::Table;
 use super::period::Period;
 use super::remarks::Remarks;
@@ -57,6 +58,11 @@ fn one_named(files: &[Opened], name: &str) -> Result<Option<Pick>> {
 
 fn read(file: &Opened, pick: Pick, name: &str, source: &Source, remarks: &mut Remarks) -> Result<Column> {
     let (table, source, mut own) = (&file.table, as_they_stand(source, &[name]), Remarks::default());
+    if table.contents[pick.offer.column] == Content::Empty {
+        return Err(Error::input(
+            "its column is empty. Fill it in, or drop it from --in-mean or --in-variance",
+        ));
+    }
     let series = Reader::new(table, &source, Period::of(&source)?).read_all(&[&pick], &mut own)?;
     let values = series.into_iter().flat_map(|series| series.values).collect::<Vec<(Key, f64)>>();
     let bare: Vec<f64> = values.iter().map(|entry| entry.1).collect();
@@ -131,7 +137,10 @@ pub(super) fn read_all(
 
 fn not_found(name: &str, own_file: &[Opened], data: &[Opened]) -> Error {
     let headers = own_file.iter().chain(data).flat_map(|Opened { table, .. }| {
-        (0..table.contents.len()).map(|column| table.header.name(column)).filter(|name| !name.is_empty())
+        (0..table.contents.len())
+            .filter(|&column| table.contents[column] != Content::Dates)
+            .map(|column| table.header.name(column))
+            .filter(|name| !name.is_empty())
     });
     let (place, advice) = match (own_file.first(), data) {
         (None, _) => ("the data".into(), ". If it is in another file, give that with --regressors"),

@@ -36,6 +36,19 @@ fn residual_tests<'a>(
     Ok(tests)
 }
 
+fn spike_caveats(model: &CopulaGarch, point: &[f64], returns: &Returns) -> Vec<String> {
+    let parameters = model.prior.constrain(point).0;
+    let margins = model.spec.margin_spans().zip(returns.names());
+    let spiked = margins.filter(|((margin, span), _)| margin.has_spikes(&parameters[span.clone()]));
+    let caveat = |(_, name)| {
+        format!(
+            "with `delta` or `shape` below 1, the likelihood of `{name}` has a spike wherever a residual is zero. The mean's \
+             estimates lie on one of many, and their errors can be far too small. Use `sklar sample`, or --mean zero"
+        )
+    };
+    spiked.map(caveat).collect()
+}
+
 pub(super) fn of_steps(
     model: &CopulaGarch,
     steps: &TwoStep,
@@ -81,6 +94,7 @@ pub(super) fn of_steps(
         }
     };
     estimates.name_parameters(&model.prior, &point, &mut fit);
+    fit.caveats.extend(spike_caveats(model, &point, returns));
     estimates.name_derived(&model.prior, returns.names(), &mut fit);
     for (prefix, law) in returns
         .prefixes()
@@ -107,6 +121,7 @@ pub(super) fn of_joint(
     let derived = |parameters: &[f64]| derived::values(&model.spec, parameters);
     let (mut fit, estimates) = joint.with_errors(model.spec.id(), model, &derived, observer)?;
     estimates.name_derived(&model.prior, returns.names(), &mut fit);
+    fit.caveats.extend(spike_caveats(model, &joint.peak.point, returns));
     let parameters = model.prior.constrain(&joint.peak.point).0;
     let margins = model.filtered(&parameters);
     fit.residual_tests = residual_tests(&model.spec, &margins, returns, observer)?;

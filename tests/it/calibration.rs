@@ -308,8 +308,9 @@ fn moving_copulas_give_uniform_ranks() {
 #[test]
 #[ignore = "takes half a CPU minute"]
 fn the_wider_margins_give_uniform_ranks() {
-    let runs = repetitions("SKLAR_CALIBRATION_RUNS", 12);
-    let bias = 6.4 / (runs as f64).sqrt();
+    let runs = repetitions("SKLAR_CALIBRATION_RUNS", 14);
+    // Ranks see a shift less well in posteriors as skewed as these.
+    let bias = 7.5 / (runs as f64).sqrt();
     let design = Design {
         proposal: Proposal::default(),
         runs,

@@ -61,7 +61,7 @@ fn a_fit_recovers_the_parameters_of_a_simulation() {
 fn each_variance_goes_through_every_command_with_a_copula() {
     let sandbox = Sandbox::new();
     let data = format!(
-        "EXAMPLE --columns PLN,HUF --from 2015-01-01 --mean zero+m --variance {VARIANCES} --copula gaussian"
+        "EXAMPLE --columns PLN,HUF --from 2015-01-01 --mean const --variance {VARIANCES} --copula gaussian"
     );
     let ranking = sandbox.json(&format!(
         "compare {data} --law normal --proposal mixed --chains 1 --warmup 300 --draws 300 --run r"
@@ -128,6 +128,20 @@ fn a_peak_on_a_kink_has_converged_and_has_ordinary_errors() {
             }
         }
     }
+}
+
+#[test]
+fn a_fit_on_a_spike_says_so() {
+    let sandbox = Sandbox::new();
+    sandbox.write("at.json", json!({"y_mu": 0.0, "y_omega": 1.0, "y_shape": 0.6}).to_string());
+    sandbox.run("simulate --at at.json --days 500 --mean const --variance const --law ged --out y.csv");
+    let warns_under = |mean: &str| {
+        warns(
+            &sandbox.json(&format!("fit y.csv --returns --mean {mean} --variance const --law ged")),
+            "spike",
+        )
+    };
+    assert!(warns_under("const") && !warns_under("zero"));
 }
 
 #[test]

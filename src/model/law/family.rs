@@ -68,9 +68,9 @@ pub(crate) trait Density: Send + Sync {
         self.tail_indices() == [f64::INFINITY; 2]
     }
 
-    /// Whether the curvature of the log density has no bound at its mode. Fits then take more care.
-    fn has_kink(&self) -> bool {
-        false
+    /// The power by which the log density falls from its mode. A low one puts kinks in the likelihood.
+    fn power_at_mode(&self) -> f64 {
+        2.0
     }
 
     fn variance(&self) -> f64 {

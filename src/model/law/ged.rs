@@ -93,8 +93,8 @@ impl Density for GedLaw {
         self.symmetric.power > 1.0
     }
 
-    fn has_kink(&self) -> bool {
-        self.symmetric.power < 2.0
+    fn power_at_mode(&self) -> f64 {
+        self.symmetric.power
     }
 
     fn mean_absolute(&self) -> f64 {

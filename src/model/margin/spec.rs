@@ -1,6 +1,7 @@
 //! Which mean, variance and law a series has.
 
 use std::fmt;
+use std::ops::Range;
 use std::str::FromStr;
 
 use super::mean::Mean;
@@ -103,11 +104,22 @@ impl Margin {
         self.variance.long_run(variance, self.law.at(law).as_ref())
     }
 
-    /// The places of the mean's parameters, if the likelihood has a kink in them at each residual of zero.
-    pub fn kinked(&self, parameters: &[f64]) -> Option<std::ops::Range<usize>> {
+    /// How the variance and the law answer a small residual, unless no parameter moves the residuals.
+    fn powers(&self, parameters: &[f64]) -> Option<(f64, f64)> {
         let (mean, variance, law) = self.split(parameters);
-        let has_kinks = self.variance.has_kink(variance) || self.law.at(law).has_kink();
-        (has_kinks && !mean.is_empty()).then_some(0..mean.len())
+        (!mean.is_empty()).then(|| (self.variance.power_at_zero(variance), self.law.at(law).power_at_mode()))
+    }
+
+    /// The places of the mean's parameters, if the likelihood has a kink in them at each residual of zero,
+    /// or nearly one. The law holds most of their information, so its sharpness tells sooner.
+    pub fn kinked(&self, parameters: &[f64]) -> Option<Range<usize>> {
+        let (of_variance, of_law) = self.powers(parameters)?;
+        (of_variance < 1.25 || of_law < 2.0).then_some(0..self.mean.dimension())
+    }
+
+    /// Whether those kinks are so sharp that each can be a peak.
+    pub fn has_spikes(&self, parameters: &[f64]) -> bool {
+        self.powers(parameters).is_some_and(|(of_variance, of_law)| of_variance.min(of_law) < 1.0)
     }
 
     /// The margin that differs from this one only in the scaling of its law, where that scaling matters.

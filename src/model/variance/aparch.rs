@@ -23,9 +23,8 @@ impl Family for Aparch {
         5
     }
 
-    /// Just above a power of 1 the curvature at zero is still nearly a kink's.
-    fn has_kink(&self, parameters: &[f64]) -> bool {
-        Power::of(parameters).delta < 1.25
+    fn power_at_zero(&self, parameters: &[f64]) -> f64 {
+        Power::of(parameters).delta
     }
 
     fn extend_prior(&self, _: Orders, scope: &Scope, prior: &mut Prior) -> Result<()> {

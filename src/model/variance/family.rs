@@ -40,9 +40,9 @@ pub(super) trait Family: Sync {
         true
     }
 
-    /// Whether it answers a residual with a kink at zero, or nearly so. Fits then take more care.
-    fn has_kink(&self, _parameters: &[f64]) -> bool {
-        false
+    /// The power of `|z|` by which it answers a small residual. A low one puts kinks in the likelihood.
+    fn power_at_zero(&self, _parameters: &[f64]) -> f64 {
+        2.0
     }
 
     /// Names the parameters, and gives their priors and constraints.

@@ -121,8 +121,8 @@ impl Variance {
         self.family().has_memory()
     }
 
-    pub(super) fn has_kink(&self, parameters: &[f64]) -> bool {
-        self.family().has_kink(self.own(parameters))
+    pub(super) fn power_at_zero(&self, parameters: &[f64]) -> f64 {
+        self.family().power_at_zero(self.own(parameters))
     }
 
     pub(super) fn extend_prior(&self, scope: &Scope, prior: &mut Prior) -> Result<()> {

@@ -24,8 +24,8 @@ impl Family for Tgarch {
         4
     }
 
-    fn has_kink(&self, _: &[f64]) -> bool {
-        true
+    fn power_at_zero(&self, _: &[f64]) -> f64 {
+        1.0
     }
 
     fn extend_prior(&self, _: Orders, scope: &Scope, prior: &mut Prior) -> Result<()> {

@@ -25,12 +25,15 @@ const CORRECTED: &[&str] = &[
 ];
 
 /// Whether a difference lies in a path's band, which the release took from moments where it is now a quantile,
-/// or in the classical fit that it left null for a covariance model. `moving` tests both.
+/// or in the classical fit that it left null for a covariance model. `moving` tests both. A report has also
+/// gained the news impact curves.
 fn is_improved(difference: &str) -> bool {
     let (place, change) = difference.split_once(": ").unwrap();
     let is_of_band =
         place.starts_with("paths_") && (place.contains("].lower[") || place.contains("].upper["));
-    is_of_band || (place.ends_with(".ifm") && change.starts_with("was null and is {"))
+    let has_one_more_figure =
+        place == "report.figures" && change.contains("residuals.svg\",\"figures/news_impact.svg");
+    is_of_band || has_one_more_figure || (place.ends_with(".ifm") && change.starts_with("was null and is {"))
 }
 
 /// The first few differences of each command in a paragraph of the table.
