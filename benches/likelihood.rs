@@ -38,7 +38,9 @@ fn compare_margins(pair: &Returns) -> sklar::Result<()> {
             [(&alone, ""), (pair, "-gaussian"), (pair, "-t")].into_iter().enumerate()
         {
             let model = Model::new(returns, &format!("{margin}{copula}"))?;
-            let (point, mut scratch) = (model.starts().remove(0), model.scratch());
+            // A premium of exactly zero would take a short cut.
+            let point: Vec<f64> = model.starts()[0].iter().map(|x| x + 1e-4).collect();
+            let mut scratch = model.scratch();
             let time = microseconds(|| model.log_likelihood(black_box(&point), &mut scratch));
             of_garch.push(time);
             print!("{time:9.1} ×{:6.2}", time / of_garch[place]);

@@ -50,11 +50,11 @@ impl Sample {
 
 /// Of an MA(1) with a premium, `a` and yesterday's `a` in the mean and `b` in the variance, by the manual's
 /// formulas. The first day only serves as a lag.
-fn by_hand(Sample { y, a, b }: &Sample, is_egarch: bool, premium: f64) -> f64 {
+fn by_hand(Sample { y, a, b }: &Sample, is_egarch: bool, premium: f64, ma: f64) -> f64 {
     let (days, count) = (1..DAYS, (DAYS - 1) as f64);
     let known = |day: usize| y[day] - 0.1 - 0.2 * a[day] + 0.05 * a[day - 1];
     let first = days.clone().scan(0.0, |z, day| {
-        *z = known(day) - 0.3 * *z;
+        *z = known(day) - ma * *z;
         Some(*z * *z)
     });
     let (presample, centre) = (first.sum::<f64>() / count, b[days.clone()].iter().sum::<f64>() / count);
@@ -67,7 +67,7 @@ fn by_hand(Sample { y, a, b }: &Sample, is_egarch: bool, premium: f64) -> f64 {
         } else {
             0.2 * shift.exp() + 0.1 * z.map_or(presample, |z| z * z) + 0.6 * h
         };
-        let residual = *z.insert(known(day) - 0.3 * z.unwrap_or(0.0) - premium * h.sqrt());
+        let residual = *z.insert(known(day) - ma * z.unwrap_or(0.0) - premium * h.sqrt());
         total -= 0.5 * ((2.0 * std::f64::consts::PI * h).ln() + residual * residual / h);
     }
     total
@@ -77,20 +77,27 @@ fn by_hand(Sample { y, a, b }: &Sample, is_egarch: bool, premium: f64) -> f64 {
 fn the_likelihood_is_that_of_the_formulas_wherever_the_regressors_lie() {
     let sample = Sample::new();
     let sandbox = sample.in_sandbox();
-    for (variance, premium) in [("garch", 0.0), ("garch", 0.4), ("egarch", 0.0), ("egarch", 0.4)] {
-        let mut at = json!({"y_mu": 0.1, "y_ma1": 0.3, "y_mean_a": 0.2, "y_mean_a_lag1": -0.05, "y_omega": 0.2,
+    let designs = [(0.0, 0.3), (0.4, 0.3), (0.4, 0.0)];
+    for (variance, (premium, ma)) in
+        ["garch", "egarch"].into_iter().flat_map(|own| designs.map(|design| (own, design)))
+    {
+        let mut at = json!({"y_mu": 0.1, "y_mean_a": 0.2, "y_mean_a_lag1": -0.05, "y_omega": 0.2,
             "y_alpha1": 0.1, "y_beta1": 0.6, "y_variance_b": 0.8});
-        let extra = [("y_gamma1", 0.0, variance == "egarch"), ("y_m", premium, premium > 0.0)];
+        let extra = [
+            ("y_gamma1", 0.0, variance == "egarch"),
+            ("y_m", premium, premium > 0.0),
+            ("y_ma1", ma, ma > 0.0),
+        ];
         extra.iter().filter(|own| own.2).for_each(|own| at[own.0] = own.1.into());
         sandbox.write("at.json", at.to_string());
-        let mean = if premium > 0.0 { "ma1+m" } else { "ma1" };
+        let mean = [if ma > 0.0 { "ma1" } else { "const" }, if premium > 0.0 { "+m" } else { "" }].concat();
         for data in ["all.csv", "y.csv --regressors x.csv", "y.csv x.csv"] {
             let found = sandbox.json(&format!(
                 "loglik {data} --returns --mean {mean} --variance {variance} --law normal --in-mean a,a:1 --in-variance b --at at.json"
             ));
             assert_near(
                 number(&found["log_likelihood"]),
-                by_hand(&sample, variance == "egarch", premium),
+                by_hand(&sample, variance == "egarch", premium, ma),
                 1e-9,
                 data,
             );

@@ -25,12 +25,14 @@ impl Margin {
             return None;
         }
         let law = self.law.at(law);
-        if self.mean.has_premium {
-            let state = MarginState::before(*self, parameters, series, &buffers.residuals[buffers.sample()]);
-            fill_in_step(state, series, buffers)?;
-        } else {
-            fill_shifts(self.variance.regressor_weights(variance), series, buffers)?;
-            self.variance.fill(variance, law.as_ref(), mean_square, buffers)?;
+        fill_shifts(self.variance.regressor_weights(variance), series, buffers)?;
+        let residuals = &buffers.residuals[buffers.sample()];
+        match self.mean.premium(mean, 1.0) {
+            0.0 => self.variance.fill(variance, law.as_ref(), mean_square, buffers)?,
+            premium if self.mean.residual_lags() == 0 && premium.abs() < 1e3 => {
+                self.variance.start(variance, law.as_ref(), residuals).step_through(premium, buffers)?;
+            }
+            _ => fill_in_step(MarginState::before(*self, parameters, series, residuals), series, buffers)?,
         }
         law.fast_log_likelihood(buffers, transforms).filter(|total| total.is_finite())
     }
@@ -52,7 +54,7 @@ fn fill_shifts(weights: &[f64], series: &Series, buffers: &mut Buffers) -> Optio
     shifts.iter().all(|shift| shift.abs() < LARGEST).then_some(())
 }
 
-/// With a premium each residual needs its day's variance, so the two take one serial pass together.
+/// With a premium each residual needs its day's variance, and with moving averages the next mean needs it.
 fn fill_in_step(mut state: MarginState, series: &Series, buffers: &mut Buffers) -> Option<()> {
     for (at, &value) in buffers.sample().zip(series.explained()) {
         let (residual, variance) = state.pass(value, buffers.residuals[at]);

@@ -94,7 +94,7 @@ impl Family for Cgarch {
         mean_square: f64,
         buffers: &mut Buffers,
     ) -> Option<()> {
-        Components::new(parameters, mean_square).step_through(buffers)
+        Components::new(parameters, mean_square).step_through(0.0, buffers)
     }
 }
 

@@ -183,10 +183,9 @@ fn fill_variances<S: Simd>(
     buffers: &mut Buffers,
 ) -> Option<()> {
     /// A correction below this is exact to first order.
-    const LINEAR: f64 = 3e-8;
+    const LINEAR: f64 = 1e-6;
     let Buffers { residuals, variances, shifts, spare, .. } = buffers;
     let size = residuals.len() - LANES;
-    let stretch = size / LANES;
     spare.resize(4 * size, 0.0);
     let (inputs, outputs) = spare.split_at_mut(2 * size);
     let ((news, moves), (logs, slopes)) = (inputs.split_at_mut(size), outputs.split_at_mut(size));
@@ -195,10 +194,8 @@ fn fill_variances<S: Simd>(
         let residual = Lanes::load(simd, news, at);
         (residual * residual.if_negative(weights.fall, weights.rise)).store(news, at);
     }
-    if shifts.is_empty() {
-        moves.fill(0.0)
-    } else {
-        interleave(&shifts[LANES..], moves)
+    if !shifts.is_empty() {
+        interleave(&shifts[LANES..], moves);
     }
 
     let mut starts = [ln_presample; LANES];
@@ -208,7 +205,9 @@ fn fill_variances<S: Simd>(
         let (mut log, mut slope) = (Lanes::load(simd, &starts, 0), Lanes::splat(simd, 1.0));
         let mut steepest = slope;
         for at in (0..size).step_by(LANES) {
-            log += Lanes::load(simd, moves, at);
+            if !shifts.is_empty() {
+                log += Lanes::load(simd, moves, at);
+            }
             log.store(logs, at);
             slope.store(slopes, at);
             let impact = (log * -0.5).exp() * Lanes::load(simd, news, at);
@@ -232,21 +231,36 @@ fn fill_variances<S: Simd>(
                 let log = Lanes::load(simd, slopes, at).mul_add(corrections, Lanes::load(simd, logs, at));
                 from_logs.variances(log).store(logs, at);
             }
-            let rows = logs.as_chunks::<LANES>().0;
-            for (lane, own) in variances[LANES..].chunks_exact_mut(stretch).enumerate() {
-                own.iter_mut().zip(rows).for_each(|(variance, row)| *variance = row[lane % LANES]);
-            }
+            separate(logs, &mut variances[LANES..]);
             return from_logs.checked();
         }
     }
     None
 }
 
-/// Gives each lane of `rows` one stretch of the days.
+/// Gives each lane of `rows` one stretch of the days. Four lanes at a time fill a register.
 #[inline(always)]
 fn interleave(days: &[f64], rows: &mut [f64]) {
     let rows = rows.as_chunks_mut::<LANES>().0;
-    for (lane, own) in days.chunks_exact(rows.len()).enumerate() {
-        rows.iter_mut().zip(own).for_each(|(row, value)| row[lane % LANES] = *value);
+    for (quarter, days) in days.chunks_exact(4 * rows.len()).enumerate() {
+        let stretches: [&[f64]; 4] = std::array::from_fn(|lane| &days[lane * rows.len()..][..rows.len()]);
+        for (step, row) in rows.iter_mut().enumerate() {
+            row.as_chunks_mut().0[quarter] =
+                [stretches[0][step], stretches[1][step], stretches[2][step], stretches[3][step]];
+        }
+    }
+}
+
+/// The inverse of `interleave`.
+#[inline(always)]
+fn separate(rows: &[f64], days: &mut [f64]) {
+    let rows = rows.as_chunks::<LANES>().0;
+    for (quarter, days) in days.chunks_exact_mut(4 * rows.len()).enumerate() {
+        let (early, late) = days.split_at_mut(2 * rows.len());
+        let ((first, second), (third, fourth)) =
+            (early.split_at_mut(rows.len()), late.split_at_mut(rows.len()));
+        for ((((row, a), b), c), d) in rows.iter().zip(first).zip(second).zip(third).zip(fourth) {
+            [*a, *b, *c, *d] = row.as_chunks().0[quarter];
+        }
     }
 }

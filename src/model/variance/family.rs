@@ -101,18 +101,27 @@ pub(crate) trait Recursion: Send + Sync {
         f64::INFINITY
     }
 
-    /// [`Family::fill`] for a family without a kernel. The law and the copula keep theirs.
-    fn step_through(mut self, buffers: &mut Buffers) -> Option<()>
-    where
-        Self: Sized,
-    {
+    /// Fills the variances a day at a time, and takes `premium sqrt(h)` off each residual before it is
+    /// observed. With no premium this is [`Family::fill`] for a family without a kernel.
+    fn step_through(&mut self, premium: f64, buffers: &mut Buffers) -> Option<()> {
         let (sample, mut are_in_range) = (buffers.sample(), true);
-        let days = buffers.variances[sample.clone()].iter_mut().zip(&buffers.residuals[sample.clone()]);
-        for (at, (variance, residual)) in sample.zip(days) {
-            buffers.shifts.get(at).into_iter().for_each(|shift| self.set_shift(*shift));
-            *variance = self.variance();
+        let Buffers { residuals, variances, shifts, .. } = buffers;
+        let mut step = |own: &mut Self, (variance, residual): (&mut f64, &mut f64)| {
+            *variance = own.variance();
+            if premium != 0.0 {
+                *residual -= premium * variance.sqrt();
+            }
             are_in_range &= is_in_range(*variance);
-            self.observe(*residual);
+            own.observe(*residual);
+        };
+        let days = variances[sample.clone()].iter_mut().zip(&mut residuals[sample.clone()]);
+        // The usual loop calls nothing, so that the recursion stays in registers.
+        match shifts.get(sample) {
+            None => days.for_each(|day| step(self, day)),
+            Some(shifts) => days.zip(shifts).for_each(|(day, shift)| {
+                self.set_shift(*shift);
+                step(self, day);
+            }),
         }
         are_in_range.then_some(())
     }
