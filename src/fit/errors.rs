@@ -36,6 +36,19 @@ fn residual_tests<'a>(
     Ok(tests)
 }
 
+fn spike_caveats(model: &CopulaGarch, point: &[f64], returns: &Returns) -> Vec<String> {
+    let parameters = model.prior.constrain(point).0;
+    let margins = model.spec.margin_spans().zip(returns.names());
+    let spiked = margins.filter(|((margin, span), _)| margin.has_spikes(&parameters[span.clone()]));
+    let caveat = |(_, name)| {
+        format!(
+            "with `delta` or `shape` below 1, the likelihood of `{name}` has a spike wherever a residual is zero. The mean's \
+             estimates lie on one of many, and their errors can be far too small. Use `sklar sample`, or --mean zero"
+        )
+    };
+    spiked.map(caveat).collect()
+}
+
 pub(super) fn of_steps(
     model: &CopulaGarch,
     steps: &TwoStep,
@@ -70,6 +83,7 @@ pub(super) fn of_steps(
                 coordinates: first..point.len(),
                 total: Box::new(|point| copula.copula.log_likelihood(&own(point), &copula.uniforms)),
                 daily: Box::new(|point| copula.copula.daily(&own(point), &copula.uniforms)),
+                kinked: Vec::new(),
             }];
             fit.caveats.push("the copula's standard errors take the margins as known".into());
             estimates(&mut stages)?.with_copula(&estimates(&mut alone)?, first)
@@ -80,6 +94,7 @@ pub(super) fn of_steps(
         }
     };
     estimates.name_parameters(&model.prior, &point, &mut fit);
+    fit.caveats.extend(spike_caveats(model, &point, returns));
     estimates.name_derived(&model.prior, returns.names(), &mut fit);
     for (prefix, law) in returns
         .prefixes()
@@ -106,6 +121,7 @@ pub(super) fn of_joint(
     let derived = |parameters: &[f64]| derived::values(&model.spec, parameters);
     let (mut fit, estimates) = joint.with_errors(model.spec.id(), model, &derived, observer)?;
     estimates.name_derived(&model.prior, returns.names(), &mut fit);
+    fit.caveats.extend(spike_caveats(model, &joint.peak.point, returns));
     let parameters = model.prior.constrain(&joint.peak.point).0;
     let margins = model.filtered(&parameters);
     fit.residual_tests = residual_tests(&model.spec, &margins, returns, observer)?;
@@ -126,6 +142,7 @@ pub(super) fn margin_stage<'a>(
     let own = move |point: &[f64]| model.prior.constrain(point).0[first..end].to_vec();
     Stage {
         coordinates: span,
+        kinked: fit.kinked.iter().map(|own| first + own.start..first + own.end).collect(),
         total: Box::new(move |point| {
             fit.likelihood.total(fit.margin, &own(point), &fit.series, &mut scratch)
         }),
@@ -149,7 +166,12 @@ fn copula_stage<'a>(model: &'a CopulaGarch, steps: &'a TwoStep, fit: &'a CopulaF
     };
     let daily =
         move |point: &[f64]| fit.copula.quick_daily(&model.prior.constrain(point).0[first..], &fit.uniforms);
-    Stage { coordinates: first..model.dimension(), total: Box::new(total), daily: Box::new(daily) }
+    Stage {
+        coordinates: first..model.dimension(),
+        total: Box::new(total),
+        daily: Box::new(daily),
+        kinked: Vec::new(),
+    }
 }
 
 fn tail_estimates(
@@ -163,6 +185,7 @@ fn tail_estimates(
         coordinates: 0..2,
         total: Box::new(|point| daily(point).sum()),
         daily: Box::new(|point| daily(point).collect()),
+        kinked: Vec::new(),
     }];
     let threshold = FittedParameter {
         estimate: sign * tail.threshold,

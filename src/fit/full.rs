@@ -1,6 +1,7 @@
 //! The peak of a copula-GARCH model's joint likelihood, from the estimates in two steps.
 
 use super::chart::Chart;
+use super::kinks::settled;
 use super::nested_copulas::above_nested;
 use super::search::{ROUGH_TOLERANCE, SAME_HEIGHT, TOLERANCE, best_peak, higher};
 use super::survey::Survey;
@@ -15,6 +16,12 @@ use crate::model::margin::{Filtered, Margin, Series};
 use crate::model::{Buffers, Model};
 
 pub(super) fn joint_peak(model: &CopulaGarch, steps: &TwoStep, observer: &dyn Observer) -> Result<Peak> {
+    let (peak, mut likelihood) = (highest_peak(model, steps, observer)?, model.likelihood()?);
+    let kinked = model.kinked(&model.prior.constrain(&peak.point).0);
+    interruptible(observer, |stop| Ok(settled(&mut |point| stop.or(|| likelihood(point)), peak, &kinked)))
+}
+
+fn highest_peak(model: &CopulaGarch, steps: &TwoStep, observer: &dyn Observer) -> Result<Peak> {
     const MOST_ROUNDS: usize = 3;
     // An estimate on a bound has no slope there, so a second start pulls it back inside.
     let mut starts = vec![steps.point(), model.prior.pulled_inside(&steps.point())];
@@ -74,7 +81,7 @@ fn other_margins(
         parts.total(&margins, copula, &parameters[model.spec.copula_start()..])
     };
     let (margin, span) = spans[series].clone();
-    let chart = Chart::new(margin, model.series[series].returns())?;
+    let chart = Chart::new(margin, &model.series[series])?;
     let mut alone = |point: &[f64]| stop.or(|| objective(margin, &chart.parameters(point)));
     let held = maximise(&mut alone, &peak.point[span.clone()], ROUGH_TOLERANCE);
     let peaks = Survey::new(&model.series[series], &mut objective, stop).all_peaks(&chart, vec![held])?;
@@ -112,9 +119,7 @@ impl<'a> Parts<'a> {
             self.uniforms.seal();
             return total + copula.log_likelihood(own, &self.uniforms);
         }
-        let plain = all().map(|((margin, parameters), series)| {
-            Filtered::new(*margin, parameters, series.returns(), series.conditioning)
-        });
+        let plain = all().map(|((margin, parameters), series)| Filtered::new(*margin, parameters, series));
         let plain: Vec<Filtered> = plain.collect();
         let total: f64 = plain.iter().flat_map(Filtered::daily).sum();
         if !total.is_finite() {

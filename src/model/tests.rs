@@ -27,7 +27,8 @@ fn names(count: usize) -> Vec<String> {
 }
 
 pub(crate) fn simulated(spec: &CopulaSpec, parameters: &[f64], days: usize) -> Returns {
-    let columns = spec.simulate(parameters, days, &mut stream(1, &spec.id(), 0), &()).unwrap();
+    let columns =
+        spec.simulate(parameters, &Default::default(), days, &mut stream(1, &spec.id(), 0), &()).unwrap();
     Returns::new(names(columns.len()).into_iter().zip(columns)).unwrap()
 }
 
@@ -43,6 +44,11 @@ fn varied_specs() -> Vec<CopulaSpec> {
         ("arma2.2 gjr sstd, ar3+nomu garch1.2 t", "clayton180"),
         ("ar1+bl2.2 garch normal, ma1 garch2.0 sstd", "gaussian"),
         ("arma1.1+bl1.1 gjr t", ""),
+        ("ar1 igarch ged, const aparch jsu", "gaussian"),
+        ("const tgarch sged, zero cgarch snorm", "frank"),
+        ("const figarch jsu", ""),
+        ("const egarch std", ""),
+        ("arma1.1+m garch t, zero+m tgarch ged", "clayton"),
     ];
     let base =
         Copula::defaults(2).into_iter().map(|copula| spec("ar1 garch t, ar1 garch t", &copula.to_string()));
@@ -156,8 +162,16 @@ fn priors() -> Vec<(String, Prior)> {
     let chosen_moving =
         ["frank+switching", "gaussian+switching", "t+adcc"].map(|name| (pair(name), of_dynamics.clone()));
     let chosen = (spec("ar2 garch t, const gjr std, zero const normal", "t"), own);
+    let calm: Vec<f64> = (0..9).map(|day| 0.01 * f64::from(day)).collect();
+    let scaled = ["zero aparch normal", "zero egarch normal"]
+        .map(|margin| (spec(margin, ""), Overrides::new().at_scale_of(&calm)));
+    let own_omega = (
+        spec("zero egarch normal, zero tgarch normal, zero figarch normal", "independence"),
+        chosen.1.clone(),
+    );
     defaults
-        .chain([chosen])
+        .chain([chosen, own_omega])
+        .chain(scaled)
         .chain(moving.map(|name| (pair(name), Overrides::new())))
         .chain(chosen_moving)
         .map(|(spec, own)| (spec.id(), spec.prior(&names(spec.margins.len()), &own).unwrap()))
@@ -186,7 +200,7 @@ fn the_prior_on_the_parameters_is_the_prior_on_the_coordinates() {
     let mut rng = stream(1, "jacobian", 0);
     for (id, prior) in priors() {
         let inside =
-            prior.constrain(&(0..prior.dimension()).map(|_| normal(&mut rng)).collect::<Vec<f64>>()).0;
+            prior.constrain(&(0..prior.dimension()).map(|_| 0.6 * normal(&mut rng)).collect::<Vec<f64>>()).0;
         let prior = prior.with_roots();
         let point = prior.unconstrain(&inside);
         let (parameters, expected) = prior.constrain(&point);

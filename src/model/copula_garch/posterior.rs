@@ -15,7 +15,7 @@ use crate::mcmc::{Target, evaluate};
 use crate::model::buffers::Buffers;
 use crate::model::copula::{Copula, Dependence, Uniforms};
 use crate::model::margin::{Filtered, Margin, Series};
-use crate::model::prior::{Overrides, Prior};
+use crate::model::prior::{Overrides, Prior, Scales};
 use crate::{Result, Returns};
 
 pub(crate) struct CopulaGarch {
@@ -41,14 +41,14 @@ impl CopulaGarch {
         conditioning: usize,
         overrides: &Overrides,
     ) -> Result<Self> {
-        let prefixes = returns.prefixes();
-        Ok(Self {
-            spec: spec.clone(),
-            series: returns.columns().iter().map(|column| Series::new(column, conditioning)).collect(),
-            prior: spec.prior(&prefixes, overrides)?.with_roots(),
-            prefixes,
-            overrides: overrides.clone(),
-        })
+        let (prefixes, overrides) = (returns.prefixes(), overrides.with_regressors_of(returns));
+        let series: Vec<Series> =
+            (0..prefixes.len()).map(|index| Series::of(returns, index, conditioning)).collect();
+        for ((margin, series), name) in spec.margins.iter().zip(&series).zip(returns.names()) {
+            margin.check_regressors(series).map_err(|error| error.within(format_args!("`{name}`")))?;
+        }
+        let prior = spec.prior(&prefixes, &overrides)?.with_roots();
+        Ok(Self { spec: spec.clone(), series, prior, prefixes, overrides })
     }
 
     /// As `new`, for a model that is to be sampled.
@@ -64,7 +64,9 @@ impl CopulaGarch {
 
     /// In the coordinates of classical fits, which reach all the way to the bounds.
     pub fn for_fitting(spec: &CopulaSpec, returns: &Returns, conditioning: usize) -> Result<Self> {
-        let model = Self::new(spec, returns, conditioning, &Overrides::new())?;
+        // The coordinates of some variances follow the scale of their series.
+        let defaults = Overrides::new().scaled(&Scales::of(returns), returns);
+        let model = Self::new(spec, returns, conditioning, &defaults)?;
         Ok(Self { prior: spec.prior(&model.prefixes, &model.overrides)?, ..model })
     }
 
@@ -75,7 +77,7 @@ impl CopulaGarch {
     /// Each series run through its margin.
     pub fn filtered(&self, parameters: &[f64]) -> Vec<Filtered> {
         let run = |((margin, span), series): ((Margin, Range<usize>), &Series)| {
-            Filtered::new(margin, &parameters[span], series.returns(), series.conditioning)
+            Filtered::new(margin, &parameters[span], series)
         };
         self.spec.margin_spans().zip(&self.series).map(run).collect()
     }
@@ -246,8 +248,9 @@ impl Product for CopulaGarch {
         let priors =
             Vec::from_iter(alone.prior.descriptions().into_iter().map(|(_, words)| words)).join("; ");
         let name = format!(
-            "{margin} of {:x} after {} with {priors}",
+            "{margin} of {:x}{} after {} with {priors}",
             fingerprint(series.returns()),
+            series.regressors_fingerprint(),
             series.conditioning
         );
         let starts =

@@ -1,8 +1,14 @@
 //! The laws of the innovations: a file for each family, and their list.
 
 mod evt;
+mod expectation;
 mod family;
+mod ged;
+mod johnson;
 mod normal;
+mod skew;
+mod skew_ged;
+mod skew_normal;
 mod skew_t;
 mod standard_t;
 mod student;
@@ -11,6 +17,7 @@ mod tests;
 mod unit_scale_t;
 
 pub(crate) use evt::{ExtremeValueLaw, ParetoTail};
+pub(super) use expectation::Expectation;
 pub(crate) use family::{Density, Transforms};
 
 use std::fmt;
@@ -24,8 +31,17 @@ use crate::error::suggestion;
 use crate::{Error, Result};
 use family::Family;
 
-const FAMILIES: &[&dyn Family] =
-    &[&normal::Normal, &unit_scale_t::UnitScaleT, &standard_t::StandardT, &skew_t::SkewT, &evt::Evt];
+const FAMILIES: &[&dyn Family] = &[
+    &normal::Normal,
+    &unit_scale_t::UnitScaleT,
+    &standard_t::StandardT,
+    &skew_t::SkewT,
+    &evt::Evt,
+    &ged::Ged,
+    &skew_ged::SkewGed,
+    &skew_normal::SkewNormal,
+    &johnson::Johnson,
+];
 
 /// A place in the list of families. It is saved by name.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]

@@ -1,32 +1,12 @@
 //! A margin's log likelihood and probability transforms on the vector path.
 
+use super::series::Series;
 use super::spec::Margin;
+use super::state::MarginState;
 use crate::math::lanes::{LANES, Lanes, Simd, vectorised};
 use crate::model::buffers::{Buffers, WIDEST};
 use crate::model::law::Transforms;
-
-/// Returns laid out for the kernels.
-#[derive(Debug, Clone)]
-pub(crate) struct Series {
-    /// The returns, then a vector of zeros.
-    values: Vec<f64>,
-    pub conditioning: usize,
-}
-
-impl Series {
-    pub fn new(returns: &[f64], conditioning: usize) -> Self {
-        Self { values: [returns, &[0.0; LANES]].concat(), conditioning }
-    }
-
-    pub fn returns(&self) -> &[f64] {
-        &self.values[..self.values.len() - LANES]
-    }
-
-    /// The number of days that the likelihood explains.
-    pub fn days(&self) -> usize {
-        self.returns().len() - self.conditioning
-    }
-}
+use crate::model::variance::is_in_range;
 
 impl Margin {
     /// The log likelihood; given `transforms`, it also fills that column of the uniforms. `None`
@@ -45,12 +25,48 @@ impl Margin {
             return None;
         }
         let law = self.law.at(law);
-        self.variance.fill(variance, law.as_ref(), mean_square, buffers)?;
+        fill_shifts(self.variance.regressor_weights(variance), series, buffers)?;
+        let residuals = &buffers.residuals[buffers.sample()];
+        match self.mean.premium(mean, 1.0) {
+            0.0 => self.variance.fill(variance, law.as_ref(), mean_square, buffers)?,
+            premium if self.mean.residual_lags() == 0 && premium.abs() < 1e3 => {
+                self.variance.start(variance, law.as_ref(), residuals).step_through(premium, buffers)?;
+            }
+            _ => fill_in_step(MarginState::before(*self, parameters, series, residuals), series, buffers)?,
+        }
         law.fast_log_likelihood(buffers, transforms).filter(|total| total.is_finite())
     }
 }
 
-/// Returns the mean of the squared residuals.
+/// `None` if the regressors move the intercept further than the kernels can follow.
+fn fill_shifts(weights: &[f64], series: &Series, buffers: &mut Buffers) -> Option<()> {
+    const LARGEST: f64 = 50.0;
+    let Buffers { days, residuals, shifts, .. } = buffers;
+    if weights.is_empty() {
+        shifts.clear();
+        return Some(());
+    }
+    shifts.resize(residuals.len(), 0.0);
+    vectorised!(simd => for day in (0..*days).step_by(LANES) {
+        series.design.shifts(simd, weights, series.conditioning + day).store(shifts, LANES + day);
+    });
+    shifts[LANES + *days..].fill(0.0);
+    shifts.iter().all(|shift| shift.abs() < LARGEST).then_some(())
+}
+
+/// With a premium each residual needs its day's variance, and with moving averages the next mean needs it.
+fn fill_in_step(mut state: MarginState, series: &Series, buffers: &mut Buffers) -> Option<()> {
+    for (at, &value) in buffers.sample().zip(series.explained()) {
+        let (residual, variance) = state.pass(value, buffers.residuals[at]);
+        if !(is_in_range(variance) && residual * residual < WIDEST) {
+            return None;
+        }
+        (buffers.residuals[at], buffers.variances[at]) = (residual, variance);
+    }
+    Some(())
+}
+
+/// Leaves out any premium. Returns the mean of the squared residuals.
 #[inline(always)]
 fn fill_residuals<S: Simd>(
     simd: S,
@@ -64,6 +80,9 @@ fn fill_residuals<S: Simd>(
         let mut residual = Lanes::load(simd, &series.values, first + day) - mu;
         for (lag, weight) in ar.iter().enumerate() {
             residual = Lanes::load(simd, &series.values, first + day - lag - 1).mul_add(-weight, residual);
+        }
+        if margin.mean.regressors > 0 {
+            residual += -series.design.effects(simd, margin.mean.regressor_weights(parameters), first + day);
         }
         residual.store(residuals, LANES + day);
     }

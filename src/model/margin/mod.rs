@@ -1,15 +1,19 @@
 //! One series: a conditional mean, a conditional variance and the law of the innovations.
 
+mod collinearity;
+mod design;
 mod fast;
 mod filtered;
 mod kalman;
 mod mean;
+mod news_impact;
+mod series;
 mod spec;
 mod state;
 
-pub(crate) use fast::Series;
 pub(crate) use filtered::Filtered;
 pub(crate) use mean::Mean;
+pub(crate) use series::Series;
 pub(crate) use spec::Margin;
 pub(crate) use state::MarginState;
 

@@ -1,6 +1,7 @@
 //! Which mean, variance and law a series has.
 
 use std::fmt;
+use std::ops::Range;
 use std::str::FromStr;
 
 use super::mean::Mean;
@@ -8,7 +9,7 @@ use crate::math::sample::{quantile, sorted};
 use crate::model::law::Law;
 use crate::model::names::serde_as_text;
 use crate::model::prior::{Prior, Scope};
-use crate::model::variance::Variance;
+use crate::model::variance::{LongRun, Variance};
 use crate::{Error, Result};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
@@ -42,11 +43,8 @@ impl FromStr for Margin {
 
 impl Margin {
     /// Mokrzycka and Pajor's.
-    pub const DEFAULT: Self = Self {
-        mean: Mean { intercept: true, ar: 1, ma: 0, bilinear: (0, 0) },
-        variance: Variance::GARCH,
-        law: Law::T,
-    };
+    pub const DEFAULT: Self =
+        Self { mean: Mean { ar: 1, ..Mean::CONSTANT }, variance: Variance::GARCH, law: Law::T };
 
     pub fn dimension(&self) -> usize {
         self.mean.dimension() + self.variance.dimension() + self.law.dimension()
@@ -100,10 +98,28 @@ impl Margin {
         [self.variance.guesses(level), self.variance.corner_guesses(level)].concat()
     }
 
-    /// The share of a shock to the variance that is expected to last another day, if the variance has one.
-    pub fn persistence(&self, parameters: &[f64]) -> Option<f64> {
+    /// `None` if the variance has no persistence.
+    pub fn long_run(&self, parameters: &[f64]) -> Option<LongRun> {
         let (_, variance, law) = self.split(parameters);
-        self.variance.persistence(variance, self.law.at(law).as_ref())
+        self.variance.long_run(variance, self.law.at(law).as_ref())
+    }
+
+    /// How the variance and the law answer a small residual, unless no parameter moves the residuals.
+    fn powers(&self, parameters: &[f64]) -> Option<(f64, f64)> {
+        let (mean, variance, law) = self.split(parameters);
+        (!mean.is_empty()).then(|| (self.variance.power_at_zero(variance), self.law.at(law).power_at_mode()))
+    }
+
+    /// The places of the mean's parameters, if the likelihood has a kink in them at each residual of zero,
+    /// or nearly one. The law holds most of their information, so its sharpness tells sooner.
+    pub fn kinked(&self, parameters: &[f64]) -> Option<Range<usize>> {
+        let (of_variance, of_law) = self.powers(parameters)?;
+        (of_variance < 1.25 || of_law < 2.0).then_some(0..self.mean.dimension())
+    }
+
+    /// Whether those kinks are so sharp that each can be a peak.
+    pub fn has_spikes(&self, parameters: &[f64]) -> bool {
+        self.powers(parameters).is_some_and(|(of_variance, of_law)| of_variance.min(of_law) < 1.0)
     }
 
     /// The margin that differs from this one only in the scaling of its law, where that scaling matters.

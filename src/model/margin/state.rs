@@ -2,7 +2,10 @@
 
 use std::sync::Arc;
 
+use super::design::Design;
+use super::series::Series;
 use super::spec::Margin;
+use crate::data::Regressors;
 use crate::model::law::Density;
 use crate::model::variance::Recursion;
 
@@ -16,6 +19,17 @@ pub(crate) struct MarginState {
     residuals: Vec<f64>,
     recursion: Box<dyn Recursion>,
     pub law: Arc<dyn Density>,
+    regressors: Option<Regressed>,
+}
+
+/// Where a state stands among the days of its regressors.
+#[derive(Clone)]
+struct Regressed {
+    design: Arc<Design>,
+    variance_weights: Arc<[f64]>,
+    day: usize,
+    /// What they add to that day's mean.
+    effect: f64,
 }
 
 fn latest(values: &[f64], count: usize) -> Vec<f64> {
@@ -30,50 +44,92 @@ fn remember(past: &mut Vec<f64>, value: f64, count: usize) {
 }
 
 impl MarginState {
-    /// After these returns, of which the last have these residuals. It shows `visitor` each one's `h`.
-    pub(super) fn after(
-        margin: Margin,
-        parameters: &[f64],
-        (returns, residuals): (&[f64], &[f64]),
-        mut visitor: impl FnMut(f64),
-    ) -> Self {
+    /// On the eve of the first day to explain. The variance starts from `residuals`, which leave out any
+    /// premium.
+    pub(super) fn before(margin: Margin, parameters: &[f64], series: &Series, residuals: &[f64]) -> Self {
         let (mean, variance, law) = margin.split(parameters);
         let law = margin.law.at(law);
-        let mut recursion = margin.variance.start(variance, law.as_ref(), residuals);
-        for &residual in residuals {
-            visitor(recursion.variance());
-            recursion.observe(residual);
-        }
-        Self {
+        let regressors = (margin.mean.regressors + margin.variance.regressors > 0).then(|| Regressed {
+            design: series.design.clone(),
+            variance_weights: margin.variance.regressor_weights(variance).into(),
+            day: series.conditioning,
+            effect: 0.0,
+        });
+        let mut state = Self {
             margin,
             mean_parameters: mean.into(),
-            returns: latest(returns, margin.mean.return_lags()),
-            residuals: latest(residuals, margin.mean.residual_lags()),
-            recursion,
+            returns: latest(&series.returns()[..series.conditioning], margin.mean.return_lags()),
+            residuals: Vec::new(),
+            recursion: margin.variance.start(variance, law.as_ref(), residuals),
             law,
-        }
+            regressors,
+        };
+        state.read_regressors(0);
+        state
     }
 
-    /// For a simulation that will be burnt in.
-    pub fn without_history(margin: Margin, parameters: &[f64]) -> Self {
-        Self::after(margin, parameters, (&[], &[]), |_| {})
+    /// For a simulation of so many `days`, after others that burn it in.
+    pub fn without_history(
+        margin: Margin,
+        parameters: &[f64],
+        regressors: &Regressors,
+        (burn_in, days): (usize, usize),
+    ) -> Self {
+        let design = Arc::new(Design::after_burn_in(regressors, burn_in, days));
+        Self::before(margin, parameters, &Series { design, ..Series::new(&[], 0) }, &[])
+    }
+
+    /// Those of the day that lies so many further on, and of no later one.
+    fn read_regressors(&mut self, further: usize) {
+        let Some(Regressed { design, variance_weights, day, effect }) = &mut self.regressors else { return };
+        *day += further;
+        *effect = design.effect(self.margin.mean.regressor_weights(&self.mean_parameters), *day);
+        if !variance_weights.is_empty() {
+            self.recursion.set_shift(design.shift(variance_weights, *day));
+        }
     }
 
     /// The coming day's mean and `h`.
     pub fn ahead(&self) -> (f64, f64) {
-        (
-            self.margin.mean.conditional(&self.mean_parameters, &self.returns, &self.residuals),
-            self.recursion.variance(),
-        )
+        let (mean, parameters, variance) =
+            (&self.margin.mean, &self.mean_parameters, self.recursion.variance());
+        let from_past = mean.conditional(parameters, &self.returns, &self.residuals);
+        let effect = self.regressors.as_ref().map_or(0.0, |regressed| regressed.effect);
+        (from_past + effect + mean.premium(parameters, variance), variance)
+    }
+
+    /// The `h` that would follow this residual on the coming day, with any regressors at their means.
+    pub(super) fn variance_after(&self, residual: f64) -> f64 {
+        let mut recursion = self.recursion.clone();
+        recursion.observe(residual);
+        recursion.set_shift(0.0);
+        recursion.variance()
+    }
+
+    fn advance(&mut self, value: f64, residual: f64) {
+        remember(&mut self.returns, value, self.margin.mean.return_lags());
+        remember(&mut self.residuals, residual, self.margin.mean.residual_lags());
+        self.recursion.observe(residual);
+        self.read_regressors(1);
+    }
+
+    /// Moves past a day of the sample, and gives its residual and its `h`.
+    pub(super) fn pass(&mut self, value: f64, residual_without_premium: f64) -> (f64, f64) {
+        let (residual, variance) = if self.margin.mean.has_premium {
+            let (mean, variance) = self.ahead();
+            (value - mean, variance)
+        } else {
+            (residual_without_premium, self.recursion.variance())
+        };
+        self.advance(value, residual);
+        (residual, variance)
     }
 
     /// Moves past a day with this innovation, and gives the day's return.
     pub fn simulate(&mut self, innovation: f64) -> f64 {
         let (mean, variance) = self.ahead();
         let residual = innovation * variance.sqrt();
-        remember(&mut self.returns, mean + residual, self.margin.mean.return_lags());
-        remember(&mut self.residuals, residual, self.margin.mean.residual_lags());
-        self.recursion.observe(residual);
+        self.advance(mean + residual, residual);
         mean + residual
     }
 
@@ -101,6 +157,6 @@ impl MarginState {
             (lags, false) => horizon.min(1 + lags),
             (_, true) => horizon,
         };
-        (of_innovation / power as f64).min(self.recursion.tail_index(horizon))
+        (of_innovation / power as f64).min(self.recursion.tail_index(horizon, self.law.as_ref()))
     }
 }
