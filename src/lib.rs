@@ -36,6 +36,7 @@ mod model;
 mod report;
 mod risk;
 mod run;
+mod search;
 mod stats;
 mod store;
 mod study;

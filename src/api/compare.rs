@@ -15,8 +15,9 @@ use crate::run::data_record::DataRecord;
 use crate::run::folder::Run;
 use crate::run::persistence::add_persistence;
 use crate::run::shard::Shard;
+use crate::search::choose_leaders;
 
-/// What [`compare`] and [`sample`] take.
+/// What [`compare`], [`sample`] and [`search`](super::search) take.
 #[derive(Debug, Clone, Default)]
 #[non_exhaustive]
 pub struct CompareRequest {
@@ -43,9 +44,10 @@ impl CompareRequest {
 }
 
 #[derive(Clone, Copy, PartialEq)]
-enum Scope {
+pub(super) enum Scope {
     Grid,
     OneModel,
+    Search,
 }
 
 /// Samples each model, estimates its evidence, and ranks them. The run is saved as it goes, and the
@@ -61,19 +63,48 @@ pub fn sample(request: &CompareRequest, context: &Context) -> Result<Output<Pane
 
 /// One share of [`compare`], into a folder that the other shares also write to.
 pub fn compare_shard(request: &CompareRequest, shard: Shard, context: &Context) -> Result<Output<ShardDone>> {
-    context.call(|call| finish_shard(&begin(request, Scope::Grid, call)?.0, shard, call))
+    share(request, Scope::Grid, shard, context)
 }
 
 /// One share of [`sample`].
 pub fn sample_shard(request: &CompareRequest, shard: Shard, context: &Context) -> Result<Output<ShardDone>> {
-    context.call(|call| finish_shard(&begin(request, Scope::OneModel, call)?.0, shard, call))
+    share(request, Scope::OneModel, shard, context)
 }
 
-fn whole(request: &CompareRequest, scope: Scope, context: &Context) -> Result<Output<Panels<Comparison>>> {
+pub(super) fn share(
+    request: &CompareRequest,
+    scope: Scope,
+    shard: Shard,
+    context: &Context,
+) -> Result<Output<ShardDone>> {
+    context.call(|call| {
+        finish_shard(&with_leaders(begin(request, scope, call)?.0, Some(shard), call)?, shard, call)
+    })
+}
+
+/// The run, once any search in it has chosen its models.
+pub(super) fn with_leaders(mut run: Run, shard: Option<Shard>, call: &Call) -> Result<Run> {
+    match choose_leaders(&mut run, shard.unwrap_or(Shard::WHOLE), call.control()) {
+        Ok(()) => Ok(run),
+        Err(error) => Err(with_resume_hint(error, &run.folder, shard)),
+    }
+}
+
+pub(super) fn whole(
+    request: &CompareRequest,
+    scope: Scope,
+    context: &Context,
+) -> Result<Output<Panels<Comparison>>> {
     context.call(|call| {
         let (run, guard) = begin(request, scope, call)?;
         // The request's ranking is in the plan by now.
-        finish(&run, &RankingOptions::default(), request.all_parameters, guard, call)
+        finish(
+            &with_leaders(run, None, call)?,
+            &RankingOptions::default(),
+            request.all_parameters,
+            guard,
+            call,
+        )
     })
 }
 
@@ -81,6 +112,7 @@ fn begin(request: &CompareRequest, scope: Scope, call: &Call) -> Result<(Run, Gu
     let (mut study, loaded, guard) = request.models.with_data(&request.data, call)?;
     request.sampler.lay_over(&mut study.sampler);
     request.ranking.lay_over(&mut study);
+    study.is_search = scope == Scope::Search;
     if scope == Scope::OneModel {
         study.single_model(loaded.returns.names())?;
         study.model_priors = Default::default();
@@ -91,7 +123,7 @@ fn begin(request: &CompareRequest, scope: Scope, call: &Call) -> Result<(Run, Gu
     if run.plan.sampler.proposal != asked {
         call.note("the folder was begun with --proposal mixed, and goes on with it");
     }
-    if run.models().any(|(_, model)| model.spec.as_copula_garch().is_some()) {
+    if scope == Scope::Search || run.models().any(|(_, model)| model.spec.as_copula_garch().is_some()) {
         run.plan.prior_scales.note().iter().for_each(|note| call.note(note));
     }
     call.note(&format!("saving the run in {}", run.folder.display()));

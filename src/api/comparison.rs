@@ -14,6 +14,7 @@ use crate::report::verdict::verdict;
 use crate::run::averaging::{Averaged, MovingDependence};
 use crate::run::long_run::LongRunPosterior;
 use crate::run::ranking::{INTERVAL, RankedModel, Ranking, Standing};
+use crate::run::space::WholeSpace;
 use crate::{Estimate, Estimator, Summary};
 
 /// Models of the same observations, ranked.
@@ -46,6 +47,9 @@ pub struct Comparison {
     /// Whether the dependence moves at all, if the models differ in that. JSON leaves it out if they do not.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub moving_dependence: Option<MovingDependence>,
+    /// The probabilities over all the models of a search. The other fields are among the sampled ones alone.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub space: Option<WholeSpace>,
     /// What the data support, in a sentence.
     pub verdict: String,
     /// In a comparison of pairs, the warnings about this pair.
@@ -247,6 +251,7 @@ impl Comparison {
             choices: ranking.choices(),
             dependence: Dependence::NAMES.into_iter().filter_map(averaged).collect(),
             moving_dependence: ranking.moving_dependence(),
+            space: ranking.space.clone(),
             verdict: verdict(ranking),
             warnings: is_of_pair.then(|| ranking.warnings.clone()),
         }

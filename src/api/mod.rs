@@ -38,6 +38,7 @@ mod report;
 mod risk;
 mod sampling;
 mod saved;
+mod search;
 mod sharding;
 mod simulate;
 
@@ -62,6 +63,7 @@ pub use report::{Report, ReportRequest, report};
 pub use risk::{MixtureRisk, ModelRisk, RiskAtLevel, RiskRequest, RiskResult, risk};
 pub use sampling::{RankingOptions, SamplerOptions};
 pub use saved::{ResumeRequest, Saved, SummaryRequest, resume, resume_shard, summary};
+pub use search::{search, search_shard};
 pub use sharding::ShardDone;
 pub use simulate::{SimulateRequest, SimulatedSeries, Simulation, simulate};
 
@@ -75,5 +77,6 @@ pub use crate::run::averaging::{Averaged, MovingDependence};
 pub use crate::run::paths::{PathKind, Paths, PosteriorPath};
 pub use crate::run::ranking::Standing;
 pub use crate::run::shard::Shard;
+pub use crate::run::space::WholeSpace;
 pub use crate::stats::{Integration, LaggedTest, Moments, Test, Tests};
 pub use crate::study::covariance_choices::Switch;

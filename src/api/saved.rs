@@ -51,8 +51,8 @@ impl ResumeRequest {
         Self { run: run.into(), ..Self::default() }
     }
 
-    fn open_run(&self, call: &Call) -> Result<Run> {
-        let mut run = Run::open(&self.run)?;
+    fn open_run(&self, shard: Option<Shard>, call: &Call) -> Result<Run> {
+        let mut run = compare::with_leaders(Run::open(&self.run)?, shard, call)?;
         run.replan(self.draws, self.precision, self.ranking.estimator, call)?;
         Ok(run)
     }
@@ -107,7 +107,7 @@ pub fn resume(request: &ResumeRequest, context: &Context) -> Result<Output<Saved
                 Some(folder.path.join("forecasts.csv")).filter(|file| guard.check("resume", file).is_ok());
             return Ok(backtest::finish(&folder, forecasts.as_deref(), guard, call)?.map(Saved::Backtest));
         }
-        let run = request.open_run(call)?;
+        let run = request.open_run(None, call)?;
         let guard = Guard::of_saved(&run.plan.data, &run.plan.command);
         Ok(compare::finish(&run, &request.ranking, request.all_parameters, guard, call)?
             .map(Saved::Comparison))
@@ -118,7 +118,7 @@ pub fn resume(request: &ResumeRequest, context: &Context) -> Result<Output<Saved
 pub fn resume_shard(request: &ResumeRequest, shard: Shard, context: &Context) -> Result<Output<ShardDone>> {
     context.call(|call| match request.open_backtest()? {
         Some(folder) => backtest::finish_shard(&folder, shard, call),
-        None => compare::finish_shard(&request.open_run(call)?, shard, call),
+        None => compare::finish_shard(&request.open_run(Some(shard), call)?, shard, call),
     })
 }
 

@@ -1,4 +1,4 @@
-//! `sklar compare` and `sklar sample`
+//! `sklar compare`, `sklar sample` and `sklar search`
 
 use std::path::PathBuf;
 
@@ -9,7 +9,7 @@ use super::model_flags::ModelFlags;
 use super::sampler_flags::{RankingFlags, RankingOutput, SamplerFlags};
 use super::session::SavingFlags;
 use crate::Result;
-use crate::api::{self, CompareRequest};
+use crate::api::{CompareRequest, Comparison, Context, Output, Panels, Shard, ShardDone};
 
 #[derive(Args)]
 pub(super) struct Flags {
@@ -30,8 +30,11 @@ pub(super) struct Flags {
     output: RankingOutput,
 }
 
-/// `sample` is `compare` for one model.
-pub(super) fn run(flags: Flags, is_one_model: bool) -> Result<()> {
+type Whole = fn(&CompareRequest, &Context) -> Result<Output<Panels<Comparison>>>;
+type Share = fn(&CompareRequest, Shard, &Context) -> Result<Output<ShardDone>>;
+
+/// The three commands take the same flags.
+pub(super) fn run(flags: Flags, whole: Whole, share: Share) -> Result<()> {
     let (saving, output) = (flags.saving, flags.output.format);
     let request = CompareRequest {
         data: flags.data.into(),
@@ -41,8 +44,6 @@ pub(super) fn run(flags: Flags, is_one_model: bool) -> Result<()> {
         run: flags.run,
         all_parameters: flags.output.all_parameters,
     };
-    let whole = if is_one_model { api::sample } else { api::compare };
-    let share = if is_one_model { api::sample_shard } else { api::compare_shard };
     match saving.shard {
         None => output.emit(&saving.run(|context| whole(&request, context))?),
         Some(shard) => output.emit(&saving.run(|context| share(&request, shard, context))?),

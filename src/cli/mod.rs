@@ -24,12 +24,12 @@ use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser, Subcommand};
 
-use crate::{ErrorKind, Result};
+use crate::{ErrorKind, Result, api};
 
 /// Which model of volatility and dependence do your data support, and how sure is that?
 #[derive(Parser)]
 #[command(name = "sklar", version, max_term_width = 100)]
-#[command(after_help = "Example:\n  sklar example\n  sklar compare models/ecb_rates.csv --columns PLN,HUF")]
+#[command(after_help = "Example:\n  sklar example\n  sklar search models/ecb_rates.csv --columns PLN,HUF")]
 struct CommandLine {
     #[command(subcommand)]
     command: Command,
@@ -37,6 +37,12 @@ struct CommandLine {
 
 #[derive(Subcommand)]
 enum Command {
+    /// Find the most probable of all margins and copulas, and sample those
+    ///
+    /// Each list applies to each series on its own. In place of the defaults below, it searches the means const and
+    /// ar1, every variance, the laws of unit variance, and every copula in each rotation and with all dynamics.
+    #[command(after_help = "Example:\n  sklar search models/ecb_rates.csv --columns PLN,HUF")]
+    Search(compare::Flags),
     /// Sample each model, estimate its evidence, and rank them
     #[command(after_help = "Example:\n  sklar compare models/ecb_rates.csv --columns PLN,HUF")]
     Compare(compare::Flags),
@@ -100,8 +106,9 @@ enum Command {
 
 fn run(command: Command) -> Result<()> {
     match command {
-        Command::Compare(flags) => compare::run(flags, false),
-        Command::Sample(flags) => compare::run(flags, true),
+        Command::Compare(flags) => compare::run(flags, api::compare, api::compare_shard),
+        Command::Sample(flags) => compare::run(flags, api::sample, api::sample_shard),
+        Command::Search(flags) => compare::run(flags, api::search, api::search_shard),
         Command::Resume(flags) => resume::run(flags),
         Command::Summary(flags) => summary::run(flags),
         Command::Export(flags) => export::run(flags),

@@ -8,7 +8,7 @@ use super::target::{Target, evaluate};
 use crate::control::Observer;
 use crate::math::differences::{hessian, scales};
 use crate::math::logs::LN_2PI;
-use crate::math::optimise::maximise;
+use crate::math::optimise::{Peak, maximise, maximise_roughly};
 use crate::math::order::Order;
 use crate::{Error, Result};
 
@@ -29,6 +29,10 @@ impl Mode {
     /// The peak of any log density, from one start.
     pub fn of(function: &mut dyn FnMut(&[f64]) -> f64, start: &[f64]) -> Option<Self> {
         let peak = maximise(function, start, 1e-6);
+        Self::at(function, &peak)
+    }
+
+    fn at(function: &mut dyn FnMut(&[f64]) -> f64, peak: &Peak) -> Option<Self> {
         peak.value
             .is_finite()
             .then(|| Self { frame: curvature_frame(function, &peak.point), kernel: peak.value })
@@ -58,10 +62,28 @@ pub(crate) fn modes_of(
     starts: &[Vec<f64>],
     observer: &dyn Observer,
 ) -> Result<Vec<Mode>> {
-    interruptible(observer, |stop| search(function, dimension, starts, stop))
+    interruptible(observer, |stop| search(&Mode::of, function, dimension, starts, stop))
 }
 
+/// As `modes_of`, for peaks that only have to centre a proposal.
+pub(crate) fn rough_modes_of(
+    function: &mut dyn FnMut(&[f64]) -> f64,
+    dimension: usize,
+    starts: &[Vec<f64>],
+    observer: &dyn Observer,
+) -> Result<Vec<Mode>> {
+    let climb = |function: &mut dyn FnMut(&[f64]) -> f64, start: &[f64]| {
+        let peak = maximise_roughly(function, start, 1e-2);
+        Mode::at(function, &peak)
+    };
+    interruptible(observer, |stop| search(&climb, function, dimension, starts, stop))
+}
+
+/// Finds the mode that a start leads to.
+type Climb<'a> = dyn Fn(&mut dyn FnMut(&[f64]) -> f64, &[f64]) -> Option<Mode> + 'a;
+
 fn search(
+    climb: &Climb,
     function: &mut dyn FnMut(&[f64]) -> f64,
     dimension: usize,
     starts: &[Vec<f64>],
@@ -78,7 +100,7 @@ fn search(
             )));
         }
         let is_new = |found: &Mode| modes.iter().all(|mode| mode.frame.distance(&found.frame.centre) > 1.0);
-        let found = Mode::of(&mut kernel, start).filter(is_new);
+        let found = climb(&mut kernel, start).filter(is_new);
         modes.extend(found);
     }
     modes.order_by(|a, b| b.ln_mass().total_cmp(&a.ln_mass()));

@@ -15,6 +15,7 @@ pub(crate) mod persistence;
 mod plots;
 pub(crate) mod ranking_tables;
 pub(crate) mod risk;
+mod space;
 pub(crate) mod stan;
 pub(crate) mod table;
 pub(crate) mod text;

@@ -121,8 +121,11 @@ pub(crate) fn estimators(ranking: &Ranking) -> Table {
     table.with_note("Laplace-Metropolis is an approximation, and its bias is not in its NSE. The harmonic mean has Lenk's correction.")
 }
 
-/// Empty unless the models differ in more than one decision.
+/// Empty unless the models differ in more than one decision, or come from a search.
 pub(crate) fn choices(ranking: &Ranking) -> Table {
+    if ranking.space.is_some() {
+        return super::space::table(ranking);
+    }
     let mut table = Table::new(
         "Probability of each choice, summed over the models",
         ["decision", "choice", "probability"],

@@ -6,6 +6,7 @@ pub(crate) fn verdict(ranking: &Ranking) -> String {
     let Some(mut finding) = finding_among(ranking.contestants()) else {
         return "No model has an estimate of its evidence yet: see the warnings.".into();
     };
+    finding.extend(super::space::sentence(ranking).map(|sentence| format!(" {sentence}")));
     if !ranking.set_aside().is_empty() {
         finding += " Approximate models use the data twice, and are not set against exact ones.";
     }

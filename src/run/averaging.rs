@@ -40,8 +40,11 @@ pub struct MovingDependence {
 }
 
 impl Ranking {
-    /// `None` unless models of both kinds compete.
+    /// `None` unless models of both kinds compete. A search's leaders cannot tell, and its whole space does.
     pub fn moving_dependence(&self) -> Option<MovingDependence> {
+        if self.space.is_some() {
+            return None;
+        }
         let size = self.returns.names().len();
         // A side's prior probability, and its evidence, which is the mean of its models' under their priors.
         let side = |moves: bool| {

@@ -9,12 +9,14 @@ use super::job::job_for;
 use super::plan::{Panel, Plan, PlannedModel};
 use super::ranking::{Candidate, Candidates};
 use super::shard::Shard;
+use super::space::Screened;
 use super::tasks::{Outcome, Runner, Task};
 use crate::control::{Control, Observer, spread};
 use crate::fit::Fitter;
 use crate::model::KernelChoice;
 use crate::model::margin::ExtremeValueLaw;
 use crate::model::prior::Scales;
+use crate::model::spec::ModelSpec;
 use crate::store::identity;
 use crate::store::manifest::Manifest;
 use crate::study::file::Study;
@@ -79,6 +81,24 @@ impl Run {
         Ok(Self { folder, plan, returns })
     }
 
+    /// Plans the leaders that a search has found for each of these panels, and saves them.
+    pub fn add_leaders(&mut self, found: Vec<(usize, Screened)>, observer: &dyn Observer) -> Result<()> {
+        let mut plan = self.plan.clone();
+        for (index, screened) in found {
+            let Panel { series, models, search: Some(search) } = &mut plan.panels[index] else { continue };
+            let specs = screened
+                .leaders
+                .iter()
+                .map(|(options, _)| ModelSpec::CopulaGarch(search.space.spec(options)));
+            let mut leaders = self.plan.planned(specs.collect(), &self.returns.select(series), observer)?;
+            leaders.retain(|leader| models.iter().all(|model| model.id != leader.id));
+            models.extend(leaders);
+            search.screened = Some(screened);
+        }
+        *self = Self::create(self.folder.clone(), plan, self.returns.clone(), observer)?;
+        Ok(())
+    }
+
     pub fn open(folder: &Path) -> Result<Self> {
         let plan: Plan = Manifest { folder, kind: KIND }.require()?;
         Ok(Self { folder: folder.into(), returns: plan.data.load(folder)?, plan })
@@ -112,7 +132,7 @@ impl Run {
         }
         self.plan = Manifest { folder: &self.folder, kind: KIND }.update(None, |saved: Option<&Plan>| {
             let mut plan = saved.unwrap_or(&self.plan).clone();
-            for Panel { series, models } in &mut plan.panels {
+            for Panel { series, models, .. } in &mut plan.panels {
                 for model in models {
                     if let Some(&total) = totals.get(&self.folder.join(self.model_path(series, model))) {
                         (model.schedule.draws, model.samples_on) = (total, false);
@@ -145,6 +165,12 @@ impl Run {
     }
 
     pub fn tasks(&self, observer: &dyn Observer) -> Result<Vec<Task<'static>>> {
+        if self.plan.awaits_leaders() && self.models().next().is_none() {
+            return Err(Error::input(format!(
+                "the search in {} has not chosen its models yet. Wait for it, or finish it with `sklar resume`",
+                self.folder.display()
+            )));
+        }
         let (plan, fixed_settings) = (&self.plan, self.plan.fixed_settings());
         let choice = KernelChoice::of(&plan.sampler);
         let task = |(panel, model): (&Panel, &PlannedModel)| {
@@ -202,7 +228,13 @@ impl Run {
             let specs = panel.models.iter().map(|model| &model.spec);
             let warnings = suitability::warnings(&returns, specs, &plan.prior_scales);
             let warnings = [plan.data.warnings.clone(), warnings].concat();
-            Ok(Candidates { candidates: models, warnings, conditioning: plan.conditioning, returns })
+            Ok(Candidates {
+                candidates: models,
+                warnings,
+                conditioning: plan.conditioning,
+                returns,
+                search: panel.search.clone(),
+            })
         };
         plan.panels.iter().map(of_panel).collect()
     }

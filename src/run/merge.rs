@@ -20,6 +20,14 @@ impl Plan {
         let mut merged = Self { evidence: self.evidence.clone(), ..saved.clone() };
         merged.sampler.precision = self.sampler.precision;
         for (panel, own) in merged.panels.iter_mut().zip(&self.panels) {
+            if let Some(search) = &own.search
+                && (search.screened.is_some()
+                    || panel.search.as_ref().is_none_or(|saved| saved.space != search.space))
+            {
+                panel.search = Some(search.clone());
+                // Its leaders are yet to be planned, and a `resume` must give them these draws.
+                merged.sampler.draws = self.sampler.draws;
+            }
             for model in &own.models {
                 match panel.models.iter_mut().find(|saved| saved.id == model.id) {
                     Some(saved) => {

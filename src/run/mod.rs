@@ -17,4 +17,5 @@ pub(crate) mod persistence;
 pub(crate) mod plan;
 pub(crate) mod ranking;
 pub(crate) mod shard;
+pub(crate) mod space;
 pub(crate) mod tasks;

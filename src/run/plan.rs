@@ -6,6 +6,7 @@ use serde_json::{Value, json};
 use super::data_record::DataRecord;
 use super::goal::Goal;
 use super::job::job_for;
+use super::space::Search;
 use crate::control::Observer;
 use crate::evidence;
 use crate::mcmc::Sampling;
@@ -50,6 +51,9 @@ pub(crate) struct Panel {
     /// Indices into the run's series.
     pub series: Vec<usize>,
     pub models: Vec<PlannedModel>,
+    /// The search whose leaders are among the models.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub search: Option<Search>,
 }
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -92,7 +96,7 @@ impl Plan {
         study.evidence.check()?;
         let mut grids: Vec<(Vec<usize>, Vec<ModelSpec>)> = Vec::new();
         for series in study.panels(returns.names())? {
-            grids.push((series.clone(), study.grid(returns.select(&series).names())?));
+            grids.push((series.clone(), study.every_part(returns.select(&series).names())?));
             if grids.len() * grids[0].1.len() > MOST_MODELS {
                 return Err(Error::input(format!(
                     "the pairs have more than {MOST_MODELS} models in all. Choose fewer series with --columns"
@@ -101,29 +105,7 @@ impl Plan {
         }
         let conditioning = study.models.conditioning(grids.iter().flat_map(|(_, models)| models))?;
         study.check_prior_keys(returns)?;
-        let (mut panels, choice) = (Vec::new(), KernelChoice::of(&study.sampler));
-        for (series, specs) in grids {
-            let returns = returns.select(&series);
-            suitability::check(&returns, conditioning)?;
-            study.model_priors.check(&specs.iter().collect::<Vec<_>>())?;
-            let overrides = study.priors.scaled(&prior_scales, &returns);
-            let plan_model = |spec: ModelSpec| {
-                observer.stop_if_asked()?;
-                let effort = job_for(&spec, &returns, conditioning, &overrides, &choice)?.effort();
-                let prior = spec.prior(&returns.prefixes(), &overrides)?;
-                let (schedule, priors) =
-                    (study.sampler.schedule(effort), prior.descriptions().into_iter().collect());
-                Ok(PlannedModel {
-                    id: spec.id(),
-                    spec,
-                    schedule,
-                    samples_on: study.sampler.samples_on(),
-                    priors,
-                })
-            };
-            panels.push(Panel { series, models: specs.into_iter().map(plan_model).collect::<Result<_>>()? });
-        }
-        Ok(Self {
+        let mut plan = Self {
             sklar: env!("CARGO_PKG_VERSION").into(),
             command,
             data,
@@ -134,8 +116,48 @@ impl Plan {
             priors: study.priors.clone(),
             prior_scales,
             model_priors: study.model_priors.clone(),
-            panels,
-        })
+            panels: Vec::new(),
+        };
+        for (series, specs) in grids {
+            let returns = returns.select(&series);
+            suitability::check(&returns, conditioning)?;
+            study.model_priors.check(&specs.iter().collect::<Vec<_>>())?;
+            // Planning every part of a search refuses now what would fail it later.
+            let models = plan.planned(specs, &returns, observer)?;
+            plan.panels.push(match study.is_search {
+                true => Panel {
+                    series,
+                    models: Vec::new(),
+                    search: Some(Search { space: study.space(returns.names())?, screened: None }),
+                },
+                false => Panel { series, models, search: None },
+            });
+        }
+        Ok(plan)
+    }
+
+    /// `returns` are those of the models' own series.
+    pub(super) fn planned(
+        &self,
+        specs: Vec<ModelSpec>,
+        returns: &Returns,
+        observer: &dyn Observer,
+    ) -> Result<Vec<PlannedModel>> {
+        let (overrides, choice) =
+            (self.priors.scaled(&self.prior_scales, returns), KernelChoice::of(&self.sampler));
+        let plan_model = |spec: ModelSpec| {
+            observer.stop_if_asked()?;
+            let effort = job_for(&spec, returns, self.conditioning, &overrides, &choice)?.effort();
+            let priors = spec.prior(&returns.prefixes(), &overrides)?.descriptions().into_iter().collect();
+            let (schedule, samples_on) = (self.sampler.schedule(effort), self.sampler.samples_on());
+            Ok(PlannedModel { id: spec.id(), spec, schedule, samples_on, priors })
+        };
+        specs.into_iter().map(plan_model).collect()
+    }
+
+    /// Whether a search has yet to choose its models.
+    pub fn awaits_leaders(&self) -> bool {
+        self.panels.iter().filter_map(|panel| panel.search.as_ref()).any(|search| search.screened.is_none())
     }
 
     /// All that shapes the draws, which a folder therefore cannot change. Its hash is in the chains'

@@ -8,6 +8,7 @@ use super::goal::Goal;
 use super::kinds::{Entrant, sets_approximate_aside};
 use super::long_run::LongRunPosterior;
 use super::plan::PlannedModel;
+use super::space::{Search, WholeSpace};
 use super::tasks::Outcome;
 use crate::data::Regressors;
 use crate::evidence::probabilities::posterior_probabilities;
@@ -44,6 +45,7 @@ pub(crate) struct Candidates {
     pub returns: Returns,
     pub conditioning: usize,
     pub candidates: Vec<Candidate>,
+    pub search: Option<Search>,
     pub warnings: Vec<String>,
 }
 
@@ -74,6 +76,8 @@ pub(crate) struct Ranking {
     pub estimator: Estimator,
     /// The most probable first, and any that are set aside last. It is empty if no model has draws yet.
     pub models: Vec<RankedModel>,
+    /// If the models are the leaders of a search.
+    pub space: Option<WholeSpace>,
     /// The ids of the models without draws.
     pub missing: Vec<String>,
     /// Whether every chain has all its draws.
@@ -148,9 +152,12 @@ impl Candidates {
     }
 
     pub fn rank(self, estimator: Estimator, model_priors: &ModelPriors) -> Result<Ranking> {
-        let Self { returns, conditioning, candidates, mut warnings } = self;
+        let Self { returns, conditioning, candidates, search, mut warnings } = self;
         let (shares, repeats) =
             synonyms::shares(candidates.iter().map(|own| (&own.model.spec, &own.overrides)));
+        let in_space =
+            search.as_ref().and_then(|search| search.priors(candidates.iter().map(|own| &own.model.spec)));
+        let shares = in_space.unwrap_or(shares);
         warnings.extend(repeats);
         warnings.extend(scalings::warning(&mut candidates.iter().map(|own| &own.model.spec)));
         let priors = model_priors
@@ -195,7 +202,9 @@ impl Candidates {
         if estimator == Estimator::LaplaceMetropolis {
             warnings.push("the probabilities rest on Laplace-Metropolis, an approximation whose bias is not in its error".into());
         }
-        Ok(Ranking { returns, conditioning, estimator, models, missing, is_complete, warnings })
+        let sampled = Vec::from_iter(models.iter().map(|own| (&own.model.spec, own.log_evidence.value)));
+        let space = search.and_then(|search| search.whole(&sampled, returns.names(), &returns.prefixes()));
+        Ok(Ranking { returns, conditioning, estimator, models, space, missing, is_complete, warnings })
     }
 }
 

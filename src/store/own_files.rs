@@ -62,6 +62,7 @@ pub(crate) fn is_part_of_saved_work(path: &Path) -> bool {
         ("analysis_", ".bin"),
         ("block_", ".bin"),
         ("bounds_", ".bin"),
+        ("screening_", ".bin"),
         ("shard_", ".lock"),
     ];
     // A chain lies at most in a model's folder, in a pair's, in the run's.

@@ -35,6 +35,9 @@ pub(crate) struct Study {
     pub evidence: evidence::EvidenceSettings,
     pub fit: FitSettings,
     pub backtest: BacktestSettings,
+    /// Whether the lists span a space to search, in place of a grid.
+    #[serde(skip)]
+    pub is_search: bool,
     /// The file's models, where flags have replaced them.
     #[serde(skip)]
     pub as_written: Option<Box<Study>>,

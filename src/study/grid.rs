@@ -37,6 +37,19 @@ fn crossed<T: Copy>(common: &[T], default: T, own: &[&[T]]) -> Result<Vec<Vec<T>
 }
 
 impl Choices {
+    /// With the regressors and the intercept that all margins have.
+    pub(super) fn completed(&self, Margin { mean, variance, law }: Margin) -> Margin {
+        Margin {
+            mean: Mean {
+                intercept: mean.intercept && !self.no_intercept,
+                regressors: self.in_mean.len(),
+                ..mean
+            },
+            variance: variance.with_regressors(self.in_variance.len()),
+            law,
+        }
+    }
+
     fn margins(
         &self,
         series: &[String],
@@ -68,14 +81,8 @@ impl Choices {
         let mut all = Vec::new();
         for means in &means {
             for variances in &variances {
-                let margin = |laws: &[Law], i: usize| Margin {
-                    mean: Mean {
-                        intercept: means[i].intercept && !self.no_intercept,
-                        regressors: self.in_mean.len(),
-                        ..means[i]
-                    },
-                    variance: variances[i].with_regressors(self.in_variance.len()),
-                    law: laws[i],
+                let margin = |laws: &[Law], i: usize| {
+                    self.completed(Margin { mean: means[i], variance: variances[i], law: laws[i] })
                 };
                 all.extend(laws.iter().map(|laws| (0..series.len()).map(|i| margin(laws, i)).collect()));
             }
@@ -83,7 +90,7 @@ impl Choices {
         Ok(all)
     }
 
-    fn copulas(&self, size: usize) -> Result<Vec<Option<Copula>>> {
+    pub(super) fn copulas(&self, size: usize) -> Result<Vec<Option<Copula>>> {
         if size > Copula::MOST_SERIES {
             return Err(Error::input(format!(
                 "there are {size} series, and a copula joins at most {}. Choose some with --columns, or add --pairs",
@@ -170,6 +177,11 @@ impl Study {
         Ok(models)
     }
 
+    /// Models that have all the study's margins and copulas among them.
+    pub fn every_part(&self, series: &[String]) -> Result<Vec<ModelSpec>> {
+        if self.is_search { Ok(self.space(series)?.covering().collect()) } else { self.grid(series) }
+    }
+
     fn copula_grid(&self, series: &[String]) -> Result<Vec<ModelSpec>> {
         let (copulas, margins) =
             (self.models.copulas(series.len())?, self.models.margins(series, &self.margins)?);
@@ -192,7 +204,7 @@ impl Study {
             .filter(|_| !self.priors.own.is_empty())
         {
             for panel in self.panels(returns.names())?.iter().map(|series| returns.select(series)) {
-                for model in study.grid(panel.names()).unwrap_or_default() {
+                for model in study.every_part(panel.names()).unwrap_or_default() {
                     known.extend(
                         model
                             .prior(&panel.prefixes(), &Overrides::new().with_terms(&study.models.terms()))?

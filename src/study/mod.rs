@@ -9,6 +9,7 @@ pub(crate) mod grid;
 mod lists;
 pub(crate) mod model_priors;
 pub(crate) mod scalings;
+pub(crate) mod space;
 pub(crate) mod suitability;
 pub(crate) mod synonyms;
 #[cfg(test)]

@@ -50,7 +50,7 @@ fn covering(mut mixture: Mixture, modes: &[Mode], power: f64, ln_mass: f64) -> M
     mixture
 }
 
-fn around(modes: &[Mode], power: f64) -> Mixture {
+pub(super) fn around(modes: &[Mode], power: f64) -> Mixture {
     let component = |mode: &Mode| Component {
         weight: (0.5 * power * (mode.ln_mass() - modes[0].ln_mass())).exp(),
         frame: mode.frame.moved(&mode.frame.centre, power.powf(-0.5)),
@@ -58,10 +58,11 @@ fn around(modes: &[Mode], power: f64) -> Mixture {
     Mixture::new(modes.iter().map(component).collect())
 }
 
-/// `modes` has the heaviest first.
+/// `modes` has the heaviest first. `haste` divides the number of draws.
 pub(super) fn learn(
     log_density: &mut dyn FnMut(&[f64]) -> f64,
     modes: &[Mode],
+    haste: usize,
     rng: &mut Generator,
     observer: &dyn Observer,
 ) -> Result<Mixture> {
@@ -69,17 +70,10 @@ pub(super) fn learn(
     if dimension > MOST_COORDINATES {
         return Ok(around(modes, 1.0));
     }
-    let (count, mut mixture) = (DRAWS_PER_COORDINATE * dimension.max(2), around(modes, POWERS[0]));
+    let (count, mut mixture) = (DRAWS_PER_COORDINATE * dimension.max(2) / haste, around(modes, POWERS[0]));
     let mut samples: [Sample; POWERS.len()] = Default::default();
     for (round, sample) in samples.iter_mut().enumerate() {
-        let proposal = mixture.clone();
-        let ln_proposal = proposal.ln_student_density();
-        for _ in 0..count {
-            observer.stop_if_asked()?;
-            let point = proposal.sample_student(rng);
-            let (ln_posterior, ln_proposal) = (log_density(&point), ln_proposal(&point));
-            sample.push(point, ln_posterior, ln_proposal);
-        }
+        *sample = Sample::of(&mixture, count, log_density, rng, observer)?;
         let Some(&power) = POWERS.get(round + 1) else { break };
         // With so few, the support is far smaller than the curvature suggests.
         mixture = if sample.kept() < 10 * dimension {

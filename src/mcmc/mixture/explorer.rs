@@ -9,7 +9,7 @@ use crate::Result;
 use crate::control::Observer;
 use crate::math::random::{Generator, stream};
 use crate::mcmc::interruption::Memo;
-use crate::mcmc::mode::modes_of;
+use crate::mcmc::mode::{Mode, modes_of, rough_modes_of};
 use crate::mcmc::parts::Part;
 
 /// A part's own posterior.
@@ -25,21 +25,39 @@ pub(super) struct Learnt {
 #[derive(Clone)]
 pub(crate) struct Explorer {
     seed: u64,
+    /// It divides the draws from which mixtures are learnt.
+    pub(super) haste: usize,
     learnt: Arc<Mutex<HashMap<String, Arc<Memo<Learnt>>>>>,
 }
 
 impl Explorer {
     pub fn new(seed: u64) -> Self {
-        Self { seed, learnt: Arc::default() }
+        Self { seed, haste: 1, learnt: Arc::default() }
+    }
+
+    /// For mixtures that serve one short importance sample, and no chains.
+    pub fn hasty(seed: u64) -> Self {
+        Self { haste: 3, ..Self::new(seed) }
     }
 
     /// With the same seed, and nothing shared.
     pub(super) fn alone(&self) -> Self {
-        Self::new(self.seed)
+        Self { haste: self.haste, ..Self::new(self.seed) }
     }
 
     pub(super) fn stream(&self, purpose: &str) -> Generator {
         stream(self.seed, purpose, 0)
+    }
+
+    pub(super) fn modes(
+        &self,
+        log_density: &mut dyn FnMut(&[f64]) -> f64,
+        dimension: usize,
+        starts: &[Vec<f64>],
+        observer: &dyn Observer,
+    ) -> Result<Vec<Mode>> {
+        let search = if self.haste > 1 { rough_modes_of } else { modes_of };
+        search(log_density, dimension, starts, observer)
     }
 
     pub(super) fn learn(&self, mut part: Part, dimension: usize, observer: &dyn Observer) -> Result<Learnt> {
@@ -51,8 +69,9 @@ impl Explorer {
             .or_default()
             .clone();
         let find = || {
-            let modes = modes_of(&mut part.log_density, dimension, &part.starts, observer)?;
-            let mixture = learn(&mut part.log_density, &modes, &mut self.stream(&part.name), observer)?;
+            let modes = self.modes(&mut part.log_density, dimension, &part.starts, observer)?;
+            let mixture =
+                learn(&mut part.log_density, &modes, self.haste, &mut self.stream(&part.name), observer)?;
             Ok(Learnt { mixture, mode: modes[0].frame.centre.clone() })
         };
         memo.get_or_find(find).cloned()

@@ -1,6 +1,10 @@
 //! Draws of a proposal, weighted towards a posterior.
 
+use super::gaussians::Mixture;
+use crate::Result;
+use crate::control::Observer;
 use crate::math::logs::{ln_sum, normalised};
+use crate::math::random::Generator;
 use crate::math::sample::dot;
 
 /// Points, with weights that sum to one.
@@ -26,6 +30,24 @@ pub(super) struct Sample {
 
 impl Sample {
     const LEAST_EFFECTIVE_SHARE: f64 = 0.12;
+
+    /// Of the mixture's twin with Student's tails.
+    pub fn of(
+        mixture: &Mixture,
+        count: usize,
+        log_density: &mut dyn FnMut(&[f64]) -> f64,
+        rng: &mut Generator,
+        observer: &dyn Observer,
+    ) -> Result<Self> {
+        let (mut sample, ln_proposal) = (Self::default(), mixture.ln_student_density());
+        for _ in 0..count {
+            observer.stop_if_asked()?;
+            let point = mixture.sample_student(rng);
+            let (ln_posterior, ln_proposal) = (log_density(&point), ln_proposal(&point));
+            sample.push(point, ln_posterior, ln_proposal);
+        }
+        Ok(sample)
+    }
 
     pub fn push(&mut self, point: Vec<f64>, ln_posterior: f64, ln_proposal: f64) {
         self.count += 1;

@@ -55,7 +55,7 @@ fn with_own(mut map: ScoreMap, own: &[Mixture], share: f64) -> ScoreMap {
 }
 
 /// Takes the laws in turn, and weighs each draw against them all.
-fn sample(
+pub(super) fn sample(
     log_density: &mut dyn FnMut(&[f64]) -> f64,
     laws: &[ScoreLaw],
     count: usize,
@@ -91,15 +91,16 @@ fn refitted_frame(
 }
 
 /// The map to scores, and about the posterior's mean and covariance there. `own` are the mixtures of the
-/// first `blocks`, and `laplace` is the normal law at the joint mode.
+/// first `blocks`, and `laplace` is the normal law at the joint mode. `haste` divides the number of draws.
 pub(super) fn fit(
     log_density: &mut dyn FnMut(&[f64]) -> f64,
     laplace: &Frame,
     (blocks, own): (&[Range<usize>], &[Mixture]),
+    haste: usize,
     rng: &mut Generator,
     observer: &dyn Observer,
 ) -> Result<(ScoreMap, Frame)> {
-    let count = (DRAWS_PER_COORDINATE * laplace.dimension()).min(MOST_DRAWS);
+    let count = (DRAWS_PER_COORDINATE * laplace.dimension()).min(MOST_DRAWS) / haste;
     let (normal, mut frame) = in_blocks(laplace, blocks);
     // However many margins there are, about two of a draw's come from their own mixtures.
     let mut map = with_own(normal.clone(), own, (2.0 / own.len() as f64).min(0.8));

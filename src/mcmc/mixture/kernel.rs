@@ -10,6 +10,7 @@ use super::conditional::ConditionalMove;
 use super::explorer::Explorer;
 use super::gaussians::Mixture;
 use super::joint;
+use super::law::ScoreLaw;
 use super::scores::{Placed, ScoreMap};
 use crate::control::Observer;
 use crate::math::random::{Generator, accepts, uniform};
@@ -18,7 +19,6 @@ use crate::mcmc::chain::{Kernel, Step};
 use crate::mcmc::draws::{Tally, push_draw};
 use crate::mcmc::interruption::Memo;
 use crate::mcmc::metropolis::Proposals;
-use crate::mcmc::mode::modes_of;
 use crate::mcmc::parts::{Part, Private, Product};
 use crate::mcmc::settings::Effort;
 use crate::mcmc::target::{Density, Target, evaluate};
@@ -103,10 +103,16 @@ impl<T: Target> MixtureKernel<T> {
             start.splice(self.dimension() - irregular.dimension.., learnt.mode);
             own.push(learnt.mixture);
         }
-        let modes = modes_of(&mut log_density, self.dimension(), &[start], observer)?;
+        let modes = self.explorer.modes(&mut log_density, self.dimension(), &[start], observer)?;
         let mut rng = self.explorer.stream("joint mixtures");
-        let (mut map, frame) =
-            joint::fit(&mut log_density, &modes[0].frame, (&blocks, &own), &mut rng, observer)?;
+        let (mut map, frame) = joint::fit(
+            &mut log_density,
+            &modes[0].frame,
+            (&blocks, &own),
+            self.explorer.haste,
+            &mut rng,
+            observer,
+        )?;
         if let Some(irregular) = product.irregular() {
             let (mixture, own) = (&mut map.mixtures[own.len() - 1].1, &own[own.len() - 1]);
             *mixture = mixture.clone().hedged(own, HEDGE_SHARE * irregular.ruggedness);
@@ -121,6 +127,15 @@ impl<T: Target> MixtureKernel<T> {
     /// The map to scores, and about the posterior's mean and covariance there.
     pub fn scores(&self, observer: &dyn Observer) -> Result<(&ScoreMap, &Frame)> {
         self.preparation(observer).map(|Preparation { map, frame, .. }| (map, frame))
+    }
+
+    /// The log evidence by importance sampling from the mixtures, without chains.
+    pub fn ln_mass(&self, rng: &mut Generator, observer: &dyn Observer) -> Result<f64> {
+        const DRAWS: usize = 1200;
+        let ((map, frame), mut scratch) = (self.scores(observer)?, self.target.scratch());
+        let mut log_density = |point: &[f64]| evaluate(&self.target, point, &mut scratch).kernel();
+        Ok(joint::sample(&mut log_density, &[ScoreLaw::around(map, frame)], DRAWS, rng, observer)?
+            .ln_mass(1.0))
     }
 
     /// Each part, and then the coordinates that join them. Those with a mixture of their own come first.

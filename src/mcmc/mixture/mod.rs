@@ -15,6 +15,7 @@ mod importance;
 mod joint;
 mod kernel;
 mod law;
+mod mass;
 mod scores;
 #[cfg(test)]
 mod tests;
@@ -22,4 +23,5 @@ mod tests;
 pub(crate) use explorer::Explorer;
 pub(crate) use kernel::MixtureKernel;
 pub(crate) use law::ScoreLaw;
+pub(crate) use mass::{Mass, rough_mass};
 pub(crate) use scores::ScoreMap;

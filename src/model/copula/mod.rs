@@ -74,13 +74,7 @@ impl FromStr for Copula {
 
     fn from_str(name: &str) -> Result<Self> {
         let (whole, part) = name.split_once('+').map_or((name, None), |(whole, part)| (whole, Some(part)));
-        let rotations = |family: usize| {
-            let all: &[Rotation] =
-                if FAMILIES[family].rotates() { &Rotation::ALL } else { &[Rotation::NONE] };
-            all.iter().map(move |&rotation| Self { family, rotation, ..Self::INDEPENDENCE })
-        };
-        let Some(copula) = (0..FAMILIES.len()).flat_map(rotations).find(|copula| copula.to_string() == whole)
-        else {
+        let Some(copula) = Self::all(2).into_iter().find(|copula| copula.to_string() == whole) else {
             return Err(Error::input(format!(
                 "unknown copula `{name}`. {}. From frank on they take a rotation, 90, 180 or 270, as in gumbel180",
                 suggestion(whole, &Self::family_names())
@@ -127,6 +121,21 @@ impl Copula {
         let names =
             "independence gaussian t frank clayton clayton180 gumbel gumbel180 bb1 bb7 sjc".split(' ');
         names.filter_map(|name| name.parse().ok()).filter(|copula: &Self| copula.exists_for(size)).collect()
+    }
+
+    /// Every constant copula of so many series, in every rotation.
+    pub fn all(size: usize) -> Vec<Self> {
+        let rotations = |family: usize| {
+            let all: &[Rotation] =
+                if FAMILIES[family].rotates() { &Rotation::ALL } else { &[Rotation::NONE] };
+            all.iter().map(move |&rotation| Self { family, rotation, ..Self::INDEPENDENCE })
+        };
+        (0..FAMILIES.len()).flat_map(rotations).filter(|copula| copula.exists_for(size)).collect()
+    }
+
+    /// Its family, its rotation and its dynamics.
+    pub fn decisions(&self) -> [String; 3] {
+        [self.family().name().into(), self.rotation.0.to_string(), self.dynamics.to_string()]
     }
 
     fn family_names() -> Vec<&'static str> {

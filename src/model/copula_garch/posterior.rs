@@ -195,6 +195,21 @@ impl CopulaGarch {
         Part { name: copula.to_string(), starts, log_density: Box::new(log_density) }
     }
 
+    /// The posterior of one margin, or of the copula after them, with each other block at its point. A margin
+    /// starts from its own, and the copula from its guesses.
+    pub fn given_rest(&self, block: usize, points: &[Vec<f64>]) -> Part<'_> {
+        if let Some(copula) = self.spec.copula.filter(|_| block == self.series.len()) {
+            return self.copula_part(copula, &points[..block].concat());
+        }
+        let (mut point, first) = (points.concat(), points[..block].iter().map(Vec::len).sum::<usize>());
+        let mut scratch = self.scratch_for_parts(Private);
+        let log_density = move |own: &[f64]| {
+            point[first..][..own.len()].copy_from_slice(own);
+            evaluate(self, &point, &mut scratch).kernel()
+        };
+        Part { name: self.spec.id(), starts: vec![points[block].clone()], log_density: Box::new(log_density) }
+    }
+
     /// Completes the margins' coordinates with the copula's best, given them.
     fn with_copula_start(&self, mut point: Vec<f64>, observer: &dyn Observer) -> Result<Vec<f64>> {
         let first = point.len();

@@ -68,6 +68,11 @@ impl Law {
     pub const NORMAL: Self = Self(0);
     pub const T: Self = Self(1);
 
+    /// Those with a joint likelihood and a variance of one.
+    pub fn of_unit_variance() -> impl Iterator<Item = Self> {
+        (0..FAMILIES.len()).map(Self).filter(|law| !law.has_fitted_tails() && law.standardised().is_none())
+    }
+
     /// The choices, for the help of a flag.
     pub fn help() -> String {
         alternatives(&FAMILIES.iter().map(|family| family.help()).collect::<Vec<_>>())
