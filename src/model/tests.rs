@@ -199,8 +199,10 @@ fn every_prior_has_evidence_one_when_the_likelihood_is_one() {
 fn the_prior_on_the_parameters_is_the_prior_on_the_coordinates() {
     let mut rng = stream(1, "jacobian", 0);
     for (id, prior) in priors() {
-        let inside =
-            prior.constrain(&(0..prior.dimension()).map(|_| 0.6 * normal(&mut rng)).collect::<Vec<f64>>()).0;
+        // Bounds of the user's own can leave a coefficient no room at some points.
+        let draw =
+            |_| prior.constrain(&(0..prior.dimension()).map(|_| normal(&mut rng)).collect::<Vec<f64>>());
+        let inside = (0..100).map(draw).find(|(_, ln_density)| ln_density.is_finite()).unwrap().0;
         let prior = prior.with_roots();
         let point = prior.unconstrain(&inside);
         let (parameters, expected) = prior.constrain(&point);

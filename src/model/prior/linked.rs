@@ -46,8 +46,12 @@ pub(crate) struct Linked {
 }
 
 impl Linked {
-    pub fn new(scope: &Scope, link: Link, coefficients: Vec<Scalar>) -> Result<Self> {
+    pub fn new(scope: &Scope, mut link: Link, coefficients: Vec<Scalar>) -> Result<Self> {
         let omega = scope.scalar("omega", link.range, link.prior)?.of_kind(Kind::Level);
+        if omega.range != link.range {
+            // Other bounds turn its coordinate into a log or a logit, which the link was not made for.
+            link.coordinate = |_| Affine { offset: 0.0, slope: 1.0 };
+        }
         // A prior of the user's own is in the data's units.
         let unit = if scope.chosen("omega").is_some() { 1.0 } else { scope.unit };
         Ok(Self { omega, coefficients, link, unit })
