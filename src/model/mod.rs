@@ -10,6 +10,7 @@ pub(crate) mod margin;
 mod names;
 mod nesting;
 pub(crate) mod prior;
+mod quantity;
 mod sampler;
 pub(crate) mod spec;
 mod state;
@@ -18,8 +19,9 @@ pub(crate) mod tests;
 pub(crate) mod variance;
 
 pub(crate) use buffers::Buffers;
-pub(crate) use interface::{Measure, Model, Quantity};
+pub(crate) use interface::Model;
 pub(crate) use names::serde_as_text;
 pub(crate) use nesting::Nested;
+pub(crate) use quantity::{Measure, Quantity};
 pub(crate) use sampler::{FromSampler, KernelChoice, Sampler};
 pub(crate) use state::{PortfolioLaw, State};

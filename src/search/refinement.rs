@@ -19,9 +19,9 @@ const LEADING_SHARE: f64 = 0.95;
 /// estimated without chains.
 fn budget(series: usize) -> (usize, usize) {
     match series {
-        1 | 2 => (12, 8),
-        3 => (5, 5),
-        4 => (2, 4),
+        1 | 2 => (10, 6),
+        3 => (5, 4),
+        4 => (2, 3),
         _ => (0, 2),
     }
 }

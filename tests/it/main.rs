@@ -37,6 +37,7 @@ mod report;
 mod risk;
 mod sampling_on;
 mod scaled_priors;
+mod search;
 mod series_names;
 mod short_series;
 mod slurm_script;

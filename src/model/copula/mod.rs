@@ -34,10 +34,10 @@ pub(crate) use uniforms::Uniforms;
 use std::fmt;
 use std::str::FromStr;
 
-use super::interface::{Measure, Quantity};
 use super::names::{alternatives, serde_as_text};
 use super::nesting::Nested;
 use super::prior::{Correlation, Overrides, Prior, Scope};
+use super::quantity::{Measure, Quantity};
 use crate::error::suggestion;
 use crate::math::logs::{Probability, ln_sum};
 use crate::{Error, Result};

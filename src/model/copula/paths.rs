@@ -2,13 +2,15 @@
 
 use super::dynamics::Regimes;
 use super::family::Dependence;
-use crate::model::interface::{PathVisitor, Quantity};
 use crate::model::prior::Correlation;
+use crate::model::quantity::{PathVisitor, Quantity};
+
+type OfPair = Box<dyn Fn(&[f64]) -> Dependence>;
 
 /// What a filter's rows tell, at one set of parameters.
 pub(crate) struct DependencePaths {
     /// Of a pair, at the family's parameters.
-    pub(super) dependence: Box<dyn Fn(&[f64]) -> Dependence>,
+    pub(super) dependence: OfPair,
     pub(super) long_run: Regimes,
     pub(super) rows: Vec<Vec<f64>>,
     pub(super) size: usize,

@@ -6,8 +6,8 @@ use crate::Result;
 use crate::control::Observer;
 use crate::math::random::Generator;
 use crate::model::copula::student_dependence;
-use crate::model::interface::{Measure, PathVisitor, Quantity};
 use crate::model::prior::Correlation;
+use crate::model::quantity::{Measure, PathVisitor, Quantity};
 
 pub(super) struct Trajectories<'a> {
     model: &'a CovarianceModel,

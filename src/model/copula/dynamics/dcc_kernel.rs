@@ -94,8 +94,8 @@ impl Recursion {
         let Weights { intercept, news, falls, decay } = self.weights;
         for i in 0..quantiles.len() {
             let own = get(simd, &quantiles[i]);
-            for j in 0..i + 1 {
-                let (other, at) = (get(simd, &quantiles[j]), triangle(i) + j);
+            for at in triangle(i)..triangle(i + 1) {
+                let other = get(simd, &quantiles[at - triangle(i)]);
                 let mut drive = (own * news).mul_add(other, intercept * self.long_run[at]);
                 if falls != 0.0 {
                     drive = (own.min(0.0) * falls).mul_add(other.min(0.0), drive);
