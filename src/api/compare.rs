@@ -14,6 +14,7 @@ use crate::Result;
 use crate::run::data_record::DataRecord;
 use crate::run::folder::Run;
 use crate::run::persistence::add_persistence;
+use crate::run::scrutiny::scrutinise;
 use crate::run::shard::Shard;
 
 /// What [`compare`] and [`sample`] take.
@@ -110,6 +111,7 @@ pub(super) fn finish(
         run.finish(call.control()).map_err(|error| with_resume_hint(error, &run.folder, None))?;
     let mut rankings = ranking.rank(candidates, &run.plan)?;
     add_persistence(&mut rankings, call.control().observer)?;
+    scrutinise(&mut rankings, call.control().observer)?;
     Ok(comparison::output(&rankings, run.plan.pairs, all_parameters, call.warnings(), guard)
         .saved_in(&run.folder))
 }

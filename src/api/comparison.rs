@@ -12,6 +12,7 @@ use crate::model::variance::half_life;
 use crate::report::ranking_tables;
 use crate::report::verdict::verdict;
 use crate::run::averaging::{Averaged, MovingDependence};
+use crate::run::findings::Check;
 use crate::run::long_run::LongRunPosterior;
 use crate::run::ranking::{INTERVAL, RankedModel, Ranking, Standing};
 use crate::{Estimate, Estimator, Summary};
@@ -46,6 +47,9 @@ pub struct Comparison {
     /// Whether the dependence moves at all, if the models differ in that. JSON leaves it out if they do not.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub moving_dependence: Option<MovingDependence>,
+    /// Of the best model: `autocorrelation`, `arch` and `margin_fit`, and for several series `copula_fit`,
+    /// `tail_asymmetry` and `constant_dependence`. A model with latent processes has none.
+    pub checks: IndexMap<String, Check>,
     /// What the data support, in a sentence.
     pub verdict: String,
     /// In a comparison of pairs, the warnings about this pair.
@@ -247,6 +251,12 @@ impl Comparison {
             choices: ranking.choices(),
             dependence: Dependence::NAMES.into_iter().filter_map(averaged).collect(),
             moving_dependence: ranking.moving_dependence(),
+            checks: ranking
+                .findings
+                .checks
+                .iter()
+                .map(|(of, check)| (of.key().into(), check.clone()))
+                .collect(),
             verdict: verdict(ranking),
             warnings: is_of_pair.then(|| ranking.warnings.clone()),
         }

@@ -17,6 +17,7 @@ use crate::report::html::{self, Extent, Page};
 use crate::report::table::Section;
 use crate::run::folder::Run;
 use crate::run::persistence::add_persistence;
+use crate::run::scrutiny::scrutinise;
 use crate::{Error, Result};
 
 /// What [`report`] takes.
@@ -89,6 +90,7 @@ impl ReportRequest {
     fn comparison_page(&self, run: &Run, call: &Call) -> Result<Page> {
         let mut rankings = self.ranking.rank(run.inspect(call.control())?, &run.plan)?;
         add_persistence(&mut rankings, call.control().observer)?;
+        scrutinise(&mut rankings, call.control().observer)?;
         if rankings.iter().all(|ranking| ranking.models.is_empty()) {
             return Err(Error::input(format!(
                 "{} has no draws yet. Go on with `sklar resume`",

@@ -15,6 +15,7 @@ use super::{backtest, compare};
 use crate::backtest::Folder;
 use crate::run::folder::Run;
 use crate::run::persistence::add_persistence;
+use crate::run::scrutiny::scrutinise;
 use crate::run::shard::Shard;
 use crate::{Error, Result};
 
@@ -159,5 +160,6 @@ fn summarise_runs(request: &SummaryRequest, call: &Call) -> Result<Output<Panels
     let inputs = runs.iter().flat_map(|run| Guard::of_saved(&run.plan.data, &run.plan.command).inputs);
     let (mut rankings, guard) = (request.ranking.rank(panels, &plan)?, Guard { inputs: inputs.collect() });
     add_persistence(&mut rankings, call.control().observer)?;
+    scrutinise(&mut rankings, call.control().observer)?;
     Ok(comparison::output(&rankings, plan.pairs, request.all_parameters, call.warnings(), guard))
 }

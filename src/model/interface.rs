@@ -5,6 +5,7 @@ use std::ops::Range;
 use super::prior::Prior;
 use super::sampler::{FromSampler, KernelChoice};
 use super::state::State;
+use super::transforms::ProbabilityTransforms;
 use crate::Result;
 use crate::control::Observer;
 use crate::evidence::Estimate;
@@ -68,6 +69,9 @@ pub(crate) trait Model: Sync {
 
     /// The terms of that likelihood, by the plain twin of the vector path.
     fn daily_log_densities(&self, parameters: &[f64]) -> Vec<f64>;
+
+    /// `None` if they can only be simulated.
+    fn probability_transforms(&self, parameters: &[f64]) -> Option<ProbabilityTransforms>;
 
     /// The error is NaN where the value is exact, and the value is not finite where the model is not defined.
     fn estimate_log_likelihood(

@@ -15,6 +15,7 @@ pub(crate) mod spec;
 mod state;
 #[cfg(test)]
 pub(crate) mod tests;
+mod transforms;
 pub(crate) mod variance;
 
 pub(crate) use buffers::Buffers;
@@ -23,3 +24,4 @@ pub(crate) use names::serde_as_text;
 pub(crate) use nesting::Nested;
 pub(crate) use sampler::{FromSampler, KernelChoice, Sampler};
 pub(crate) use state::{PortfolioLaw, State};
+pub(crate) use transforms::ProbabilityTransforms;

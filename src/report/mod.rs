@@ -1,5 +1,6 @@
 //! Results as tables, LaTeX, HTML and Stan CSV.
 
+mod checks;
 pub(crate) mod csv;
 pub(crate) mod describe;
 pub(crate) mod figures;

@@ -1,8 +1,8 @@
 //! A ranking as tables for people.
 
-use super::persistence;
 use super::table::{Cell, Section, Table};
 use super::verdict::{on_moving_dependence, verdict};
+use super::{checks, persistence};
 use crate::Estimator;
 use crate::model::copula::Dependence;
 use crate::run::ranking::{INTERVAL, RankedModel, Ranking};
@@ -20,6 +20,7 @@ pub(crate) fn sections(ranking: &Ranking, all_parameters: bool) -> Vec<Section> 
     let tables = tables
         .into_iter()
         .chain(shown.flat_map(|model| [parameters(model), persistence::table(model)]))
+        .chain([checks::table(ranking)])
         .filter(|table| !table.rows.is_empty());
     let sentences = on_moving_dependence(ranking).into_iter().chain([verdict(ranking)]);
     tables.map(Section::Table).chain(sentences.map(Section::Sentence)).collect()

@@ -1,8 +1,15 @@
 //! What the data support, in a plain sentence.
 
+use super::checks;
 use crate::run::ranking::{RankedModel, Ranking};
 
+/// Which model wins, and then whatever speaks against it.
 pub(crate) fn verdict(ranking: &Ranking) -> String {
+    let sentences = [Some(on_the_winner(ranking)), checks::on_failures(ranking)];
+    Vec::from_iter(sentences.into_iter().flatten()).join(" ")
+}
+
+fn on_the_winner(ranking: &Ranking) -> String {
     let Some(mut finding) = finding_among(ranking.contestants()) else {
         return "No model has an estimate of its evidence yet: see the warnings.".into();
     };

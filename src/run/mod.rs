@@ -3,8 +3,10 @@
 pub(crate) mod analysis;
 pub(crate) mod averaging;
 mod bands;
+mod checks;
 pub(crate) mod classical;
 pub(crate) mod data_record;
+pub(crate) mod findings;
 pub(crate) mod folder;
 pub(crate) mod forecast;
 pub(crate) mod goal;
@@ -16,5 +18,6 @@ pub(crate) mod paths;
 pub(crate) mod persistence;
 pub(crate) mod plan;
 pub(crate) mod ranking;
+pub(crate) mod scrutiny;
 pub(crate) mod shard;
 pub(crate) mod tasks;

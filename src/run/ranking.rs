@@ -4,6 +4,7 @@ use indexmap::IndexMap;
 use serde::Serialize;
 
 use super::analysis::Analysis;
+use super::findings::Findings;
 use super::goal::Goal;
 use super::kinds::{Entrant, sets_approximate_aside};
 use super::long_run::LongRunPosterior;
@@ -78,6 +79,7 @@ pub(crate) struct Ranking {
     pub missing: Vec<String>,
     /// Whether every chain has all its draws.
     pub is_complete: bool,
+    pub findings: Findings,
     pub warnings: Vec<String>,
 }
 
@@ -195,7 +197,8 @@ impl Candidates {
         if estimator == Estimator::LaplaceMetropolis {
             warnings.push("the probabilities rest on Laplace-Metropolis, an approximation whose bias is not in its error".into());
         }
-        Ok(Ranking { returns, conditioning, estimator, models, missing, is_complete, warnings })
+        let findings = Findings::default();
+        Ok(Ranking { returns, conditioning, estimator, models, missing, is_complete, findings, warnings })
     }
 }
 
@@ -334,6 +337,12 @@ impl Ranking {
     /// The models that share the probability.
     pub fn contestants(&self) -> &[RankedModel] {
         &self.models[..self.models.partition_point(|model| model.among_approximate.is_none())]
+    }
+
+    /// The contestants that have an estimate of their evidence.
+    pub fn leaders(&self) -> &[RankedModel] {
+        let known = self.contestants().iter().take_while(|model| model.log_evidence.value.is_finite());
+        &self.models[..known.count()]
     }
 
     /// Approximate models beside exact ones, the most probable among them first.

@@ -10,7 +10,9 @@ mod description;
 mod distribution;
 mod long_memory;
 mod moments;
+mod posterior_moments;
 mod serial;
+mod uniform_moments;
 
 pub(crate) use correlation::{kendall_tau, pearson, ranks};
 pub use description::Tests;
@@ -19,8 +21,10 @@ pub(crate) use distribution::{MOST_FOR_SHAPIRO_WILK, jarque_bera, uniformity};
 pub use long_memory::Integration;
 pub use moments::Moments;
 pub(crate) use moments::median;
+pub(crate) use posterior_moments::posterior_moment_test;
 pub use serial::LaggedTest;
 pub(crate) use serial::{arch_lm, ljung_box};
+pub(crate) use uniform_moments::Polynomials;
 
 use std::f64::consts::SQRT_2;
 

@@ -9,6 +9,7 @@ mod backtest;
 mod backtest_saved;
 mod backtest_score;
 mod calibration;
+mod checks;
 mod cluster;
 mod compare;
 mod corrected;

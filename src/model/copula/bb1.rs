@@ -2,7 +2,7 @@
 //! `y = u^-θ - 1`. Its density is
 //! `(1 + A)^(-1/θ-2) A^(1-2δ) (θ(δ-1) + (θδ+1) A) Π y^(δ-1) u^(-θ-1)`.
 
-use super::family::{Dependence, Family, LogDensity, rough_tau};
+use super::family::{Conditional, Dependence, Family, LogDensity, rough_tau};
 use super::frailty;
 use super::uniforms::Rotated;
 use crate::Result;
@@ -73,6 +73,17 @@ impl Family for Bb1 {
             let margins = (delta - 1.0) * (first + second) - (theta + 1.0) * (day[0].ln + day[1].ln);
             margins + bracket + (1.0 - 2.0 * delta) * ln_a - (1.0 / theta + 2.0) * softplus(ln_a)
         })
+    }
+
+    fn conditional(&self, parameters: &[f64]) -> Option<Conditional> {
+        let (theta, delta) = (parameters[0].max(LEAST_THETA), parameters[1]);
+        Some(Box::new(move |u, v| {
+            // Each is `y u^θ`, which cannot overflow.
+            let [first, second] = [u, v].map(|own| -(theta * own.ln).exp_m1());
+            // `ln(A / y₁)`
+            let growth = softplus(delta * ((second / first).ln() + theta * (u.ln - v.ln))) / delta;
+            (-(1.0 + 1.0 / theta) * (first * growth.exp_m1()).ln_1p() - (delta - 1.0) * growth).exp()
+        }))
     }
 
     fn fast_sum(&self, parameters: &[f64], uniforms: &Rotated) -> f64 {

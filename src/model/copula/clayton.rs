@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::family::{Dependence, Family, LogDensity, draw_by_family, rough_tau};
+use super::family::{Conditional, Dependence, Family, LogDensity, draw_by_family, rough_tau};
 use super::frailty;
 use super::pair::{HIGHEST_LEVEL, LOWEST_LEVEL, PairKernel, ScoreDriven, ScoreKernel, decay, exponential_of};
 use super::uniforms::{Rotated, ln_of_signed_tails};
@@ -74,6 +74,14 @@ impl Family for Clayton {
             let margins: f64 = day.iter().map(|u| u.ln).sum();
             ln_constant(theta, size) - (1.0 + theta) * margins - size as f64 * joint - joint / theta
         })
+    }
+
+    fn conditional(&self, parameters: &[f64]) -> Option<Conditional> {
+        let theta = parameters[0].max(f64::MIN_POSITIVE.sqrt());
+        Some(Box::new(move |u, v| {
+            let excess = -(theta * (u.ln - v.ln)).exp() * (theta * v.ln).exp_m1();
+            (-(1.0 + 1.0 / theta) * excess.ln_1p()).exp()
+        }))
     }
 
     fn fast_sum(&self, parameters: &[f64], uniforms: &Rotated) -> f64 {

@@ -14,6 +14,9 @@ use crate::model::prior::{Prior, Scope};
 /// The log density at one day's probabilities.
 pub(crate) type LogDensity = Box<dyn Fn(&[Probability]) -> f64>;
 
+/// The probability of the second of a pair's probabilities or less, given the first.
+pub(super) type Conditional = Box<dyn Fn(Probability, Probability) -> f64>;
+
 /// Kendall's tau and the tail dependences. Beyond two series they are means over the pairs.
 #[derive(Debug, Clone, Copy, Default, PartialEq)]
 pub(crate) struct Dependence {
@@ -64,6 +67,11 @@ pub(super) trait Family: Sync {
 
     /// The plain twin: slow, and right however far out the point or the parameters are.
     fn log_density(&self, parameters: &[f64], size: usize) -> LogDensity;
+
+    /// `∂C/∂u` of any two of the series, on which the checks of a copula rest. An elliptical family needs none.
+    fn conditional(&self, _parameters: &[f64]) -> Option<Conditional> {
+        None
+    }
 
     /// The sum of the log density over every lane, on the vector path. NaN if the parameters are
     /// outside the kernel's range, or if there is no kernel; the plain twin then takes over.

@@ -6,7 +6,7 @@
 
 use std::sync::Arc;
 
-use super::family::{Dependence, Family, LogDensity, mean_tau, rough_tau};
+use super::family::{Conditional, Dependence, Family, LogDensity, mean_tau, rough_tau};
 use super::frailty;
 use super::pair::{Pair, PairKernel};
 use super::uniforms::Rotated;
@@ -114,6 +114,20 @@ impl Family for Frank {
             let numerator = eulerian.iter().rev().fold(0.0, |sum, number| sum * ln_z.exp() + number);
             ln_constant(theta, size) - exponent + f64::ln(numerator) - size as f64 * ln_gap
         })
+    }
+
+    fn conditional(&self, parameters: &[f64]) -> Option<Conditional> {
+        let theta = parameters[0];
+        if theta.abs() < NEGLIGIBLE {
+            return Some(Box::new(|_, v| v.value()));
+        }
+        Some(Box::new(move |u, v| {
+            let (u, v) = (if theta < 0.0 { u.flipped() } else { u }.value(), v.value());
+            let size = theta.abs();
+            let odds =
+                (size * (u - v)).exp().min(f64::MAX) * (-size * (1.0 - v)).exp_m1() / (-size * v).exp_m1();
+            1.0 / (1.0 + odds)
+        }))
     }
 
     fn fast_sum(&self, parameters: &[f64], uniforms: &Rotated) -> f64 {

@@ -4,14 +4,14 @@
 
 use std::sync::Arc;
 
-use super::family::{Dependence, Family, LogDensity, draw_by_family, rough_tau};
+use super::family::{Conditional, Dependence, Family, LogDensity, draw_by_family, rough_tau};
 use super::frailty;
 use super::pair::{HIGHEST_LEVEL, LOWEST_LEVEL, PairKernel, ScoreDriven, ScoreKernel, decay, exponential_of};
 use super::uniforms::{Rotated, ln_of_signed_tails};
 use crate::Result;
 use crate::math::elementary::{LogSum, SAFE_EXPONENT};
 use crate::math::lanes::{Lanes, Simd, vectorised};
-use crate::math::logs::{Probability, ln_sum};
+use crate::math::logs::{Probability, ln_sum, softplus};
 use crate::math::random::Generator;
 use crate::model::nesting::Nested;
 use crate::model::prior::{Distribution, Prior, Scope, above};
@@ -94,6 +94,15 @@ impl Family for Gumbel {
             let margins: f64 = day.iter().map(|u| (theta - 1.0) * u.ln_neg_ln() - u.ln).sum();
             margins - ln_a.exp() - size as f64 * ln_s + ln_sum(ln_terms)
         })
+    }
+
+    fn conditional(&self, parameters: &[f64]) -> Option<Conditional> {
+        let theta = parameters[0];
+        Some(Box::new(move |u, v| {
+            // `ln(A / x)`, for the first series' `x`.
+            let growth = softplus(theta * (v.ln / u.ln).ln()) / theta;
+            (u.ln * growth.exp_m1() - (theta - 1.0) * growth).exp()
+        }))
     }
 
     fn fast_sum(&self, parameters: &[f64], uniforms: &Rotated) -> f64 {

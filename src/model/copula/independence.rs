@@ -1,6 +1,6 @@
 //! The independence copula, `C = Π u`.
 
-use super::family::{Dependence, Family, LogDensity};
+use super::family::{Conditional, Dependence, Family, LogDensity};
 use super::uniforms::Rotated;
 use crate::Result;
 use crate::math::random::{Generator, uniform};
@@ -35,6 +35,10 @@ impl Family for Independence {
 
     fn log_density(&self, _: &[f64], _: usize) -> LogDensity {
         Box::new(|_| 0.0)
+    }
+
+    fn conditional(&self, _: &[f64]) -> Option<Conditional> {
+        Some(Box::new(|_, v| v.value()))
     }
 
     fn fast_sum(&self, _: &[f64], _: &Rotated) -> f64 {

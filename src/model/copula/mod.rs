@@ -3,6 +3,7 @@
 mod bb1;
 mod bb7;
 mod clayton;
+mod conditional;
 mod dynamics;
 mod elliptical;
 mod elliptical_pair;
@@ -38,6 +39,7 @@ use super::interface::{Measure, Quantity};
 use super::names::{alternatives, serde_as_text};
 use super::nesting::Nested;
 use super::prior::{Correlation, Overrides, Prior, Scope};
+use super::transforms::PairTransform;
 use crate::error::suggestion;
 use crate::math::logs::{Probability, ln_sum};
 use crate::{Error, Result};
@@ -356,6 +358,19 @@ impl Copula {
             long_run: self.long_run(parameters),
             size,
         })
+    }
+
+    /// `None` for a family without a conditional distribution.
+    pub fn pair_transform(&self, parameters: &[f64], uniforms: &Uniforms) -> Option<PairTransform> {
+        let (rotation, filter) = (self.rotation, self.filter(parameters, uniforms.size()));
+        let rows = filter.map_or_else(Vec::new, |mut filter| filter.run(&self.rotated(uniforms)));
+        let mut columns = uniforms.signed_tails();
+        rotation.apply(&mut columns);
+        let unrotated = conditional::pair_transform(self.family(), self.long_run(parameters), rows, columns)?;
+        Some(Box::new(move |pair| {
+            let turned_back = |value: f64| if rotation.flips(pair.1) { 1.0 - value } else { value };
+            unrotated(pair).into_iter().map(turned_back).collect()
+        }))
     }
 
     /// On the eve of the first day.

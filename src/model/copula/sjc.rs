@@ -4,7 +4,7 @@
 use std::f64::consts::LN_2;
 
 use super::bb7::{Bb7, JoeClayton};
-use super::family::{Dependence, Family, LogDensity};
+use super::family::{Conditional, Dependence, Family, LogDensity};
 use super::lattice::Lattice;
 use super::uniforms::Rotated;
 use crate::Result;
@@ -94,6 +94,15 @@ impl Family for SymmetrisedJoeClayton {
             ln_add(direct.ln_density(day[0], day[1]), swapped.ln_density(day[0].flipped(), day[1].flipped()))
                 - LN_2
         })
+    }
+
+    fn conditional(&self, parameters: &[f64]) -> Option<Conditional> {
+        let direct = JoeClayton::of(parameters);
+        let swapped = with_tails_swapped(direct);
+        Some(Box::new(move |u, v| {
+            0.5 * (direct.second_given_first(u, v) + 1.0
+                - swapped.second_given_first(u.flipped(), v.flipped()))
+        }))
     }
 
     fn fast_sum(&self, parameters: &[f64], uniforms: &Rotated) -> f64 {

@@ -109,6 +109,20 @@ impl Uniforms {
         }
     }
 
+    /// A column for each series, with the rare days in their places but no further out than a square allows.
+    pub fn signed_tails(&self) -> Vec<Vec<f64>> {
+        const FURTHEST: f64 = 1e-100;
+        let mut columns = Vec::from_iter(self.columns.iter().map(|column| column[..self.days].to_vec()));
+        for &day in self.rare.keys() {
+            for (column, tail) in
+                columns.iter_mut().zip(self.day(day).into_iter().map(Probability::signed_tail))
+            {
+                column[day] = tail.abs().max(FURTHEST).copysign(tail);
+            }
+        }
+        columns
+    }
+
     pub(super) fn daily(&self, mut density: impl FnMut(&[Probability]) -> f64) -> Vec<f64> {
         (0..self.days).map(|day| density(&self.day(day))).collect()
     }

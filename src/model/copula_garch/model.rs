@@ -13,6 +13,7 @@ use crate::model::interface::{LogLikelihood, Model, PathSampler, Quantity};
 use crate::model::prior::Prior;
 use crate::model::sampler::{FromSampler, KernelChoice};
 use crate::model::state::State;
+use crate::model::transforms::{ProbabilityTransforms, probabilities_of};
 use crate::{Error, Result};
 
 impl Model for CopulaGarch {
@@ -38,6 +39,15 @@ impl Model for CopulaGarch {
 
     fn daily_log_densities(&self, parameters: &[f64]) -> Vec<f64> {
         self.daily(parameters)
+    }
+
+    fn probability_transforms(&self, parameters: &[f64]) -> Option<ProbabilityTransforms> {
+        let (uniforms, own) =
+            (self.uniforms_under_any_copula(parameters), &parameters[self.spec.copula_start()..]);
+        Some(ProbabilityTransforms {
+            margins: uniforms.signed_tails().iter().map(|column| probabilities_of(column)).collect(),
+            pairs: self.spec.copula.and_then(|copula| copula.pair_transform(own, &uniforms)),
+        })
     }
 
     fn estimate_log_likelihood(&self, parameters: &[f64], _: u64, _: &dyn Observer) -> Result<Estimate> {

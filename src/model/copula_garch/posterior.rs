@@ -130,10 +130,25 @@ impl CopulaGarch {
         let mut scratch = self.scratch();
         match self.fast_margins(parameters, &mut scratch) {
             Some(_) => scratch.uniforms,
-            None => Uniforms::from_columns(&Vec::from_iter(
-                self.filtered(parameters).iter().map(Filtered::transforms),
-            )),
+            None => self.plain_uniforms(parameters),
         }
+    }
+
+    fn plain_uniforms(&self, parameters: &[f64]) -> Uniforms {
+        Uniforms::from_columns(&Vec::from_iter(self.filtered(parameters).iter().map(Filtered::transforms)))
+    }
+
+    /// As `uniforms`, even where the likelihood has no use for them.
+    pub(super) fn uniforms_under_any_copula(&self, parameters: &[f64]) -> Uniforms {
+        let Scratch { margin: mut buffers, mut uniforms, .. } = self.scratch();
+        for (index, (margin, span)) in self.spec.margin_spans().enumerate() {
+            let (own, transforms) = (&parameters[span], Some((&mut uniforms, index)));
+            if margin.fast_log_likelihood(own, &self.series[index], &mut buffers, transforms).is_none() {
+                return self.plain_uniforms(parameters);
+            }
+        }
+        uniforms.seal();
+        uniforms
     }
 
     /// At the parameters themselves, where `log_likelihood` takes their coordinates.

@@ -20,6 +20,7 @@ mod system_state;
 #[cfg(test)]
 pub(crate) mod tests;
 mod trajectories;
+mod transforms;
 
 pub(crate) use layout::Recursion;
 pub(crate) use product::CovarianceModel;

@@ -3,6 +3,7 @@
 use super::latent::{Hybrid, integrated_log_likelihood};
 use super::product::CovarianceModel;
 use super::trajectories::Trajectories;
+use super::transforms::transforms;
 use crate::control::Observer;
 use crate::evidence::Estimate;
 use crate::math::random::stream;
@@ -14,6 +15,7 @@ use crate::model::interface::{LogLikelihood, Model, PathSampler, Quantity};
 use crate::model::prior::Prior;
 use crate::model::sampler::{FromSampler, KernelChoice};
 use crate::model::state::State;
+use crate::model::transforms::ProbabilityTransforms;
 use crate::{Error, Result};
 
 impl Model for CovarianceModel {
@@ -41,6 +43,10 @@ impl Model for CovarianceModel {
 
     fn daily_log_densities(&self, parameters: &[f64]) -> Vec<f64> {
         self.daily(parameters)
+    }
+
+    fn probability_transforms(&self, parameters: &[f64]) -> Option<ProbabilityTransforms> {
+        (!self.spec.latent).then(|| transforms(self, parameters))
     }
 
     fn estimate_log_likelihood(

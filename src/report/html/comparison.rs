@@ -6,7 +6,6 @@ use super::{Extent, Item, Page, ROOM, provenance, render};
 use crate::Result;
 use crate::control::{Control, Observer, in_parallel};
 use crate::report::figures::{self, ranking::Leaders};
-use crate::report::persistence;
 use crate::report::plots::chains::ChainPlot;
 use crate::report::plots::news_impact::NewsImpact;
 use crate::report::plots::prior::MarginalPriors;
@@ -14,6 +13,7 @@ use crate::report::plots::residuals::ResidualPlot;
 use crate::report::ranking_tables::{self, label};
 use crate::report::table::{Cell, Table};
 use crate::report::verdict::{on_moving_dependence, verdict};
+use crate::report::{checks, persistence};
 use crate::run::folder::Run;
 use crate::run::paths::{PathKind, PathSettings, path_counts, posterior_paths};
 use crate::run::ranking::{RankedModel, Ranking};
@@ -106,6 +106,7 @@ fn overview(run: &Run, ranking: &Ranking, extent: Extent, observer: &dyn Observe
         .filter_map(Item::table),
     );
     items.extend(on_moving_dependence(ranking).map(Item::Paragraph));
+    items.extend(Item::table(checks::table(ranking)));
     if is_contest {
         items.extend([Item::heading("Bayes factors"), Item::Figure(leaders.bayes_factors())]);
     }
@@ -221,6 +222,7 @@ impl Chapter<'_> {
                 ranking_tables::probabilities,
                 ranking_tables::approximate,
                 ranking_tables::choices,
+                checks::table,
                 ranking_tables::estimators,
                 ranking_tables::dependence,
             ];
@@ -265,8 +267,13 @@ fn pairs_verdict(rankings: &[Ranking]) -> String {
         ""
     };
     let rest = if wins.len() > 4 { ", and others for the rest" } else { "" };
+    let fails = |ranking: &&Ranking| ranking.findings.checks.values().any(|check| check.fails);
+    let failures = match rankings.iter().filter(fails).count() {
+        0 => String::new(),
+        count => format!(" For {count} of them the best model fails a check. Try `sklar search --pairs`."),
+    };
     format!(
-        "The most probable model is {id} for {count} of the {} pairs{others}{rest}.{caution}",
+        "The most probable model is {id} for {count} of the {} pairs{others}{rest}.{caution}{failures}",
         rankings.len()
     )
 }

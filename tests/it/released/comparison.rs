@@ -45,6 +45,14 @@ impl Likeness {
             (Value::Array(then), Value::Array(now)) if then.len() == now.len() => (0..then.len())
                 .flat_map(|at| self.differences(&format!("{place}[{at}]"), &then[at], &now[at]))
                 .collect(),
+            // A verdict may go on to say what speaks against its winner.
+            (Value::String(then), Value::String(now))
+                if self != Self::Exact
+                    && place.ends_with(".verdict")
+                    && now.starts_with(&format!("{then} ")) =>
+            {
+                Vec::new()
+            }
             _ if self.are_alike(then, now) => Vec::new(),
             _ => vec![format!(
                 "{place}: was {then:.300} and is {now:.300}",

@@ -1,0 +1,15 @@
+//! Asks of each ranking whether its winner can be trusted.
+
+use super::checks::checks_of;
+use super::ranking::Ranking;
+use crate::Result;
+use crate::control::Observer;
+
+/// Fills in the `findings`. That reads draws, so a ranking has them only on request.
+pub(crate) fn scrutinise(rankings: &mut [Ranking], observer: &dyn Observer) -> Result<()> {
+    for ranking in rankings {
+        let Some(best) = ranking.leaders().first() else { continue };
+        ranking.findings.checks = checks_of(best, ranking, observer)?;
+    }
+    Ok(())
+}
