@@ -12,7 +12,7 @@ use crate::model::variance::half_life;
 use crate::report::ranking_tables;
 use crate::report::verdict::verdict;
 use crate::run::averaging::{Averaged, MovingDependence};
-use crate::run::findings::Check;
+use crate::run::findings::{Check, PriorSensitivity, Reweighted};
 use crate::run::long_run::LongRunPosterior;
 use crate::run::ranking::{INTERVAL, RankedModel, Ranking, Standing};
 use crate::{Estimate, Estimator, Summary};
@@ -50,6 +50,12 @@ pub struct Comparison {
     /// Of the best model: `autocorrelation`, `arch` and `margin_fit`, and for several series `copula_fit`,
     /// `tail_asymmetry` and `constant_dependence`. A model with latent processes has none.
     pub checks: IndexMap<String, Check>,
+    /// Whether other priors would change the winner. JSON leaves it out for one model, and after reweighting.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub prior_sensitivity: Option<PriorSensitivity>,
+    /// By model, if the ranking is under other priors than were sampled. JSON leaves out an empty map.
+    #[serde(skip_serializing_if = "IndexMap::is_empty")]
+    pub reweighted: IndexMap<String, Reweighted>,
     /// What the data support, in a sentence.
     pub verdict: String,
     /// In a comparison of pairs, the warnings about this pair.
@@ -257,6 +263,8 @@ impl Comparison {
                 .iter()
                 .map(|(of, check)| (of.key().into(), check.clone()))
                 .collect(),
+            prior_sensitivity: ranking.findings.prior_sensitivity.clone(),
+            reweighted: ranking.findings.reweighted.clone(),
             verdict: verdict(ranking),
             warnings: is_of_pair.then(|| ranking.warnings.clone()),
         }

@@ -72,7 +72,7 @@ pub use crate::fit::{
 };
 pub use crate::risk::coverage::TrafficLight;
 pub use crate::run::averaging::{Averaged, MovingDependence};
-pub use crate::run::findings::{Check, CheckPart};
+pub use crate::run::findings::{Check, CheckPart, PriorChange, PriorSensitivity, Reweighted, Width};
 pub use crate::run::paths::{PathKind, Paths, PosteriorPath};
 pub use crate::run::ranking::Standing;
 pub use crate::run::shard::Shard;

@@ -13,10 +13,14 @@ use super::sampling::RankingOptions;
 use super::sharding::ShardDone;
 use super::{backtest, compare};
 use crate::backtest::Folder;
+use crate::model::KernelChoice;
+use crate::model::prior::Overrides;
 use crate::run::folder::Run;
+use crate::run::other_priors::rank_under;
 use crate::run::persistence::add_persistence;
 use crate::run::scrutiny::scrutinise;
 use crate::run::shard::Shard;
+use crate::study::file::Study;
 use crate::{Error, Result};
 
 /// The result of whichever kind of work a folder holds.
@@ -73,6 +77,8 @@ impl ResumeRequest {
 pub struct SummaryRequest {
     /// One backtest, or runs on the same observations, whose models are ranked together.
     pub runs: Vec<PathBuf>,
+    /// A study file. The models are ranked under its `[priors]`, by reweighting their draws.
+    pub priors: Option<PathBuf>,
     /// How to rank the models.
     pub ranking: RankingOptions,
     /// Whether the tables show the parameters of every model.
@@ -129,6 +135,9 @@ pub fn summary(request: &SummaryRequest, context: &Context) -> Result<Output<Sav
         if let [path] = &request.runs[..]
             && let Some(folder) = open_backtest(path, &request.ranking, request.all_parameters)?
         {
+            if request.priors.is_some() {
+                return Err(Error::input("a backtest keeps no draws to reweight. Drop --priors"));
+            }
             let guard = Guard::of_saved(&folder.plan.data, &folder.plan.command);
             return Ok(
                 backtest_result::output(&folder.inspect(call)?, Vec::new(), guard).map(Saved::Backtest)
@@ -138,7 +147,20 @@ pub fn summary(request: &SummaryRequest, context: &Context) -> Result<Output<Sav
     })
 }
 
+fn read_priors(file: &Path) -> Result<Overrides> {
+    let priors = Study::read(file).map_err(|error| error.within("--priors"))?.priors;
+    if priors.own.is_empty() {
+        return Err(Error::input(format!(
+            "--priors: {} has no [priors]. Add that table, with a line such as \
+             mu = {{ distribution = \"normal\", mean = 0, sd = 1 }}",
+            file.display()
+        )));
+    }
+    Ok(priors)
+}
+
 fn summarise_runs(request: &SummaryRequest, call: &Call) -> Result<Output<Panels<Comparison>>> {
+    let priors = request.priors.as_deref().map(read_priors).transpose()?;
     let runs: Vec<Run> = request.runs.iter().map(|folder| Run::open(folder)).collect::<Result<_>>()?;
     let (first, others) =
         runs.split_first().ok_or_else(|| Error::input("there is no run. Name its folder"))?;
@@ -158,7 +180,13 @@ fn summarise_runs(request: &SummaryRequest, call: &Call) -> Result<Output<Panels
         plan.model_priors = Default::default();
     }
     let inputs = runs.iter().flat_map(|run| Guard::of_saved(&run.plan.data, &run.plan.command).inputs);
-    let (mut rankings, guard) = (request.ranking.rank(panels, &plan)?, Guard { inputs: inputs.collect() });
+    let guard = Guard { inputs: inputs.chain(request.priors.clone()).collect() };
+    let rank = |panels| request.ranking.rank(panels, &plan);
+    let mut rankings = match priors.zip(request.priors.as_ref()) {
+        None => rank(panels)?,
+        Some((priors, file)) => rank_under(&priors, panels, &KernelChoice::of(&plan.sampler), call, rank)
+            .map_err(|error| error.within(format_args!("--priors {}", file.display())))?,
+    };
     add_persistence(&mut rankings, call.control().observer)?;
     scrutinise(&mut rankings, call.control().observer)?;
     Ok(comparison::output(&rankings, plan.pairs, request.all_parameters, call.warnings(), guard))

@@ -14,6 +14,9 @@ pub(super) struct Flags {
     /// Run folders. The models of several runs on the same observations are ranked together
     #[arg(value_name = "RUN", required = true)]
     runs: Vec<PathBuf>,
+    /// Rank under the `[priors]` of this study file, by reweighting the saved draws
+    #[arg(long, value_name = "FILE.toml")]
+    priors: Option<PathBuf>,
     #[command(flatten)]
     ranking: RankingFlags,
     #[command(flatten)]
@@ -23,7 +26,8 @@ pub(super) struct Flags {
 }
 
 pub(super) fn run(flags: Flags) -> Result<()> {
-    let Flags { runs, ranking, threads, output } = flags;
-    let request = SummaryRequest { runs, ranking: ranking.into(), all_parameters: output.all_parameters };
+    let Flags { runs, priors, ranking, threads, output } = flags;
+    let request =
+        SummaryRequest { runs, priors, ranking: ranking.into(), all_parameters: output.all_parameters };
     output.format.emit(&threads.run(|context| api::summary(&request, context))?)
 }

@@ -121,7 +121,7 @@ fn heavy_tail(weights: &Weights) -> Option<String> {
 }
 
 /// The shape of a generalised Pareto law fitted to the largest weights (Zhang and Stephens, 2009).
-fn pareto_shape(logs: &[f64]) -> f64 {
+pub(super) fn pareto_shape(logs: &[f64]) -> f64 {
     const GRID: usize = 50;
     let logs = sorted(logs);
     let size = (logs.len() / 5).min(3 * logs.len().isqrt());

@@ -9,6 +9,7 @@ pub(crate) mod importance;
 mod laplace;
 pub(crate) mod probabilities;
 mod proposal;
+pub(crate) mod reweighting;
 mod settings;
 #[cfg(test)]
 mod tests;

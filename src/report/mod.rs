@@ -14,6 +14,7 @@ mod markup;
 pub(crate) mod paths;
 pub(crate) mod persistence;
 mod plots;
+mod priors;
 pub(crate) mod ranking_tables;
 pub(crate) mod risk;
 pub(crate) mod stan;

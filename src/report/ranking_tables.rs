@@ -2,7 +2,7 @@
 
 use super::table::{Cell, Section, Table};
 use super::verdict::{on_moving_dependence, verdict};
-use super::{checks, persistence};
+use super::{checks, persistence, priors};
 use crate::Estimator;
 use crate::model::copula::Dependence;
 use crate::run::ranking::{INTERVAL, RankedModel, Ranking};
@@ -13,6 +13,7 @@ pub(crate) fn sections(ranking: &Ranking, all_parameters: bool) -> Vec<Section> 
     let tables = [
         probabilities(ranking),
         approximate(ranking),
+        priors::reweighting_table(ranking),
         estimators(ranking),
         choices(ranking),
         dependence(ranking),

@@ -1,11 +1,12 @@
 //! What the data support, in a plain sentence.
 
-use super::checks;
+use super::{checks, priors};
 use crate::run::ranking::{RankedModel, Ranking};
 
 /// Which model wins, and then whatever speaks against it.
 pub(crate) fn verdict(ranking: &Ranking) -> String {
-    let sentences = [Some(on_the_winner(ranking)), checks::on_failures(ranking)];
+    let sentences =
+        [Some(on_the_winner(ranking)), checks::on_failures(ranking), priors::on_sensitivity(ranking)];
     Vec::from_iter(sentences.into_iter().flatten()).join(" ")
 }
 

@@ -39,7 +39,7 @@ pub(super) fn checks_of(
         return Ok(IndexMap::new());
     }
     let bound = spec.bind(&ranking.returns, ranking.conditioning, &model.overrides)?;
-    let points = Interruptible(&model.draws, observer).spaced_points(DRAWS)?;
+    let points = Interruptible(&model.posterior(), observer).spaced_points(DRAWS)?;
     let at_draws = in_parallel(points.len(), &|draw| {
         observer.stop_if_asked()?;
         let transforms = bound.probability_transforms(&bound.prior().constrain(&points[draw]).0);

@@ -3,10 +3,15 @@
 use indexmap::IndexMap;
 use serde::Serialize;
 
+use crate::Estimate;
+
 /// Empty until `scrutinise` fills it.
 #[derive(Default)]
 pub(crate) struct Findings {
     pub checks: IndexMap<Aspect, Check>,
+    pub prior_sensitivity: Option<PriorSensitivity>,
+    /// By model, in a ranking under other priors than were sampled.
+    pub reweighted: IndexMap<String, Reweighted>,
 }
 
 /// What a check looks at.
@@ -64,4 +69,50 @@ impl Check {
         let worst = self.parts.iter().min_by(|a, b| a.p_value.total_cmp(&b.p_value));
         worst.map_or(&[], |part| &part.series)
     }
+}
+
+/// What priors three times as wide or as narrow would do, each changed alone.
+#[derive(Debug, Clone, Serialize)]
+#[non_exhaustive]
+pub struct PriorSensitivity {
+    /// Those under which another model would win.
+    pub changes: Vec<PriorChange>,
+    /// Those for which the draws of the winner, or of a close rival, cannot be reweighted.
+    pub unjudged: Vec<PriorChange>,
+}
+
+/// One prior, made wider or narrower.
+#[derive(Debug, Clone, Serialize)]
+#[non_exhaustive]
+pub struct PriorChange {
+    /// Its key in `[priors]`.
+    pub prior: String,
+    /// Which way it was changed.
+    pub width: Width,
+    /// The id of the model that would win, if that is known.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub winner: Option<String>,
+}
+
+/// The way in which a prior is changed.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, Serialize)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum Width {
+    /// Three times as wide.
+    Wider,
+    /// A third as wide.
+    Narrower,
+}
+
+/// What it took to bring one model's draws to other priors.
+#[derive(Debug, Clone, Copy, Serialize)]
+#[non_exhaustive]
+pub struct Reweighted {
+    /// From the priors that were sampled to the new ones.
+    pub log_evidence_change: Estimate,
+    /// How many equal weights would be as good.
+    pub effective_draws: f64,
+    /// Of the largest weights. It is NaN if they are equal.
+    pub pareto_shape: f64,
 }

@@ -36,6 +36,6 @@ fn of_model(
     let names: Vec<String> = series.filter(|(_, own)| own.is_some()).map(|(name, _)| name.clone()).collect();
     let quantities = |point: &[f64]| each(point).flatten().flat_map(LongRunPosterior::quantities).collect();
     let summaries =
-        summarise(&model.draws, LongRunPosterior::QUANTITIES * names.len(), &quantities, observer)?;
+        summarise(&model.posterior(), LongRunPosterior::QUANTITIES * names.len(), &quantities, observer)?;
     Ok(names.into_iter().zip(summaries.as_chunks().0.iter().cloned().map(LongRunPosterior::new)).collect())
 }

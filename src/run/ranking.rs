@@ -12,6 +12,7 @@ use super::plan::PlannedModel;
 use super::tasks::Outcome;
 use crate::data::Regressors;
 use crate::evidence::probabilities::posterior_probabilities;
+use crate::evidence::reweighting::Repeated;
 use crate::evidence::{Estimate, Estimator};
 use crate::fit::Criteria;
 use crate::math::order::Order;
@@ -54,6 +55,8 @@ pub(crate) struct RankedModel {
     pub ifm: Option<Criteria>,
     pub analysis: Analysis,
     pub draws: SavedDraws,
+    /// How often each draw counts, in a ranking under other priors than were sampled.
+    pub repeats: Option<Vec<Vec<usize>>>,
     /// By series. It is empty until `add_persistence` fills it.
     pub persistence: IndexMap<String, LongRunPosterior>,
     pub prior_probability: f64,
@@ -228,6 +231,7 @@ impl Candidate {
             log_evidence: analysis.evidence.preferring(estimator),
             analysis,
             draws,
+            repeats: None,
             persistence: IndexMap::new(),
             prior_probability,
             probability: Estimate::FAILED,
@@ -240,6 +244,11 @@ impl Candidate {
 }
 
 impl RankedModel {
+    /// The draws, under the priors of the ranking.
+    pub fn posterior(&self) -> Repeated<'_> {
+        Repeated(&self.draws, self.repeats.as_deref())
+    }
+
     pub fn standing(&self) -> Standing {
         let own = Standing { probability: self.probability, log_bayes_factor: self.log_bayes_factor };
         self.among_approximate.unwrap_or(own)

@@ -2,6 +2,7 @@
 
 use super::checks::checks_of;
 use super::ranking::Ranking;
+use super::sensitivity::sensitivity_of;
 use crate::Result;
 use crate::control::Observer;
 
@@ -10,6 +11,10 @@ pub(crate) fn scrutinise(rankings: &mut [Ranking], observer: &dyn Observer) -> R
     for ranking in rankings {
         let Some(best) = ranking.leaders().first() else { continue };
         ranking.findings.checks = checks_of(best, ranking, observer)?;
+        // Weights upon weights would leave too little to judge by.
+        if ranking.findings.reweighted.is_empty() {
+            ranking.findings.prior_sensitivity = sensitivity_of(ranking, observer)?;
+        }
     }
     Ok(())
 }

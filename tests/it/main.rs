@@ -28,6 +28,7 @@ mod long_runs;
 mod margins;
 mod margins_reference;
 mod moving;
+mod other_priors;
 mod overwriting;
 mod reading;
 mod reading_layouts;

@@ -15,6 +15,7 @@ mod role;
 mod roots;
 mod scalar;
 mod simplex;
+mod width;
 
 pub(crate) use bound::Bound;
 pub(crate) use correlation::Correlation;

@@ -57,7 +57,7 @@ pub(crate) struct Scalar {
     pub(super) distribution: Distribution,
     law: Uncut,
     /// What the variable can take, and what its prior leaves of that.
-    own_range: (f64, f64),
+    pub(super) own_range: (f64, f64),
     pub(super) range: (f64, f64),
     ln_mass: f64,
 }
