@@ -5,6 +5,7 @@ pub(crate) mod averaging;
 mod bands;
 mod checks;
 pub(crate) mod classical;
+pub(crate) mod daily_lead;
 pub(crate) mod data_record;
 pub(crate) mod findings;
 pub(crate) mod folder;

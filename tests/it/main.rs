@@ -13,6 +13,7 @@ mod checks;
 mod cluster;
 mod compare;
 mod corrected;
+mod decisive_days;
 mod describe;
 mod documentation;
 mod export;

@@ -3,6 +3,7 @@
 mod axis;
 pub(super) mod backtest;
 pub(super) mod chains;
+pub(super) mod daily_lead;
 pub(super) mod news_impact;
 mod outline;
 pub(super) mod paths;

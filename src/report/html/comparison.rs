@@ -14,6 +14,7 @@ use crate::report::ranking_tables::{self, label};
 use crate::report::table::{Cell, Table};
 use crate::report::verdict::{on_moving_dependence, verdict};
 use crate::report::{checks, persistence};
+use crate::run::daily_lead::daily_leads;
 use crate::run::folder::Run;
 use crate::run::paths::{PathKind, PathSettings, path_counts, posterior_paths};
 use crate::run::ranking::{RankedModel, Ranking};
@@ -21,6 +22,7 @@ use crate::run::ranking::{RankedModel, Ranking};
 /// Bytes of a compact page after which no further pair is begun.
 const ROOM_FOR_RANKINGS: usize = 2_400_000;
 const MOST_FIGURE_ROWS: usize = 20;
+const MOST_RIVALS: usize = 3;
 const MOST_PLOTTED_PARAMETERS: usize = 100;
 
 /// One ranking's share of the page.
@@ -112,6 +114,10 @@ fn overview(run: &Run, ranking: &Ranking, extent: Extent, observer: &dyn Observe
     }
     items.extend(leaders.agreement().map(Item::Figure));
     items.extend(Item::table(ranking_tables::estimators(ranking)));
+    if let Some(figure) = figures::daily_lead::figure(ranking, &daily_leads(ranking, MOST_RIVALS, observer)?)
+    {
+        items.extend([Item::heading("Where the evidence comes from"), Item::Figure(figure)]);
+    }
     if let Some(table) = Item::table(ranking_tables::dependence(ranking)) {
         items.push(Item::heading("Dependence"));
         items.extend(leaders.dependence().map(Item::Figure));
