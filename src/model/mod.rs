@@ -16,6 +16,7 @@ pub(crate) mod spec;
 mod state;
 #[cfg(test)]
 pub(crate) mod tests;
+mod transforms;
 pub(crate) mod variance;
 
 pub(crate) use buffers::Buffers;
@@ -25,3 +26,4 @@ pub(crate) use nesting::Nested;
 pub(crate) use quantity::{Measure, Quantity};
 pub(crate) use sampler::{FromSampler, KernelChoice, Sampler};
 pub(crate) use state::{PortfolioLaw, State};
+pub(crate) use transforms::ProbabilityTransforms;

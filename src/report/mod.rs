@@ -1,5 +1,6 @@
 //! Results as tables, LaTeX, HTML and Stan CSV.
 
+mod checks;
 pub(crate) mod csv;
 pub(crate) mod describe;
 pub(crate) mod figures;
@@ -13,6 +14,7 @@ mod markup;
 pub(crate) mod paths;
 pub(crate) mod persistence;
 mod plots;
+mod priors;
 pub(crate) mod ranking_tables;
 pub(crate) mod risk;
 mod space;

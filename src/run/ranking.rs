@@ -4,6 +4,7 @@ use indexmap::IndexMap;
 use serde::Serialize;
 
 use super::analysis::Analysis;
+use super::findings::Findings;
 use super::goal::Goal;
 use super::kinds::{Entrant, sets_approximate_aside};
 use super::long_run::LongRunPosterior;
@@ -12,6 +13,7 @@ use super::space::{Search, WholeSpace};
 use super::tasks::Outcome;
 use crate::data::Regressors;
 use crate::evidence::probabilities::posterior_probabilities;
+use crate::evidence::reweighting::Repeated;
 use crate::evidence::{Estimate, Estimator};
 use crate::fit::Criteria;
 use crate::math::order::Order;
@@ -55,6 +57,8 @@ pub(crate) struct RankedModel {
     pub ifm: Option<Criteria>,
     pub analysis: Analysis,
     pub draws: SavedDraws,
+    /// How often each draw counts, in a ranking under other priors than were sampled.
+    pub repeats: Option<Vec<Vec<usize>>>,
     /// By series. It is empty until `add_persistence` fills it.
     pub persistence: IndexMap<String, LongRunPosterior>,
     pub prior_probability: f64,
@@ -82,6 +86,7 @@ pub(crate) struct Ranking {
     pub missing: Vec<String>,
     /// Whether every chain has all its draws.
     pub is_complete: bool,
+    pub findings: Findings,
     pub warnings: Vec<String>,
 }
 
@@ -204,7 +209,18 @@ impl Candidates {
         }
         let sampled = Vec::from_iter(models.iter().map(|own| (&own.model.spec, own.log_evidence.value)));
         let space = search.and_then(|search| search.whole(&sampled, returns.names(), &returns.prefixes()));
-        Ok(Ranking { returns, conditioning, estimator, models, space, missing, is_complete, warnings })
+        let findings = Findings::default();
+        Ok(Ranking {
+            returns,
+            conditioning,
+            estimator,
+            models,
+            space,
+            missing,
+            is_complete,
+            findings,
+            warnings,
+        })
     }
 }
 
@@ -234,6 +250,7 @@ impl Candidate {
             log_evidence: analysis.evidence.preferring(estimator),
             analysis,
             draws,
+            repeats: None,
             persistence: IndexMap::new(),
             prior_probability,
             probability: Estimate::FAILED,
@@ -246,6 +263,11 @@ impl Candidate {
 }
 
 impl RankedModel {
+    /// The draws, under the priors of the ranking.
+    pub fn posterior(&self) -> Repeated<'_> {
+        Repeated(&self.draws, self.repeats.as_deref())
+    }
+
     pub fn standing(&self) -> Standing {
         let own = Standing { probability: self.probability, log_bayes_factor: self.log_bayes_factor };
         self.among_approximate.unwrap_or(own)
@@ -343,6 +365,12 @@ impl Ranking {
     /// The models that share the probability.
     pub fn contestants(&self) -> &[RankedModel] {
         &self.models[..self.models.partition_point(|model| model.among_approximate.is_none())]
+    }
+
+    /// The contestants that have an estimate of their evidence.
+    pub fn leaders(&self) -> &[RankedModel] {
+        let known = self.contestants().iter().take_while(|model| model.log_evidence.value.is_finite());
+        &self.models[..known.count()]
     }
 
     /// Approximate models beside exact ones, the most probable among them first.

@@ -142,6 +142,9 @@ fn shards_threads_and_a_lost_screening_give_the_same_result_and_the_run_is_an_or
     sandbox.write("whole/screening_1_of_1.bin", &saved[std::path::Path::new("screening_1_of_1.bin")][..300]);
     assert_eq!(sandbox.json(&format!("{command} --run whole")), whole);
     assert!(files_in(&sandbox.path("whole")) == saved);
+    sandbox.write("other.toml", "[priors]\nomega = { distribution = 'exponential', rate = 0.9 }");
+    let reweighted = sandbox.json("summary whole --priors other.toml");
+    assert!(reweighted["pairs"][0]["space"].is_null() && reweighted.to_string().contains("only the sampled"));
     sandbox.run("risk whole --simulations 4000");
     sandbox.run("report whole --out page.html");
     assert!(sandbox.read("page.html").contains("over all 8 models"));
