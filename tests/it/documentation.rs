@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use crate::common::{Sandbox, files_in, project};
+use crate::common::{Sandbox, files_in, number, project};
 
 /// The arguments of each `sklar` command in a page's `sh` blocks.
 fn commands(page: &str) -> Vec<String> {
@@ -19,26 +19,25 @@ fn follow_the_pages(more: fn(&str) -> &str) {
     let run = |command: &str| sandbox.run(&format!("{command} {}", more(command.split(' ').next().unwrap())));
     sandbox.run("example");
     let (readme, tutorial) = (commands("README.md"), commands("docs/first-analysis.md"));
-    assert!(readme[0].starts_with("compare") && tutorial.len() > 5);
-    let first = run(&readme[0]);
-    assert!(
-        first
-            .lines()
-            .last()
-            .unwrap()
-            .starts_with("The data support ar1-garch-t-t+dcc (probability above 0.99)"),
-        "{first}"
-    );
-    for command in tutorial.iter().chain(&readme[1..]) {
+    assert!(readme[0].starts_with("search") && tutorial.len() > 5);
+    for command in readme[..1].iter().chain(&tutorial).chain(&readme[1..]) {
         run(command);
     }
-    assert_eq!(sandbox.json("summary chains/ecb")["models"].as_array().unwrap().len(), 16);
+    let (found, paper) = (sandbox.json("summary chains/ecb"), sandbox.json("summary chains/paper"));
+    assert!(number(&found["space"]["choices"]["dynamics"]["constant"]) < 0.01);
+    assert!(number(&found["models"][0]["log_evidence"]["value"]) > -3403.0);
+    let verdict = paper["verdict"].as_str().unwrap();
+    assert!(verdict.starts_with("The data support ar1-garch-t-t (probability above 0.99)"), "{verdict}");
+    assert_eq!(paper["checks"]["constant_dependence"]["fails"], true);
     assert!(sandbox.read("report.html").contains("<svg"));
 }
 
 #[test]
 fn the_shown_commands_cut_short_find_what_the_pages_say() {
     follow_the_pages(|command| match command {
+        "search" => {
+            "--mean const --variance egarch --law std --copula t,t+dcc --chains 2 --warmup 50 --draws 300"
+        }
         "compare" => "--chains 2 --warmup 50 --draws 300",
         "risk" => "--simulations 10000",
         "backtest" => "--refit-every 50 --simulations 2000",
@@ -48,8 +47,13 @@ fn the_shown_commands_cut_short_find_what_the_pages_say() {
 
 #[test]
 #[ignore = "takes over a CPU minute"]
-fn the_shown_commands_as_they_stand_find_what_the_pages_say() {
-    follow_the_pages(|_| "");
+fn the_shown_commands_with_a_narrower_search_find_what_the_pages_say() {
+    follow_the_pages(|command| match command {
+        "search" => {
+            "--mean const --variance garch,egarch --law std --copula gaussian,t --dynamics constant,dcc"
+        }
+        _ => "",
+    });
 }
 
 #[test]
