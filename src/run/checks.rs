@@ -15,7 +15,7 @@ use crate::stats::{Polynomials, posterior_moment_test};
 const DRAWS: usize = 48;
 const FEWEST_DRAWS: usize = 20;
 const FEWEST_DAYS: usize = 40;
-/// The chance that a true model fails any check.
+/// The chance that a true model fails any check, were the chi-squared law exact so far into its tail.
 const FALSE_ALARMS: f64 = 0.01;
 
 /// The moments of one aspect of some series, at one draw.

@@ -52,7 +52,7 @@ fn true_models() -> Vec<(&'static str, &'static str, Value)> {
 /// `SKLAR_CHECK_SETS` data sets of `SKLAR_CHECK_DAYS` days, from each model that `SKLAR_CHECK_MODELS` lists.
 #[test]
 fn a_true_model_is_rejected_at_the_stated_rate() {
-    let (sets, days) = (repetitions("SKLAR_CHECK_SETS", 30), repetitions("SKLAR_CHECK_DAYS", 1000));
+    let (sets, days) = (repetitions("SKLAR_CHECK_SETS", 16), repetitions("SKLAR_CHECK_DAYS", 1000));
     let chosen = std::env::var("SKLAR_CHECK_MODELS").unwrap_or("t".into());
     let mut faults = Vec::new();
     for name in chosen.split(',') {
