@@ -276,6 +276,7 @@ fn pairs_verdict(rankings: &[Ranking]) -> String {
     let fails = |ranking: &&Ranking| ranking.findings.checks.values().any(|check| check.fails);
     let failures = match rankings.iter().filter(fails).count() {
         0 => String::new(),
+        count if rankings[0].space.is_some() => format!(" For {count} of them the best model fails a check."),
         count => format!(" For {count} of them the best model fails a check. Try `sklar search --pairs`."),
     };
     format!(
