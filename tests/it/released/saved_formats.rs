@@ -154,3 +154,11 @@ fn a_run_of_version_2_goes_on_to_the_same_draws() {
     }
     assert!(differences.is_empty(), "{differences:#?}");
 }
+
+#[test]
+fn a_search_of_version_2_keeps_its_leaders_and_its_whole_space() {
+    let now = sandbox_with("format_2").json("resume search");
+    assert!(now["complete"] == true && !warns(&now, "damaged"), "{}", now["warnings"]);
+    let then = recorded("format_2/searched_space");
+    assert_eq!(Likeness::of_searches().differences("space", &then, &now["space"]), Vec::<String>::new());
+}
