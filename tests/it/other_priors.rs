@@ -110,7 +110,7 @@ fn priors_that_the_draws_cannot_reach_are_refused() {
 /// `SKLAR_PRIOR_MODELS` is how many of the models to try.
 #[test]
 fn reweighted_evidence_is_that_of_a_fresh_run() {
-    let copulas = ["t", "gumbel180", "frank", "bb1", "t+dcc", "clayton", "sjc", "gaussian"];
+    let copulas = ["t", "gumbel180", "frank", "bb1", "gaussian+dcc", "clayton", "sjc", "gaussian"];
     let copulas = &copulas[..repetitions("SKLAR_PRIOR_MODELS", 3).clamp(2, copulas.len())];
     let sandbox = Sandbox::new();
     sandbox.write(
