@@ -41,10 +41,12 @@ mod stats;
 mod store;
 mod study;
 
-pub use api::in_memory::{Model, ModelScratch, Posterior, Ranked, compare, sample, sample_saved};
+pub use api::in_memory::{
+    Model, ModelScratch, Posterior, Ranked, compare, sample, sample_saved, sample_saved_with,
+};
 #[cfg(feature = "cli")]
 #[doc(hidden)]
-pub use cli::run_command_line;
+pub use cli::{help_of_flags, run_arguments, run_command_line};
 pub use data::Returns;
 pub use error::{Error, ErrorKind, Result};
 pub use evidence::{Estimate, Estimator};

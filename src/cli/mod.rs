@@ -20,6 +20,7 @@ mod session;
 mod simulate;
 mod summary;
 
+use std::ffi::OsString;
 use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser, Subcommand};
@@ -127,17 +128,30 @@ fn run(command: Command) -> Result<()> {
 
 /// The body of the `sklar` binary. It is not part of the library's interface.
 pub fn run_command_line() -> ExitCode {
-    let Err(error) = run(CommandLine::parse().command) else {
-        return ExitCode::SUCCESS;
+    ExitCode::from(run_arguments(std::env::args_os().skip(1).collect()))
+}
+
+/// The same for the Python package's `sklar` command, whose process also has the interpreter's arguments.
+/// It gives the exit status.
+pub fn run_arguments(arguments: Vec<OsString>) -> u8 {
+    let Err(error) = run(CommandLine::parse_from([vec!["sklar".into()], arguments].concat()).command) else {
+        return 0;
     };
     output::tell(&if error.kind() == ErrorKind::Interrupted {
         error.to_string()
     } else {
         format!("error: {error}")
     });
-    ExitCode::from(match error.kind() {
+    match error.kind() {
         ErrorKind::Input => 2,
         ErrorKind::Interrupted => 130,
         ErrorKind::Failure => 1,
-    })
+    }
+}
+
+/// Each flag of a command with its help, for the Python package's docstrings.
+pub fn help_of_flags(command: &str) -> Vec<(String, String)> {
+    let all = CommandLine::command();
+    let flags = all.find_subcommand(command).into_iter().flat_map(clap::Command::get_arguments);
+    flags.filter_map(|flag| Some((flag.get_long()?.into(), flag.get_help()?.to_string()))).collect()
 }

@@ -4,8 +4,9 @@ mod built_in;
 mod saved;
 
 pub use built_in::{Model, ModelScratch, Ranked, compare};
-pub use saved::sample_saved;
+pub use saved::{sample_saved, sample_saved_with};
 
+use crate::control::Observer;
 use crate::evidence::{Context, Estimate, Estimator};
 use crate::mcmc::diagnostics::Summary;
 use crate::mcmc::draws::Draws;
@@ -118,12 +119,16 @@ impl<T: Target> Target for Borrowed<'_, T> {
     }
 }
 
-fn job_of<'a, T: Target>(target: &'a T, choice: &KernelChoice) -> Result<Box<dyn Job + 'a>> {
+fn job_of<'a, T: Target>(
+    target: &'a T,
+    choice: &KernelChoice,
+    observer: &dyn Observer,
+) -> Result<Box<dyn Job + 'a>> {
     let job: Box<dyn Job> = match choice.proposal {
         Proposal::Mixture => Box::new(MixtureKernel::new(Borrowed(target), &choice.explorer)),
         other => Box::new(Metropolis::new(Borrowed(target), other)),
     };
-    job.prepare(&())?;
+    job.prepare(observer)?;
     let names: std::collections::HashSet<String> = target.parameter_names().into_iter().collect();
     let values = target.parameters(&usable_start(target)?);
     if names.len() != values.len() || values.len() != target.parameter_names().len() {
@@ -153,7 +158,7 @@ fn sample_named(
     choice: &KernelChoice,
 ) -> Result<Posterior> {
     sampling.check()?;
-    let job = job_of(target, choice)?;
+    let job = job_of(target, choice, &())?;
     let context = Context { settings: &Default::default(), seed: sampling.seed, name, observer: &() };
     let (analysis, draws) = sample_in_memory(job.as_ref(), sampling, context)?;
     Posterior::new(job.as_ref(), analysis, &draws, sampling)

@@ -1,14 +1,12 @@
 //! Saved chains for a user's own target.
 
 use std::path::Path;
-use std::sync::{Mutex, PoisonError};
-use std::time::Duration;
 
 use serde::{Deserialize, Serialize};
 use serde_json::json;
 
 use super::{Posterior, TARGET_NAME, job_of};
-use crate::control::{Control, Observer};
+use crate::api::context::{Call, Context};
 use crate::mcmc::chain::Schedule;
 use crate::mcmc::mode::find_modes;
 use crate::mcmc::{Sampling, Target, evaluate};
@@ -28,14 +26,6 @@ struct TargetRecord {
     warmup: u64,
     point: Vec<f64>,
     log_posterior: f64,
-}
-
-struct Collector(Mutex<Vec<String>>);
-
-impl Observer for Collector {
-    fn warn(&self, warning: String) {
-        self.0.lock().unwrap_or_else(PoisonError::into_inner).push(warning);
-    }
 }
 
 /// As [`sample`](crate::sample), saving the chains in `folder` as they run. Called again, it finishes, extends or
@@ -65,8 +55,48 @@ pub fn sample_saved(
     sampling: &Sampling,
     folder: impl AsRef<Path>,
 ) -> Result<Posterior> {
+    sample_saved_with(target, sampling, folder, &Context::new())
+}
+
+/// As [`sample_saved`], with the threads, the progress and the cancellation of a [`Context`].
+///
+/// ```
+/// use sklar::api::{Cancellation, Context, Event};
+/// use sklar::{ErrorKind, Model, Returns, Sampling};
+///
+/// let days = (1..=300).map(|day| f64::from(day * day).sin());
+/// let model = Model::new(&Returns::new([("wave", days.collect())])?, "const-const-normal")?;
+/// # let folder = tempfile::tempdir().unwrap();
+/// let (sampling, stop) = (Sampling::default(), Cancellation::default());
+/// let context = Context::new().with_cancellation(stop.clone()).with_progress(move |event| {
+///     if let Event::Progress { stage: "sampling", done: 3000.., .. } = event {
+///         stop.cancel();
+///     }
+/// });
+/// let stopped = sklar::sample_saved_with(&model, &sampling, &folder, &context).unwrap_err();
+/// assert_eq!(stopped.kind(), ErrorKind::Interrupted);
+///
+/// let resumed = sklar::sample_saved(&model, &sampling, &folder)?;
+/// assert_eq!(resumed.draws("wave_mu"), sklar::sample(&model, &sampling)?.draws("wave_mu"));
+/// # Ok::<(), sklar::Error>(())
+/// ```
+pub fn sample_saved_with(
+    target: &impl Target,
+    sampling: &Sampling,
+    folder: impl AsRef<Path>,
+    context: &Context,
+) -> Result<Posterior> {
+    let folder = folder.as_ref();
+    context.call(|call| sample_into(target, sampling.clone(), folder, call))
+}
+
+fn sample_into(
+    target: &impl Target,
+    mut sampling: Sampling,
+    folder: &Path,
+    call: &Call,
+) -> Result<Posterior> {
     sampling.check()?;
-    let (folder, mut sampling) = (folder.as_ref(), sampling.clone());
     let manifest = Manifest { folder, kind: "library target" };
     let saved = manifest.read::<TargetRecord>()?;
     if let Some(saved) =
@@ -75,14 +105,14 @@ pub fn sample_saved(
         sampling.proposal = sampling.proposal.yielding_to(saved);
     }
     let sampling = &sampling;
-    let job = job_of(target, &KernelChoice::of(sampling))?;
+    let job = job_of(target, &KernelChoice::of(sampling), call)?;
     let Sampling { chains, warmup, thin, seed, proposal, .. } = sampling;
     let settings = json!({
         "dimension": target.dimension(), "parameters": target.parameter_names(),
         "chains": chains, "warmup": warmup, "thin": thin, "seed": seed, "proposal": proposal,
     });
     let (schedule, mode) =
-        (sampling.schedule(job.effort()), find_modes(target, &target.starts(), &())?.swap_remove(0));
+        (sampling.schedule(job.effort()), find_modes(target, &target.starts(), call)?.swap_remove(0));
     let own = TargetRecord {
         settings,
         warmup: schedule.warmup,
@@ -110,12 +140,7 @@ pub fn sample_saved(
         schedule,
         goal: Goal::of(sampling),
     }];
-    let collector = Collector(Mutex::default());
-    let control = Control {
-        observer: &collector,
-        checkpoint: Duration::from_secs_f64(Control::DEFAULT_CHECKPOINT_SECONDS),
-    };
-    let outcome = Runner { sampling, evidence: &Default::default(), control }
+    let outcome = Runner { sampling, evidence: &Default::default(), control: call.control() }
         .complete(&tasks, Shard::WHOLE)?
         .pop()
         .flatten();
@@ -126,6 +151,6 @@ pub fn sample_saved(
         )));
     };
     let mut posterior = Posterior::new(tasks[0].job.as_ref(), analysis, &draws, sampling)?;
-    posterior.warnings.extend(collector.0.into_inner().unwrap_or_else(PoisonError::into_inner));
+    posterior.warnings.extend(call.warnings());
     Ok(posterior)
 }
