@@ -1,0 +1,144 @@
+"""The results that save no work, as DataFrames."""
+
+from collections.abc import Iterable
+from pathlib import Path
+
+import pandas as pd
+
+from . import _frames
+from ._call import Reply
+from ._folder import Folder
+from ._frames import Document
+from ._result import DailyResult, Result
+
+
+class Description(Result):
+    """What `describe` found."""
+
+    @property
+    def table(self) -> pd.DataFrame:
+        """A row for each series: its moments and its tests."""
+        series = [{**one, **one.get("tests", {})} for one in self._reply.document["series"]]
+        return _frames.of_records(series, ["name"], without=["tests"]).rename_axis("series")
+
+    def _matrix(self, key: str) -> pd.DataFrame:
+        names = [series["name"] for series in self._reply.document["series"]]
+        return pd.DataFrame(_frames.numbers(self._reply.document[key]), index=names, columns=names)
+
+    @property
+    def pearson(self) -> pd.DataFrame:
+        """The correlations of the returns."""
+        return self._matrix("pearson")
+
+    @property
+    def kendall(self) -> pd.DataFrame:
+        """Kendall's tau of each pair."""
+        return self._matrix("kendall")
+
+
+class Fits(Result):
+    """The models that `fit` estimated."""
+
+    @property
+    def table(self) -> pd.DataFrame:
+        """A row for each model, in order of BIC."""
+
+        def ranking(panel: Document) -> pd.DataFrame:
+            details = ["parameters", "residual_tests", "persistence", "local", "dependence"]
+            return _frames.of_records(panel["models"], ["id"], without=details).rename_axis("model")
+
+        return _frames.of_panels(self._reply.document, ranking)
+
+    def parameters(self, model: str | None = None, *, columns: Iterable[str] | None = None) -> pd.DataFrame:
+        """A model's estimates and standard errors; by default the best's. `columns` picks one of several pairs."""
+        return _frames.of_named(self._model(model, columns)["parameters"], "parameter")
+
+
+class LogLikelihood(Result):
+    """A model's densities at given parameters."""
+
+    @property
+    def log_likelihood(self) -> float:
+        """With every constant."""
+        return self._density("log_likelihood")
+
+    @property
+    def log_prior(self) -> float:
+        """It is -inf outside the prior's support."""
+        return self._density("log_prior")
+
+    def _density(self, key: str) -> float:
+        value = self._reply.document[key]
+        return float("-inf" if value is None else value)
+
+    @property
+    def table(self) -> pd.DataFrame:
+        """One row, for the model."""
+        densities = {"log_likelihood": self.log_likelihood, "log_prior": self.log_prior}
+        return _frames.of_records([self._reply.document | densities], ["id"]).rename_axis("model")
+
+
+class Simulation(DailyResult):
+    """Simulated series."""
+
+    @property
+    def table(self) -> pd.DataFrame:
+        """A column for each series: its returns, or under `prices=True` its prices."""
+        series = self._reply.document["series"]
+        return pd.DataFrame({one["name"]: _frames.numbers(one.get("prices") or one["returns"]) for one in series})
+
+
+class Paths(DailyResult):
+    """Posterior paths of volatilities, dependence and latent processes."""
+
+    @property
+    def table(self) -> pd.DataFrame:
+        """A row for each day, and each path's `NAME_mean`, `NAME_lower` and `NAME_upper`."""
+        document = self._reply.document
+        parts = [(path, part) for path in document["paths"] for part in ("mean", "lower", "upper")]
+        columns = {f"{path['name']}_{part}": _frames.numbers(path[part]) for path, part in parts}
+        return pd.DataFrame(columns, index=_frames.days(document["days"]))
+
+
+class Risk(Result):
+    """Forecasts of value at risk and expected shortfall."""
+
+    @property
+    def table(self) -> pd.DataFrame:
+        """Averaged over the models, with a row for each horizon and level."""
+        return _frames.of_panels(
+            self._reply.document, lambda panel: _frames.of_records(panel["mixture"]["forecasts"], ["horizon", "level"])
+        )
+
+    @property
+    def by_model(self) -> pd.DataFrame:
+        """The same under each model."""
+
+        def of_models(panel: Document) -> pd.DataFrame:
+            rows = [{"model": model["id"], **row} for model in panel["models"] for row in model["forecasts"]]
+            return _frames.of_records(rows, ["model", "horizon", "level"])
+
+        return _frames.of_panels(self._reply.document, of_models)
+
+
+class Files(Result):
+    """What `export` or `example` wrote."""
+
+    @property
+    def files(self) -> list[Path]:
+        """Their paths."""
+        return [Path(file) for file in self._reply.document["files"]]
+
+
+class Report(Result):
+    """What `report` wrote."""
+
+    def __init__(self, reply: Reply, run: Folder) -> None:
+        super().__init__(reply)
+        # The page may lie in a temporary folder, which must last.
+        self._run = run if self.page.is_relative_to(run.path) else None
+
+    @property
+    def page(self) -> Path:
+        """The path of the page."""
+        return Path(self._reply.document["page"])
