@@ -1,10 +1,12 @@
-//! What an installed user has: the example, the help, completions, and a binary that needs no source tree.
+//! What an installed user has: the example, the help, completions, and packages that need no source tree.
 
-use std::path::Path;
+use std::ffi::OsStr;
+use std::path::{Path, PathBuf};
 use std::process::Command;
 
-use crate::common::{Sandbox, number, project, succeed};
+use crate::common::{Sandbox, number, project, python, succeed};
 
+const BINARY: &str = env!("CARGO_BIN_EXE_sklar");
 const FILES: [&str; 4] = ["ecb_rates.csv", "example.toml", "parameters.json", "slurm_array.sbatch"];
 /// Cuts the example study down to two models and a moment's work.
 const BRIEFLY: &str = "--variance garch --law std --copula independence,gaussian --from 2015-07-01 --chains 2 --warmup 100 --draws 100";
@@ -28,7 +30,7 @@ fn first_steps(program: &Path) {
 
 #[test]
 fn the_example_runs_as_it_suggests() {
-    first_steps(Path::new(env!("CARGO_BIN_EXE_sklar")));
+    first_steps(Path::new(BINARY));
 }
 
 #[test]
@@ -100,69 +102,118 @@ fn no_color_is_respected() {
     }
 }
 
-/// Both installs are unoptimised and share their dependencies, since what is tested is that the
-/// package and the repository are whole.
-#[test]
-#[ignore = "needs git, tar and the registry, and builds the crate twice"]
-fn it_installs_from_its_package_and_from_git() {
-    let (sandbox, work) = (Sandbox::new(), Path::new(env!("CARGO_TARGET_TMPDIR")).join("install"));
-    let cargo = |words: &str| {
-        let mut command = Command::new(env!("CARGO"));
-        command
-            .args(words.split(' '))
-            .arg("--locked")
-            .arg("--target-dir")
-            .arg(&work)
-            .current_dir(project(""));
-        command.env("CARGO_PROFILE_DEV_OPT_LEVEL", "0").env("CARGO_INCREMENTAL", "0");
-        command
-    };
-    let program =
-        |root: &str| sandbox.path(root).join("bin").join(format!("sklar{}", std::env::consts::EXE_SUFFIX));
+/// Where the installs are built. They are unoptimised, since what is tested is that the packages and the
+/// repository are whole.
+struct Workshop(PathBuf);
 
-    succeed(&mut cargo("package --no-verify --allow-dirty"));
+impl Workshop {
+    /// It begins with a copy of this test's own dependencies, which leaves few to compile.
+    fn new() -> Self {
+        let folder = Path::new(env!("CARGO_TARGET_TMPDIR")).join("install");
+        if !folder.join("debug").exists() {
+            std::fs::create_dir_all(folder.join("debug")).unwrap();
+            let built = ["deps", "build", ".fingerprint"].map(|part| Path::new(BINARY).with_file_name(part));
+            succeed(Command::new("cp").arg("-Rp").args(built).arg(folder.join("debug")));
+        }
+        Self(folder)
+    }
+
+    /// `program` with `words` split at spaces, in the project's folder.
+    fn command(&self, mut program: Command, words: &str) -> Command {
+        program.args(words.split(' ')).current_dir(project(""));
+        program.env("CARGO_TARGET_DIR", &self.0).env("MATURIN_PEP517_ARGS", "--profile dev");
+        program.env("CARGO_PROFILE_DEV_OPT_LEVEL", "0").env("CARGO_INCREMENTAL", "0");
+        program
+    }
+
+    /// Its URL. It is of the working tree, so that what is not yet committed is tested too.
+    fn snapshot(&self) -> String {
+        let repository = self.0.join("repository");
+        for words in ["init", "add --all", "commit --allow-empty --message snapshot"] {
+            let mut git = Command::new("git");
+            git.args(
+                "-c user.name=test -c user.email=test@example.invalid -c commit.gpgsign=false".split(' '),
+            );
+            git.arg("--git-dir").arg(&repository).arg("--work-tree").arg(project(""));
+            succeed(&mut self.command(git, words));
+        }
+        format!("file://{}", repository.display())
+    }
+}
+
+fn install_from_the_crates_package(workshop: &Workshop) {
+    let sandbox = Sandbox::new();
+    let cargo = |words: &str| workshop.command(Command::new(env!("CARGO")), words);
+    succeed(&mut cargo("package --locked --no-verify --allow-dirty"));
     let package = format!("sklar-{}", env!("CARGO_PKG_VERSION"));
     // `m` dates the files now. With the archive's old dates, cargo would reuse an earlier build.
+    let archive = workshop.0.join(format!("package/{package}.crate"));
+    succeed(Command::new("tar").arg("xzmf").arg(archive).current_dir(sandbox.path("")));
     succeed(
-        Command::new("tar")
-            .arg("xzmf")
-            .arg(work.join(format!("package/{package}.crate")))
-            .current_dir(sandbox.path("")),
-    );
-    succeed(
-        cargo("install --debug")
-            .arg("--path")
+        cargo("install --locked --debug --path")
             .arg(sandbox.path(&package))
             .arg("--root")
-            .arg(sandbox.path("packaged")),
+            .arg(sandbox.path("")),
     );
     std::fs::remove_dir_all(sandbox.path(&package)).unwrap();
-    first_steps(&program("packaged"));
+    first_steps(&sandbox.path(format!("bin/sklar{}", std::env::consts::EXE_SUFFIX)));
+}
 
-    // A snapshot of the working tree, so that what is not yet committed is tested too.
-    let repository = work.join("repository");
-    let git = |words: &str| {
-        let mut command = Command::new("git");
-        command.args([
-            "-c",
-            "user.name=test",
-            "-c",
-            "user.email=test@example.invalid",
-            "-c",
-            "commit.gpgsign=false",
-        ]);
-        command
-            .arg("--git-dir")
-            .arg(&repository)
-            .arg("--work-tree")
-            .arg(project(""))
-            .current_dir(project(""));
-        succeed(command.args(words.split(' ')))
+/// A comparison in this environment must have the numbers of the binary that cargo built.
+fn compare_in_python(environment: &Path) {
+    const SCRIPT: &str = "import json, sklar
+prices = sklar.example_data().loc['2015-07':, ['PLN', 'HUF']]
+run = sklar.compare(prices, variance='const', law='normal', copula='independence,gaussian', warmup=50, draws=50)
+print(json.dumps(run.to_dict()))";
+    const FLAGS: &str = "--from 2015-07-01 --columns PLN,HUF --variance const --law normal --copula independence,gaussian \
+                         --warmup 50 --draws 50";
+    let sandbox = Sandbox::new();
+    let mut python = Command::new(environment.join("bin/python"));
+    python.args(["-I", "-c", SCRIPT]).env("PATH", environment.join("bin")).current_dir(sandbox.path(""));
+    let ours: serde_json::Value = serde_json::from_str(&succeed(&mut python)).unwrap();
+    assert_eq!(ours, sandbox.json(&format!("compare EXAMPLE {FLAGS}")));
+}
+
+fn install_in_python(workshop: &Workshop) {
+    let sandbox = Sandbox::new();
+    // Each is made anew in the same place, since PyO3 is compiled again for another interpreter's path.
+    let environment = sandbox.path("environment");
+    let pip = |words: &str| {
+        let mut pip = workshop.command(python(), "-m pip --quiet --python");
+        pip.arg(&environment).args(words.split(' '));
+        pip
     };
-    for words in ["init", "add --all", "commit --allow-empty --message snapshot"] {
-        git(words);
-    }
-    let address = format!("file://{}", repository.display());
-    succeed(cargo("install --debug").args(["--git", &address, "--root"]).arg(sandbox.path("cloned")));
-    first_steps(&program("cloned"));
+    let install = |mut install: Command, source: &dyn AsRef<OsStr>| {
+        succeed(python().args(["-m", "venv", "--clear", "--without-pip"]).arg(&environment));
+        succeed(install.arg(source));
+        compare_in_python(&environment);
+    };
+    let only_file = |folder: &str| sandbox.path(folder).read_dir().unwrap().next().unwrap().unwrap().path();
+
+    let address = format!("git+{}#subdirectory=bindings/python", workshop.snapshot());
+    install(pip("install --no-compile"), &address);
+
+    // Its files have old dates, so cargo reuses the build from git, unless a file that it read is missing.
+    let mut maturin =
+        workshop.command(python(), "-m maturin sdist --manifest-path bindings/python/Cargo.toml --out");
+    succeed(maturin.arg(sandbox.path("sdist")));
+    install(pip("install --no-compile --no-cache-dir"), &only_file("sdist"));
+
+    succeed(
+        pip("wheel --no-deps --no-cache-dir --wheel-dir").arg(sandbox.path("wheel")).arg(only_file("sdist")),
+    );
+    assert!(only_file("wheel").to_string_lossy().contains("-abi3-"));
+    let mut without_rust = pip("install --no-compile");
+    without_rust.env("PATH", environment.join("bin"));
+    install(without_rust, &only_file("wheel"));
+    first_steps(&environment.join("bin/sklar"));
+}
+
+/// One test, since the builds share a folder.
+#[test]
+#[ignore = "needs git, tar, the registries, and Python with pip and maturin; it builds the crate twice"]
+fn it_installs_with_cargo_and_with_pip() {
+    let workshop = Workshop::new();
+    install_in_python(&workshop);
+    install_from_the_crates_package(&workshop);
 }

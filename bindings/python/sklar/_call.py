@@ -55,7 +55,7 @@ def _request(command: str, values: dict[str, Any], places: Mapping[str, Any], wo
 
 def _names_in(document: Mapping[str, Any]) -> Iterator[str]:
     for panel in document.get("pairs", [document]):
-        for series in panel.get("design", panel).get("series", ()):
+        for series in (panel.get("design") or panel).get("series", ()):
             yield series if isinstance(series, str) else series["name"]
 
 

@@ -34,7 +34,9 @@ def of_panels(document: Document, frame: Callable[[Document], pd.DataFrame]) -> 
     """Under `pairs=True` the index gains a first level, such as "PLN,HUF"."""
     if "pairs" not in document:
         return frame(document)
-    frames = {",".join(panel.get("design", panel)["series"]): frame(panel) for panel in document["pairs"]}
+    # Forecasts that were only scored have no series, but name their pair.
+    names = [",".join((panel.get("design") or panel).get("series") or [panel["pair"]]) for panel in document["pairs"]]
+    frames = dict(zip(names, map(frame, document["pairs"])))
     return pd.concat(frames, names=["pair"])
 
 
@@ -51,9 +53,12 @@ def numbers(values: Sequence[Any]) -> "np.ndarray[Any, np.dtype[np.float64]]":
     return np.array(values, dtype=np.float64)
 
 
-def read_csv(path: Path, texts: Sequence[str]) -> pd.DataFrame:
-    """All but the columns of `texts` are numbers. Before 3.1, pandas' own parser may change their last digit."""
+def read_csv(path: Path, texts: Sequence[str] = ()) -> pd.DataFrame:
+    """A table of the engine's, indexed by its days if it has them. All but the columns of `texts` are numbers."""
+    # Before 3.1, pandas' own parser may change a number's last digit.
     cells = pd.read_csv(path, dtype=str)
+    if cells.columns[0] in ("date", "day"):
+        cells.index = days(cells.pop(cells.columns[0]).tolist())
     return cells.astype({name: np.float64 for name in cells if name not in texts})
 
 

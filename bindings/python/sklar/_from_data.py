@@ -7,6 +7,7 @@ import pandas as pd
 
 from . import _arguments, _frames, _keywords, _values
 from ._call import Reply, call
+from ._captured import with_table
 from ._data import Data
 from ._errors import InputError
 from ._folder import Folder
@@ -65,7 +66,8 @@ def backtest(data: "Data | None" = None, **keywords: Unpack[_keywords.Backtest])
 @with_keywords("fit")
 def fit(data: "Data | None" = None, **keywords: Unpack[_keywords.Fit]) -> Fits:
     """Estimates models by maximum likelihood, with standard errors. `data` are as for `compare`."""
-    return Fits(_unsaved("fit", data, keywords))
+    values = _arguments.checked("fit", keywords)
+    return Fits(*with_table(lambda values: call("fit", values, data=data), values, "residuals"))
 
 
 @with_keywords("describe")
@@ -95,6 +97,4 @@ def example_data() -> pd.DataFrame:
     """The euro's daily price in PLN, HUF, CZK and SEK from 2005 to 2015. Source: European Central Bank."""
     scratch = Folder.temporary()
     example(scratch.path)
-    prices = _frames.read_csv(scratch.path / "ecb_rates.csv", texts=["date"])
-    prices.index = _frames.days(prices.pop("date").tolist())
-    return prices
+    return _frames.read_csv(scratch.path / "ecb_rates.csv")

@@ -121,6 +121,7 @@ class Daily(Running, total=False):
 
 class Paths(Daily, total=False):
     kind: v.Names
+    figures: v.File
 
 
 class Residuals(Daily, Ranking, total=False):
@@ -129,7 +130,7 @@ class Residuals(Daily, Ranking, total=False):
 
 class Fit(Reading, Models, Tabled, total=False):
     method: v.Name
-    residuals: v.File
+    residuals: v.FileOrSwitch
     lags: v.Counts
     figures: v.File
 
@@ -164,7 +165,9 @@ class Risk(Portfolio, Ahead, total=False):
 
 class Forecast(Ahead, total=False):
     horizon: v.Count
-    scenarios: v.File
+    model: v.Name
+    columns: v.Names
+    scenarios: v.FileOrSwitch
     figures: v.File
 
 

@@ -1,11 +1,12 @@
 """All that `sklar` offers."""
 
 from ._errors import Error, InputError, Interrupted, KeywordError, ResultWarning
+from ._forecast import Forecast
 from ._from_data import backtest, compare, describe, example, example_data, fit, loglik, sample, search, simulate
-from ._from_runs import export, paths, report, risk
+from ._from_runs import export, forecast, paths, report, residuals, risk
 from ._own_density import Posterior, sample_density
 from ._result import Result
-from ._results import Description, Files, Fits, LogLikelihood, Paths, Report, Risk, Simulation
+from ._results import Description, Files, Fits, LogLikelihood, Paths, Report, Residuals, Risk, Simulation
 from ._runs import Backtest, Comparison, load, resume, summary
 
 __all__ = [
@@ -15,6 +16,7 @@ __all__ = [
     "Error",
     "Files",
     "Fits",
+    "Forecast",
     "InputError",
     "Interrupted",
     "KeywordError",
@@ -22,6 +24,7 @@ __all__ = [
     "Paths",
     "Posterior",
     "Report",
+    "Residuals",
     "Result",
     "ResultWarning",
     "Risk",
@@ -33,10 +36,12 @@ __all__ = [
     "example_data",
     "export",
     "fit",
+    "forecast",
     "load",
     "loglik",
     "paths",
     "report",
+    "residuals",
     "resume",
     "risk",
     "sample",

@@ -1,6 +1,7 @@
 """What every command's result can do."""
 
 import copy
+from abc import ABC, abstractmethod
 from collections.abc import Iterable
 from typing import Any, Literal
 
@@ -62,9 +63,17 @@ class Result:
     def _repr_html_(self) -> str:
         return _display.page(self._html_parts(), self.figures, self.warnings, self.notes)
 
+    @property
+    def _whole(self) -> Document:
+        if "shard" in self._reply.document:
+            raise InputError(
+                "a shard has no results of its own. When all are done, call `sklar.load()` on their folder"
+            )
+        return self._reply.document
+
     def _panel(self, columns: Iterable[str] | None) -> Document:
         """The document of the one set of series that has these columns."""
-        document = self._reply.document
+        document = self._whole
         wanted = set() if columns is None else set(_arguments.one("columns", columns, _values.names))
         panels = document.get("pairs", [document])
         found = [panel for panel in panels if wanted <= set(panel["series"])]
@@ -84,12 +93,12 @@ class Result:
         raise InputError(f"`model=` is {model!r}. The choices are: {', '.join(found['id'] for found in models)}")
 
 
-class DailyResult(Result):
+class DailyResult(Result, ABC):
     """A result that is a row for each day, and shows as its table."""
 
     @property
-    def table(self) -> pd.DataFrame:
-        raise NotImplementedError
+    @abstractmethod
+    def table(self) -> pd.DataFrame: ...
 
     def __repr__(self) -> str:
         return f"{super().__repr__()}\n{self.table!r}"

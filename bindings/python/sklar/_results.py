@@ -1,5 +1,6 @@
 """The results that save no work, as DataFrames."""
 
+import html
 from collections.abc import Iterable
 from pathlib import Path
 
@@ -7,6 +8,7 @@ import pandas as pd
 
 from . import _frames
 from ._call import Reply
+from ._errors import InputError
 from ._folder import Folder
 from ._frames import Document
 from ._result import DailyResult, Result
@@ -38,6 +40,17 @@ class Description(Result):
 
 class Fits(Result):
     """The models that `fit` estimated."""
+
+    def __init__(self, reply: Reply, residuals: pd.DataFrame | None) -> None:
+        super().__init__(reply)
+        self._residuals = residuals
+
+    @property
+    def residuals(self) -> pd.DataFrame:
+        """Those of the best model, as `Residuals.table`, if the fit was asked for them."""
+        if self._residuals is None:
+            raise InputError("this fit has kept no residuals. Fit again with `residuals=True`")
+        return self._residuals.copy()
 
     @property
     def table(self) -> pd.DataFrame:
@@ -100,6 +113,20 @@ class Paths(DailyResult):
         return pd.DataFrame(columns, index=_frames.days(document["days"]))
 
 
+class Residuals(DailyResult):
+    """What was said of each day on its eve, beside what happened."""
+
+    @property
+    def table(self) -> pd.DataFrame:
+        """A row for each day: `log_density`, and `NAME_mean`, `NAME_volatility`, `NAME_innovation` and `NAME_pit`."""
+        document = self._reply.document
+        parts = [(own, part) for own in document["series"] for part in ("mean", "volatility", "innovation", "pit")]
+        columns = {"log_density": document["log_density"]} | {
+            f"{own['prefix']}_{part}": own[part] for own, part in parts
+        }
+        return pd.DataFrame(columns, index=_frames.days(document["days"]), dtype=float)
+
+
 class Risk(Result):
     """Forecasts of value at risk and expected shortfall."""
 
@@ -111,8 +138,20 @@ class Risk(Result):
         )
 
     @property
+    def contributions(self) -> pd.DataFrame:
+        """Each position's part of the expected shortfall in `table`."""
+
+        def of_mixture(panel: Document) -> pd.DataFrame:
+            forecasts = panel["mixture"]["forecasts"]
+            parts = [[part["value"] for part in forecast["es_contributions"]] for forecast in forecasts]
+            index = _frames.of_records(forecasts, ["horizon", "level"]).index
+            return pd.DataFrame(_frames.numbers(parts), index=index, columns=panel["series"])
+
+        return _frames.of_panels(self._reply.document, of_mixture)
+
+    @property
     def by_model(self) -> pd.DataFrame:
-        """The same under each model."""
+        """As `table`, under each model."""
 
         def of_models(panel: Document) -> pd.DataFrame:
             rows = [{"model": model["id"], **row} for model in panel["models"] for row in model["forecasts"]]
@@ -131,7 +170,7 @@ class Files(Result):
 
 
 class Report(Result):
-    """What `report` wrote."""
+    """What `report` wrote. A notebook shows the page itself."""
 
     def __init__(self, reply: Reply, run: Folder) -> None:
         super().__init__(reply)
@@ -142,3 +181,11 @@ class Report(Result):
     def page(self) -> Path:
         """The path of the page."""
         return Path(self._reply.document["page"])
+
+    def _html_parts(self) -> list[str]:
+        if not self.page.is_file():
+            return super()._html_parts()
+        page = html.escape(self.page.read_text(encoding="utf-8"))
+        return [
+            f'<iframe sandbox srcdoc="{page}" style="width: 100%; height: 640px; border: 1px solid #8884"></iframe>'
+        ]

@@ -10,23 +10,19 @@ from . import _arguments, _arviz, _draws, _frames, _from_runs, _keywords, _value
 from ._call import Reply, call
 from ._errors import InputError, ResultWarning
 from ._folder import Folder
+from ._forecast import Forecast
 from ._frames import Document
-from ._results import Files, Paths, Report, Risk
+from ._results import Files, Paths, Report, Residuals, Risk
 from ._saved_work import Run, SavedWork, folder_of, ranking_of
 from ._signatures import with_keywords
 
 
 class _Resumable(SavedWork):
     @property
-    def _finished(self) -> Document:
-        if "shard" in self._reply.document:
-            raise InputError(
-                "a shard has no results of its own. When all are done, call `sklar.load()` on their folder"
-            )
-        return self._reply.document
-
-    def _panel(self, columns: Iterable[str] | None) -> Document:
-        return self._finished and super()._panel(columns)
+    def verdict(self) -> str:
+        """The winner, and whatever speaks against it. Of several pairs, each has a line."""
+        panels = self._whole.get("pairs", [self._whole])
+        return "\n".join(self._reply.wording(panel["verdict"]) for panel in panels)
 
     @with_keywords("report")
     def report(self, out: _values.PathLike | None = None, **keywords: Unpack[_keywords.Report]) -> Report:
@@ -48,18 +44,12 @@ class Comparison(_Resumable):
             details = ["parameters", "dependence", "persistence", "estimators"]
             return _frames.of_records(panel["models"], ["id"], without=details).rename_axis("model")
 
-        return _frames.of_panels(self._finished, ranking)
+        return _frames.of_panels(self._whole, ranking)
 
     @property
     def checks(self) -> pd.DataFrame:
         """The p-value of each check of the best model, and whether it fails."""
-        return _frames.of_panels(self._finished, lambda panel: _frames.of_named(panel.get("checks", {}), "check"))
-
-    @property
-    def verdict(self) -> str:
-        """The winner, and whatever speaks against it. Of several pairs, each has a line."""
-        panels = self._finished.get("pairs", [self._finished])
-        return "\n".join(self._reply.wording(panel["verdict"]) for panel in panels)
+        return _frames.of_panels(self._whole, lambda panel: _frames.of_named(panel.get("checks", {}), "check"))
 
     def parameters(self, model: str | None = None, *, columns: Iterable[str] | None = None) -> pd.DataFrame:
         """A model's posterior means, intervals and diagnostics."""
@@ -69,8 +59,8 @@ class Comparison(_Resumable):
         """A model's draws, indexed by chain and draw, with the columns of `export`."""
         ranking_of(self)
         chosen, pair = self._model(model, columns), None
-        if "pairs" in self._finished:
-            series = list(dict.fromkeys(name for panel in self._finished["pairs"] for name in panel["series"]))
+        if "pairs" in self._whole:
+            series = list(dict.fromkeys(name for panel in self._whole["pairs"] for name in panel["series"]))
             pair = [series.index(name) + 1 for name in self._panel(columns)["series"]]
         for folder in self._folders:
             scratch = Folder.temporary()
@@ -87,6 +77,16 @@ class Comparison(_Resumable):
     def risk(self, **keywords: Unpack[_keywords.Risk]) -> Risk:
         """Forecasts a portfolio's value at risk and expected shortfall."""
         return _from_runs.risk(self, **keywords)
+
+    @with_keywords("forecast")
+    def forecast(self, **keywords: Unpack[_keywords.Forecast]) -> Forecast:
+        """Forecasts each coming day's means, volatilities and correlations."""
+        return _from_runs.forecast(self, **keywords)
+
+    @with_keywords("residuals")
+    def residuals(self, **keywords: Unpack[_keywords.Residuals]) -> Residuals:
+        """Gives each day's mean, volatility, innovation and probability transform."""
+        return _from_runs.residuals(self, **keywords)
 
     @with_keywords("paths")
     def paths(self, **keywords: Unpack[_keywords.Paths]) -> Paths:
@@ -118,18 +118,16 @@ class Backtest(_Resumable):
         def tests(panel: Document) -> pd.DataFrame:
             return _frames.of_records(panel["methods"], ["id", "level"]).rename_axis(["method", "level"])
 
-        return _frames.of_panels(self._finished, tests)
+        return _frames.of_panels(self._whole, tests)
 
     def forecasts(self) -> pd.DataFrame:
         """Each method's forecasts at each level, indexed by date. They can be given to `backtest(score=...)`."""
-        if not all(panel["complete"] for panel in self._finished.get("pairs", [self._finished])):
+        if not all(panel["complete"] for panel in self._whole.get("pairs", [self._whole])):
             raise InputError("the backtest is unfinished. Finish it with `sklar.resume()`")
         with warnings.catch_warnings(category=ResultWarning, action="ignore"):
             # Of a finished backtest, this only writes the file.
             resume(self, progress=False)
-        forecasts = _frames.read_csv(self.folder / "forecasts.csv", texts=["date", "pair", "method"])
-        forecasts.index = _frames.days(forecasts.pop("date").tolist())
-        return forecasts
+        return _frames.read_csv(self.folder / "forecasts.csv", texts=["method", "pair"])
 
     @with_keywords("resume")
     def resume(self, **keywords: Unpack[_keywords.Resume]) -> "Backtest":

@@ -22,6 +22,9 @@ _OWN_HELP = {
     "regressors": "A frame or a file with the regressors' columns, joined on dates",
     "score": "Test the forecasts in this frame or file, which has date, method, level, return, var and perhaps es",
     "at": 'The parameters, as {"PLN_mu": 0.01, ...} or the path of such a JSON file',
+    "residuals": "True keeps the best model's residuals as the result's `residuals`. A path writes them to that file",
+    "scenarios": "True keeps joint paths of the returns as the result's `scenarios`. A path streams them to that file",
+    "study": "A TOML file with any of the settings, and priors. Keywords override it",
     "out": "Also write the result to this CSV file",
 }
 

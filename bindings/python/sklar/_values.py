@@ -79,6 +79,12 @@ def writable_folder(value: object) -> str:
     return path(value)
 
 
+def path_or_switch(value: object) -> str | bool:
+    if not isinstance(value, bool | str | os.PathLike):
+        raise TypeError("True, or the path of a file")
+    return value if isinstance(value, bool) else path(value)
+
+
 def day(value: object) -> str:
     if isinstance(value, np.datetime64):
         value = pd.Timestamp(value)
@@ -171,6 +177,7 @@ Groupings: TypeAlias = Annotated[str | Iterable[str] | None, whole_names]
 Day: TypeAlias = Annotated[str | datetime.date | None, day]
 File: TypeAlias = Annotated[PathLike | None, path]
 OutputFolder: TypeAlias = Annotated[PathLike | None, writable_folder]
+FileOrSwitch: TypeAlias = Annotated[PathLike | bool | None, path_or_switch]
 Margins: TypeAlias = Annotated[Mapping[str, str] | None, margins]
 Probabilities: TypeAlias = Annotated[Mapping[str, float] | None, probabilities]
 Parameters: TypeAlias = Annotated["PathLike | Mapping[str, float] | pd.Series[float]", parameters]

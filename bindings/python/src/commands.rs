@@ -41,6 +41,8 @@ fn work_of(command: &str, keywords: &mut Keywords, table: Option<Table>) -> PyRe
         "report" => work(requests::report(keywords)?, api::report),
         "paths" => work(requests::paths(keywords)?, api::paths),
         "risk" => work(requests::risk(keywords)?, api::risk),
+        "forecast" => work(requests::forecast(keywords)?, api::forecast),
+        "residuals" => work(requests::residuals(keywords)?, api::residuals),
         "simulate" => work(requests::simulate(keywords)?, api::simulate),
         "example" => work(requests::example(keywords)?, |request, _| api::example(request)),
         _ => work_on_data(command, requests::data(keywords, table)?, keywords)?,

@@ -21,7 +21,7 @@ impl<T: Serialize + Send + Sync> AnyOutput for api::Output<T> {
     }
 
     fn figures(&self) -> Vec<(String, String)> {
-        Vec::new()
+        self.figures()
     }
 
     fn write_tables(&self, folder: PathBuf) -> sklar::Result<Vec<PathBuf>> {
@@ -41,7 +41,7 @@ impl Output {
 #[pymethods]
 impl Output {
     fn render(&self, python: Python, format: &str) -> PyResult<String> {
-        let format = if format == "html" { Format::Markdown } else { format.parse().map_err(failure::of)? };
+        let format = format.parse().map_err(failure::of)?;
         Ok(python.detach(|| self.0.render(format)))
     }
 

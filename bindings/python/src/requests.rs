@@ -79,20 +79,20 @@ pub fn report(keywords: &mut Keywords) -> PyResult<api::ReportRequest> {
 
 pub fn paths(keywords: &mut Keywords) -> PyResult<api::PathsRequest> {
     let mut request = api::PathsRequest::new(run(keywords)?);
-    fill!(request, keywords; model, columns, kind, draws, out);
+    fill!(request, keywords; model, columns, kind, draws, out, figures);
     Ok(request)
 }
 
 pub fn fit(keywords: &mut Keywords, data: Data) -> PyResult<api::FitRequest> {
     let mut request = api::FitRequest::new(data);
     request.models = models(keywords)?;
-    fill!(request, keywords; method);
+    fill!(request, keywords; method, lags, residuals, figures);
     Ok(request)
 }
 
 pub fn describe(keywords: &mut Keywords, data: Data) -> PyResult<api::DescribeRequest> {
     let mut request = api::DescribeRequest::new(data);
-    fill!(request, keywords; lags);
+    fill!(request, keywords; lags, adf_lags, figures);
     Ok(request)
 }
 
@@ -113,7 +113,23 @@ pub fn simulate(keywords: &mut Keywords) -> PyResult<api::SimulateRequest> {
 pub fn risk(keywords: &mut Keywords) -> PyResult<api::RiskRequest> {
     let mut request = api::RiskRequest::new(run(keywords)?);
     request.ranking = ranking(keywords)?;
-    fill!(request, keywords; weights, level, horizon, simulations, seed, regressors, date_order, decimal);
+    fill!(request, keywords; weights, level, horizon, revalue, given, simulations, seed, regressors, date_order,
+        decimal);
+    Ok(request)
+}
+
+pub fn forecast(keywords: &mut Keywords) -> PyResult<api::ForecastRequest> {
+    let mut request = api::ForecastRequest::new(run(keywords)?);
+    request.ranking = ranking(keywords)?;
+    fill!(request, keywords; horizon, model, columns, simulations, seed, scenarios, figures, regressors,
+        date_order, decimal);
+    Ok(request)
+}
+
+pub fn residuals(keywords: &mut Keywords) -> PyResult<api::ResidualsRequest> {
+    let mut request = api::ResidualsRequest::new(run(keywords)?);
+    request.ranking = ranking(keywords)?;
+    fill!(request, keywords; model, columns, draws, out, figures);
     Ok(request)
 }
 
@@ -122,13 +138,14 @@ pub fn backtest(keywords: &mut Keywords, data: Data) -> PyResult<api::BacktestRe
     (request.models, request.sampler, request.ranking) =
         (models(keywords)?, sampler(keywords)?, ranking(keywords)?);
     fill!(request, keywords; weights, level, window, expanding, refit_every, days, baseline, baselines_only,
-        bayesian, simulations, run, forecasts);
+        horizon, revalue, bayesian, simulations, run, forecasts);
     Ok(request)
 }
 
 pub fn score(keywords: &mut Keywords, data: Data) -> PyResult<api::ScoreRequest> {
     let mut request = api::ScoreRequest::new(keywords.require::<PathBuf>("score")?);
     request.reading = data;
+    fill!(request, keywords; horizon);
     Ok(request)
 }
 

@@ -138,7 +138,7 @@ def test_a_study_file_names_the_data(file):
 
 
 def test_describe(prices, file):
-    assert sklar.describe(prices, lags=5).to_dict() == command(f"describe {file} --lags 5")
+    assert sklar.describe(prices, lags=5, adf_lags=2).to_dict() == command(f"describe {file} --lags 5 --adf-lags 2")
 
 
 def test_loglik(prices, file):
@@ -173,6 +173,44 @@ def test_risk_weighs_the_models_as_its_result_did(run):
     assert ours.to_dict() == command(f"risk {run.folder} --model-prior t=0.99 --simulations 5000")
 
 
+def test_conditional_and_revalued_risk(run):
+    ours = run.risk(given="PLN", revalue=True, level=0.05, simulations=20_000)
+    theirs = command(f"risk {run.folder} --given PLN --revalue --level 0.05 --simulations 20000")
+    assert ours.to_dict() == theirs
+    assert ours.table.covar.item() == theirs["mixture"]["forecasts"][0]["covar"]["value"]
+    assert ours.contributions.PLN.item() + ours.contributions.HUF.item() == pytest.approx(ours.table.es.item())
+
+
+def test_forecast(run):
+    ours = run.forecast(horizon=3, simulations=1000, scenarios=True)
+    theirs = command(f"forecast {run.folder} --horizon 3 --simulations 1000 --scenarios paths.csv --figures drawn")
+    assert ours.to_dict() == theirs
+    last = theirs["mixture"]["days"][2]
+    row = ours.table.loc[(3, "HUF")]
+    assert (row.volatility, row.lower_return) == (last["volatility"][1], last["lower"]["return"][1])
+    assert ours.by_model.loc[(theirs["models"][1]["id"], 1, "PLN"), "mean"] == theirs["models"][1]["days"][0]["mean"][0]
+    for key in ("covariance", "correlation", "hedge_ratio"):
+        assert getattr(ours, key).loc[3].to_numpy().tolist() == last[key]
+    pd.testing.assert_frame_equal(ours.scenarios, pd.read_csv("paths.csv", index_col=["scenario", "horizon"]))
+    assert ours.figures == {file.name: file.read_text() for file in Path("drawn").iterdir()}
+
+
+def test_residuals(run):
+    ours = run.residuals(draws=20)
+    assert ours.to_dict() == command(f"residuals {run.folder} --draws 20 --out residuals.csv")
+    pd.testing.assert_frame_equal(ours.table, pd.read_csv("residuals.csv", index_col="date", parse_dates=True))
+
+
+def test_the_residuals_of_a_fit(prices, file):
+    ours = sklar.fit(prices.PLN, lags=[5, 20], residuals=True)
+    assert ours.to_dict() == command(f"fit {file} --columns PLN --lags 5,20 --residuals theirs.csv")
+    pd.testing.assert_frame_equal(ours.residuals, pd.read_csv("theirs.csv", index_col="date", parse_dates=True))
+    written = sklar.fit(prices.PLN, residuals="ours.csv")
+    assert Path("ours.csv").read_text() == Path("theirs.csv").read_text()
+    with pytest.raises(sklar.InputError, match="`residuals=True`"):
+        written.residuals.head()
+
+
 def test_paths(run, prices):
     ours = run.paths(model=T_MODEL, kind="volatility", draws=20)
     line = f"paths {run.folder} --model {T_MODEL} --kind volatility --draws 20"
@@ -192,7 +230,7 @@ def test_report(run):
     Path("page.html").unlink()
     ours = run.report("page.html", tables="tables", figures="figures")
     assert ours.to_dict() == theirs
-    assert "<svg" in ours.page.read_text()
+    assert "<svg" in ours.page.read_text() and "&lt;svg" in ours._repr_html_()
 
 
 def test_backtest(prices, file):
@@ -210,6 +248,18 @@ def test_backtest(prices, file):
     assert sklar.backtest(score=ours.forecasts()).to_dict() == command("backtest --score forecasts.csv")
     with pytest.raises(sklar.InputError, match="`window=` does not go with"):
         sklar.backtest(score="forecasts.csv", window=100)
+
+
+def test_a_backtest_of_pairs_over_several_days():
+    prices = sklar.example_data().loc["2015":, ["PLN", "HUF", "CZK"]]
+    prices.to_csv("three.csv")
+    ours = sklar.backtest(prices, pairs=True, baselines_only=True, baseline="hs,ewma", window=150, horizon=2)
+    flags = "--pairs --baselines-only --baseline hs,ewma --window 150 --horizon 2 --forecasts forecasts.csv"
+    assert ours.to_dict() == command(f"backtest three.csv {flags}")
+    assert ours.table.index.get_level_values("pair").unique().tolist() == ["PLN,HUF", "PLN,CZK", "HUF,CZK"]
+    scored = sklar.backtest(score=ours.forecasts())
+    assert scored.to_dict() == command("backtest --score forecasts.csv")
+    assert scored.table.violations.tolist() == ours.table.violations.tolist()
 
 
 def test_example():
