@@ -37,7 +37,7 @@ fn main() -> sklar::Result<()> {
     request.level = vec![0.01];
     let risk = api::risk(&request, &context)?;
     show_warnings(risk.warnings());
-    let tomorrow = risk.first().mixture.forecasts[0];
+    let tomorrow = &risk.first().mixture.forecasts[0];
     println!("Tomorrow's 1% VaR is {:.2}, and its ES {:.2}.", tomorrow.var.value, tomorrow.es.value);
 
     let mut request = BacktestRequest::new(data);

@@ -3,10 +3,11 @@
 use serde::Serialize;
 
 use super::guard::Guard;
-use super::output::Output;
+use super::output::{Output, Panels};
 use crate::backtest::{Backtest, Plan};
 use crate::data::Units;
 use crate::report;
+use crate::risk::consistent::ScoreStanding;
 use crate::risk::coverage::TrafficLight;
 use crate::risk::score::Scored;
 use crate::stats::Test;
@@ -15,6 +16,11 @@ use crate::stats::Test;
 #[derive(Debug, Clone, Serialize)]
 #[non_exhaustive]
 pub struct BacktestResult {
+    /// The names of the series, if it is one of several pairs.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub pair: Option<String>,
+    /// The days that each forecast covers. It goes by the first of them.
+    pub horizon: usize,
     /// The number of days to forecast.
     pub days: usize,
     /// The first of them, as a date or a number.
@@ -27,6 +33,8 @@ pub struct BacktestResult {
     pub design: Option<BacktestDesign>,
     /// One for each level and method, by ascending level.
     pub methods: Vec<TestedMethod>,
+    /// The closing sentences, which rest on the consistent losses.
+    pub verdict: String,
 }
 
 /// How a backtest made its forecasts.
@@ -40,6 +48,8 @@ pub struct BacktestDesign {
     pub units: Units,
     /// The portfolio.
     pub weights: Vec<f64>,
+    /// Whether its positions were priced exactly.
+    pub revalue: bool,
     /// The returns that each fit saw, or the first fit of an expanding window.
     pub window: usize,
     /// Whether the window kept all earlier returns.
@@ -90,6 +100,24 @@ pub struct TestedMethod {
     pub traffic_light: Option<TrafficLight>,
     /// The mean Monte Carlo error of a day's VaR.
     pub var_nse: f64,
+    /// Engle and Manganelli's test that neither the VaR nor the last four violations foretell one.
+    pub dynamic_quantile: Test,
+    /// Its place by the pinball loss.
+    #[serde(flatten)]
+    pub standing: ScoreStanding,
+    /// By VaR and ES together.
+    pub fissler_ziegel: JointScore,
+}
+
+/// A method's record by Fissler and Ziegel's loss.
+#[derive(Debug, Clone, Copy, Serialize)]
+#[non_exhaustive]
+pub struct JointScore {
+    /// Its mean over the days with an ES below zero.
+    pub loss: f64,
+    /// Its place by that loss.
+    #[serde(flatten)]
+    pub standing: ScoreStanding,
 }
 
 impl TestedMethod {
@@ -111,6 +139,9 @@ impl TestedMethod {
             shortfall: scored.shortfall,
             traffic_light: scored.traffic_light,
             var_nse: scored.var_nse,
+            dynamic_quantile: scored.dynamic_quantile,
+            standing: scored.by_pinball,
+            fissler_ziegel: JointScore { loss: scored.fissler_ziegel, standing: scored.by_fissler_ziegel },
         }
     }
 }
@@ -121,6 +152,7 @@ impl BacktestDesign {
             series: plan.data.series.clone(),
             units: plan.data.units,
             weights: plan.portfolio.weights.clone(),
+            revalue: plan.portfolio.revalued.is_some(),
             window: plan.window,
             expanding: plan.expanding,
             refit_every: plan.refit_every,
@@ -131,15 +163,31 @@ impl BacktestDesign {
     }
 }
 
-pub(super) fn output(backtest: &Backtest, mut warnings: Vec<String>, guard: Guard) -> Output<BacktestResult> {
-    let result = BacktestResult {
+pub(super) fn output(
+    backtests: Vec<Backtest>,
+    mut warnings: Vec<String>,
+    guard: Guard,
+) -> Output<Panels<BacktestResult>> {
+    let result = |backtest: &Backtest| BacktestResult {
+        pair: backtest.pair.clone(),
+        horizon: backtest.horizon,
         days: backtest.days.len(),
         first_day: backtest.days.first().cloned(),
         last_day: backtest.days.last().cloned(),
         complete: backtest.is_complete,
         design: backtest.plan.as_ref().map(BacktestDesign::of),
         methods: backtest.methods.iter().map(|scored| TestedMethod::of(scored, backtest)).collect(),
+        verdict: report::risk::verdict(backtest),
     };
-    warnings.extend(backtest.warnings.iter().cloned());
-    Output::new(result, report::risk::sections(backtest), warnings, guard)
+    let results = Panels::new(backtests.iter().map(result).collect(), backtests[0].pair.is_some());
+    warnings.extend(Backtest::warnings_of(&backtests));
+    let sections = backtests.iter().flat_map(report::risk::sections).collect();
+    // Of the best method at each level. A report has them all.
+    let draw = move || {
+        let best = backtests
+            .iter()
+            .flat_map(|own| own.levels().map(move |rivals| (report::risk::by_score(rivals)[0], own)));
+        best.map(|(method, own)| report::figures::backtest::figure(method, own)).collect()
+    };
+    Output::new(results, sections, warnings, guard).with_figures(draw)
 }

@@ -13,7 +13,6 @@ use super::sharding::{self, ShardDone, with_resume_hint};
 use crate::Result;
 use crate::run::data_record::DataRecord;
 use crate::run::folder::Run;
-use crate::run::persistence::add_persistence;
 use crate::run::scrutiny::scrutinise;
 use crate::run::shard::Shard;
 use crate::search::choose_leaders;
@@ -142,7 +141,6 @@ pub(super) fn finish(
     let candidates =
         run.finish(call.control()).map_err(|error| with_resume_hint(error, &run.folder, None))?;
     let mut rankings = ranking.rank(candidates, &run.plan)?;
-    add_persistence(&mut rankings, call.control().observer)?;
     scrutinise(&mut rankings, call.control().observer)?;
     Ok(comparison::output(&rankings, run.plan.pairs, all_parameters, call.warnings(), guard)
         .saved_in(&run.folder))

@@ -1,14 +1,17 @@
 //! `describe`
 
+use std::path::PathBuf;
+
 use serde::Serialize;
 
 use super::context::Context;
 use super::data::Data;
-use super::guard::Guard;
+use super::guard::{self, Guard};
 use super::output::Output;
 use crate::control::spread;
 use crate::data::{self, Units};
 use crate::report::describe::Described;
+use crate::report::figures::{clustering, series};
 use crate::stats::{self, Association, Moments, Tests};
 use crate::{Error, Result};
 
@@ -18,14 +21,18 @@ use crate::{Error, Result};
 pub struct DescribeRequest {
     /// The series.
     pub data: Data,
-    /// The lags of the Ljung-Box and ARCH tests: 10 by default, and at most 500.
-    pub lags: Option<usize>,
+    /// The lags of the Ljung-Box and ARCH tests, each up to 500: 10 by default.
+    pub lags: Vec<usize>,
+    /// The lagged differences in the Dickey-Fuller test. By default AIC chooses them.
+    pub adf_lags: Option<usize>,
+    /// A folder to write the figures of the returns and of the clustering into, as SVG.
+    pub figures: Option<PathBuf>,
 }
 
 impl DescribeRequest {
     /// These data.
     pub fn new(data: Data) -> Self {
-        Self { data, lags: None }
+        Self { data, ..Self::default() }
     }
 }
 
@@ -138,10 +145,11 @@ impl Description {
 
 /// Shows what was read, its statistics and its tests.
 pub fn describe(request: &DescribeRequest, context: &Context) -> Result<Output<Description>> {
-    let lags = request.lags.unwrap_or(10);
-    if !(1..=500).contains(&lags) {
-        return Err(Error::input(format!("--lags is {lags}. Give a number from 1 to 500")));
+    let lags = stats::checked_lags(&request.lags)?;
+    if let Some(lags) = request.adf_lags.filter(|lags| *lags > 500) {
+        return Err(Error::input(format!("--adf-lags is {lags}. Give a number from 0 to 500")));
     }
+    guard::check_figures(&request.figures)?;
     context.call(|call| {
         let source = request.data.over(Default::default());
         let (loaded, joined) = request.data.read(&source, call)?;
@@ -150,9 +158,8 @@ pub fn describe(request: &DescribeRequest, context: &Context) -> Result<Output<D
             returns,
             joined: &joined,
             has_prices: !source.returns,
-            lags,
             series: spread(returns.columns(), call.control(), |series, _| {
-                stats::describe_series(series, lags, call)
+                stats::describe_series(series, &lags, request.adf_lags, call)
             })?,
             association: Association::of(returns.columns(), call.control())?,
         };
@@ -163,11 +170,13 @@ pub fn describe(request: &DescribeRequest, context: &Context) -> Result<Output<D
                 Association::MOST_SERIES
             ));
         }
-        Ok(Output::new(
-            Description::of(&described),
-            described.sections(),
-            warnings,
-            Guard { inputs: source.files },
-        ))
+        let guard = Guard { inputs: source.files };
+        let output = Output::new(Description::of(&described), described.sections(), warnings, guard);
+        let merges = described.association.map(|own| own.merges).filter(|merges| !merges.is_empty());
+        let draw = move || {
+            let tree = merges.as_ref().map(|merges| clustering::figure(loaded.returns.names(), merges));
+            [series::returns(&loaded.returns)].into_iter().chain(tree).collect()
+        };
+        output.with_figures(draw).drawn_into(&request.figures, call)
     })
 }

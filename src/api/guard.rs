@@ -109,6 +109,11 @@ fn check_file(path: &Path) -> Result<()> {
     }
 }
 
+/// The figures are written last, so a slip in their folder is found first.
+pub(super) fn check_figures(folder: &Option<PathBuf>) -> Result<()> {
+    folder.iter().try_for_each(|folder| check_folder(folder).map_err(|error| error.within("--figures")))
+}
+
 /// Whether a folder exists or can be made, and takes files. It makes nothing, so that a command that
 /// is refused later leaves no empty folder behind.
 pub(crate) fn check_folder(path: &Path) -> Result<()> {

@@ -19,6 +19,7 @@
 
 mod backtest;
 mod backtest_result;
+mod chosen;
 mod compare;
 mod comparison;
 mod context;
@@ -27,6 +28,8 @@ mod describe;
 mod example;
 mod export;
 mod fit;
+mod forecast;
+mod forecast_result;
 pub(crate) mod guard;
 pub(crate) mod in_memory;
 mod loglik;
@@ -35,6 +38,7 @@ mod output;
 mod paths;
 mod regressors;
 mod report;
+mod residuals;
 mod risk;
 mod sampling;
 mod saved;
@@ -43,7 +47,7 @@ mod sharding;
 mod simulate;
 
 pub use backtest::{BacktestRequest, ScoreRequest, backtest, backtest_shard, score};
-pub use backtest_result::{BacktestDesign, BacktestResult, TestedMethod};
+pub use backtest_result::{BacktestDesign, BacktestResult, JointScore, TestedMethod};
 pub use compare::{CompareRequest, compare, compare_shard, sample, sample_shard};
 pub use comparison::{
     Comparison, EstimatorResult, HalfLife, LongRunVolatility, ModelResult, ParameterSummary,
@@ -55,12 +59,15 @@ pub use describe::{ClusterMerge, Clustering, DescribeRequest, Description, Serie
 pub use example::{ExampleFiles, ExampleRequest, example};
 pub use export::{ExportRequest, Exported, export};
 pub use fit::{FitRequest, Fits, fit};
+pub use forecast::{ForecastRequest, forecast};
+pub use forecast_result::{Covariance, DayQuantiles, Forecast, ForecastDay, MixtureForecast, ModelForecast};
 pub use loglik::{LogLikelihood, LoglikRequest, Parameters, loglik};
 pub use models::Models;
 pub use output::{Format, Output, Panels};
 pub use paths::{PathsRequest, paths};
 pub use report::{Report, ReportRequest, report};
-pub use risk::{MixtureRisk, ModelRisk, RiskAtLevel, RiskRequest, RiskResult, risk};
+pub use residuals::{ResidualsRequest, residuals};
+pub use risk::{GivenDistress, MixtureRisk, ModelRisk, RiskAtLevel, RiskRequest, RiskResult, risk};
 pub use sampling::{RankingOptions, SamplerOptions};
 pub use saved::{ResumeRequest, Saved, SummaryRequest, resume, resume_shard, summary};
 pub use search::{search, search_shard};
@@ -72,12 +79,14 @@ pub use crate::fit::Criteria;
 pub use crate::fit::{
     Constraint, DerivedEstimate, Fit, FittedParameter, FittedPersistence, LocalFit, Method, ResidualTests,
 };
+pub use crate::risk::consistent::ScoreStanding;
 pub use crate::risk::coverage::TrafficLight;
 pub use crate::run::averaging::{Averaged, MovingDependence};
 pub use crate::run::findings::{Check, CheckPart, PriorChange, PriorSensitivity, Reweighted, Width};
 pub use crate::run::paths::{PathKind, Paths, PosteriorPath};
 pub use crate::run::ranking::Standing;
+pub use crate::run::residuals::{ResidualSeries, Residuals};
 pub use crate::run::shard::Shard;
 pub use crate::run::space::WholeSpace;
-pub use crate::stats::{Integration, LaggedTest, Moments, Test, Tests};
+pub use crate::stats::{Integration, LaggedTest, Moments, SerialTests, Test, Tests};
 pub use crate::study::covariance_choices::Switch;

@@ -4,12 +4,15 @@ use std::fmt;
 use std::ops::Deref;
 use std::path::{Path, PathBuf};
 use std::str::FromStr;
+use std::sync::Arc;
 
 use serde::Serialize;
 
+use super::context::Call;
 use super::guard::Guard;
+use crate::report::figures::Figure;
 use crate::report::table::{Section, Table};
-use crate::report::{csv, files, latex, markdown, text};
+use crate::report::{csv, files, html, latex, markdown, text};
 use crate::{Error, Result};
 
 /// How a result is written out.
@@ -25,6 +28,8 @@ pub enum Format {
     Markdown,
     /// Tables and sentences.
     Latex,
+    /// Tables and sentences, as a part of a page.
+    Html,
     /// The whole result, with its warnings.
     Json,
 }
@@ -38,8 +43,9 @@ impl FromStr for Format {
             "csv" => Ok(Self::Csv),
             "markdown" => Ok(Self::Markdown),
             "latex" => Ok(Self::Latex),
+            "html" => Ok(Self::Html),
             "json" => Ok(Self::Json),
-            _ => Err(Error::input("the choices are: text, csv, markdown, latex, json")),
+            _ => Err(Error::input("the choices are: text, csv, markdown, latex, html, json")),
         }
     }
 }
@@ -58,11 +64,37 @@ pub struct Output<T> {
     guard: Guard,
     #[serde(skip)]
     folder: Option<PathBuf>,
+    #[serde(skip)]
+    figures: Figures,
+}
+
+/// They are drawn only when they are asked for.
+#[derive(Clone)]
+struct Figures(Arc<dyn Fn() -> Vec<Figure> + Send + Sync>);
+
+impl fmt::Debug for Figures {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        out.write_str("Figures")
+    }
 }
 
 impl<T> Output<T> {
     pub(super) fn new(result: T, sections: Vec<Section>, warnings: Vec<String>, guard: Guard) -> Self {
-        Self { result, warnings, sections, guard, folder: None }
+        Self { result, warnings, sections, guard, folder: None, figures: Figures(Arc::new(Vec::new)) }
+    }
+
+    pub(super) fn with_figures(self, draw: impl Fn() -> Vec<Figure> + Send + Sync + 'static) -> Self {
+        Self { figures: Figures(Arc::new(draw)), ..self }
+    }
+
+    /// Writes the figures, if a request names a folder for them.
+    pub(super) fn drawn_into(self, folder: &Option<PathBuf>, call: &Call) -> Result<Self> {
+        if let Some(folder) = folder {
+            let paths = self.guard.write_all("--figures", folder, self.figures())?;
+            let names = Vec::from_iter(paths.iter().map(|path| path.display().to_string()));
+            call.note(&format!("wrote {}", names.join(", ")));
+        }
+        Ok(self)
     }
 
     pub(super) fn saved_in(self, folder: &Path) -> Self {
@@ -70,8 +102,8 @@ impl<T> Output<T> {
     }
 
     pub(super) fn map<U>(self, convert: impl FnOnce(T) -> U) -> Output<U> {
-        let Self { result, warnings, sections, guard, folder } = self;
-        Output { result: convert(result), warnings, sections, guard, folder }
+        let Self { result, warnings, sections, guard, folder, figures } = self;
+        Output { result: convert(result), warnings, sections, guard, folder, figures }
     }
 
     /// Reasons to distrust the result, each with its remedy. Always show them.
@@ -97,6 +129,12 @@ impl<T> Output<T> {
         })
     }
 
+    /// The result's own figures, each as a file name and its SVG. Those of a comparison are in its
+    /// [`report`](crate::api::report).
+    pub fn figures(&self) -> Vec<(String, String)> {
+        files::of_figures(&Vec::from_iter(&self.figures.0()))
+    }
+
     fn tables(&self) -> Vec<&Table> {
         let tables = self.sections.iter().filter_map(|section| match section {
             Section::Table(table) => Some(table),
@@ -118,6 +156,7 @@ impl<T: Serialize> Output<T> {
             Format::Text => text::render(&self.sections),
             Format::Markdown => markdown::render(&self.sections),
             Format::Latex => latex::render(&self.sections),
+            Format::Html => html::fragment(&self.sections),
             Format::Csv => csv::tables(&self.tables()),
             // Only a map with keys that are no strings could fail, and no result has one.
             Format::Json => serde_json::to_string_pretty(self).unwrap_or_default() + "\n",

@@ -2,15 +2,16 @@
 
 use std::path::PathBuf;
 
+use indexmap::IndexSet;
+
+use super::chosen;
 use super::context::Context;
 use super::guard::{self, Guard};
 use super::output::Output;
 use super::sampling::RankingOptions;
-use crate::error::suggestion;
 use crate::report::table::Section;
 use crate::run::folder::Run;
 use crate::run::paths::{PathKind, PathSettings, Paths, posterior_paths};
-use crate::run::ranking::{RankedModel, Ranking};
 use crate::{Error, Result, report};
 
 /// What [`paths`] takes.
@@ -23,7 +24,7 @@ pub struct PathsRequest {
     pub model: Option<String>,
     /// Which pair, in a run of pairs.
     pub columns: Vec<String>,
-    /// Empty for all that the model has.
+    /// Empty for all that the model has, but for the hedges.
     pub kind: Vec<PathKind>,
     /// The most posterior draws to use, evenly spaced over the chains: 400 by default.
     pub draws: Option<usize>,
@@ -45,42 +46,27 @@ impl Paths {
     }
 }
 
-fn chosen_model<'a>(ranking: &'a Ranking, id: Option<&str>) -> Result<&'a RankedModel> {
-    let ids: Vec<&str> = ranking.models.iter().map(|model| model.model.id.as_str()).collect();
-    let found = ranking.models.iter().find(|model| id.is_none_or(|id| id == model.model.id));
-    found.ok_or_else(|| {
-        match id.filter(|id| !ids.is_empty() && !ranking.missing.iter().any(|missing| missing == id)) {
-            Some(id) => Error::input(format!(
-                "--model is `{id}`, which the run does not have. {}",
-                suggestion(id, &ids)
-            )),
-            None => Error::input("the model has no draws yet. Go on with `sklar resume`"),
-        }
-    })
+/// Of the posterior, as `--draws` gives them.
+pub(super) fn checked_draws(draws: Option<usize>) -> Result<Option<usize>> {
+    match draws {
+        None | Some(10..=100_000) => Ok(draws),
+        Some(draws) => Err(Error::input(format!("--draws is {draws}. Give a number from 10 to 100000"))),
+    }
 }
 
 /// The posterior paths of volatilities, dependence and latent processes, with bands.
 pub fn paths(request: &PathsRequest, context: &Context) -> Result<Output<Paths>> {
-    if let Some(draws) = request.draws.filter(|draws| !(10..=100_000).contains(draws)) {
-        return Err(Error::input(format!("--draws is {draws}. Give a number from 10 to 100000")));
-    }
+    let draws = checked_draws(request.draws)?;
     context.call(|call| {
         let run = Run::open(&request.run)?;
         let guard = Guard::of_saved(&run.plan.data, &run.plan.command);
         request.out.iter().try_for_each(|path| guard.check("--out", path))?;
-        let mut panels = run.inspect(call.control())?;
-        panels.retain(|panel| request.columns.iter().all(|name| panel.returns.names().contains(name)));
-        if panels.len() != 1 {
-            return Err(Error::input(format!(
-                "--columns must pick out one set of the run's series, such as one pair of: {}",
-                run.returns.names().join(", ")
-            )));
-        }
-        let ranking = RankingOptions::default().rank(panels, &run.plan)?.remove(0);
-        let (model, defaults) = (chosen_model(&ranking, request.model.as_deref())?, PathSettings::default());
+        let (id, options) = (request.model.as_deref(), RankingOptions::default());
+        let ranking = chosen::only(chosen::rankings(&run, &request.columns, id, &options, call)?, &run)?;
+        let (model, defaults) = (&ranking.models[0], PathSettings::default());
         let settings = PathSettings {
             kinds: if request.kind.is_empty() { defaults.kinds } else { &request.kind },
-            draws: request.draws.unwrap_or(defaults.draws),
+            draws: draws.unwrap_or(defaults.draws),
             seed: run.plan.sampler.seed,
             observer: call,
         };
@@ -98,6 +84,14 @@ pub fn paths(request: &PathsRequest, context: &Context) -> Result<Output<Paths>>
         let mut warnings = call.warnings();
         warnings.extend(model.warnings.iter().map(|warning| format!("{}: {warning}", paths.id)));
         let sentence = format!("{} paths of {} over {} days.", paths.paths.len(), paths.id, paths.days.len());
-        Ok(Output::new(paths, vec![Section::Sentence(sentence)], warnings, guard))
+        let (kinds, drawn) =
+            (IndexSet::<PathKind>::from_iter(paths.paths.iter().map(|path| path.kind)), paths.clone());
+        let draw = move || {
+            kinds
+                .iter()
+                .filter_map(|&kind| report::figures::paths::figure(&drawn, kind, usize::MAX))
+                .collect()
+        };
+        Ok(Output::new(paths, vec![Section::Sentence(sentence)], warnings, guard).with_figures(draw))
     })
 }

@@ -10,13 +10,12 @@ use super::context::{Call, Context};
 use super::guard::{self, Guard};
 use super::output::Output;
 use super::sampling::RankingOptions;
-use crate::backtest::{Backtest, Folder};
+use crate::backtest::{Backtest, Portfolios};
 use crate::control::Observer;
 use crate::report::files;
 use crate::report::html::{self, Extent, Page};
 use crate::report::table::Section;
 use crate::run::folder::Run;
-use crate::run::persistence::add_persistence;
 use crate::run::scrutiny::scrutinise;
 use crate::{Error, Result};
 
@@ -76,20 +75,19 @@ impl ReportRequest {
         guard.check(flag, &out).map(|()| out)
     }
 
-    fn backtest_page(&self, backtest: &Backtest, call: &Call) -> Result<Page> {
+    fn backtest_page(&self, backtests: &[Backtest], call: &Call) -> Result<Page> {
         self.ranking.refuse_for_backtest()?;
-        if backtest.methods.iter().all(|method| method.forecasts == 0) {
+        if Backtest::have_no_forecasts(backtests) {
             return Err(Error::input(format!(
                 "{} has no forecasts yet. Go on with `sklar resume`",
                 self.run.display()
             )));
         }
-        html::backtest::page(backtest, self.extent(), call.command())
+        html::backtest::page(backtests, self.extent(), call.command())
     }
 
     fn comparison_page(&self, run: &Run, call: &Call) -> Result<Page> {
         let mut rankings = self.ranking.rank(run.inspect(call.control())?, &run.plan)?;
-        add_persistence(&mut rankings, call.control().observer)?;
         scrutinise(&mut rankings, call.control().observer)?;
         if rankings.iter().all(|ranking| ranking.models.is_empty()) {
             return Err(Error::input(format!(
@@ -115,9 +113,9 @@ impl ReportRequest {
         if self.run.is_file() {
             let (backtest, guard) = ScoreRequest::new(&self.run).read(call)?;
             Ok((self.checked_page(&guard)?, self.backtest_page(&backtest, call)?, guard))
-        } else if Folder::is_at(&self.run)? {
-            let folder = Folder::open(&self.run)?;
-            let guard = Guard::of_saved(&folder.plan.data, &folder.plan.command);
+        } else if Portfolios::is_at(&self.run)? {
+            let folder = Portfolios::open(&self.run)?;
+            let guard = Guard::of_saved(&folder.plan().data, &folder.plan().command);
             Ok((self.checked_page(&guard)?, self.backtest_page(&folder.inspect(call)?, call)?, guard))
         } else {
             let run = Run::open(&self.run)?;

@@ -12,12 +12,11 @@ use super::output::{Output, Panels};
 use super::sampling::RankingOptions;
 use super::sharding::ShardDone;
 use super::{backtest, compare};
-use crate::backtest::Folder;
+use crate::backtest::Portfolios;
 use crate::model::KernelChoice;
 use crate::model::prior::Overrides;
 use crate::run::folder::Run;
 use crate::run::other_priors::rank_under;
-use crate::run::persistence::add_persistence;
 use crate::run::scrutiny::scrutinise;
 use crate::run::shard::Shard;
 use crate::study::file::Study;
@@ -31,7 +30,7 @@ pub enum Saved {
     /// What [`compare`](crate::api::compare) or [`sample`](crate::api::sample) began.
     Comparison(Panels<Comparison>),
     /// What [`backtest`](crate::api::backtest) began.
-    Backtest(BacktestResult),
+    Backtest(Panels<BacktestResult>),
 }
 
 /// What [`resume`] takes.
@@ -62,7 +61,7 @@ impl ResumeRequest {
         Ok(run)
     }
 
-    fn open_backtest(&self) -> Result<Option<Folder>> {
+    fn open_backtest(&self) -> Result<Option<Portfolios>> {
         let folder = open_backtest(&self.run, &self.ranking, self.all_parameters)?;
         if folder.is_some() && (self.draws.is_some() || self.precision.is_some()) {
             return Err(Error::input("a backtest cannot be extended. Drop --draws and --precision"));
@@ -93,15 +92,15 @@ impl SummaryRequest {
 }
 
 /// `None` if the folder holds no backtest.
-fn open_backtest(path: &Path, ranking: &RankingOptions, all_parameters: bool) -> Result<Option<Folder>> {
-    if !Folder::is_at(path)? {
+fn open_backtest(path: &Path, ranking: &RankingOptions, all_parameters: bool) -> Result<Option<Portfolios>> {
+    if !Portfolios::is_at(path)? {
         return Ok(None);
     }
     ranking.refuse_for_backtest()?;
     if all_parameters {
         return Err(Error::input("a backtest keeps no parameters. Drop --all-parameters"));
     }
-    Folder::open(path).map(Some)
+    Portfolios::open(path).map(Some)
 }
 
 /// Finishes or extends saved work, with the same result as if it had never stopped. A backtest
@@ -109,7 +108,7 @@ fn open_backtest(path: &Path, ranking: &RankingOptions, all_parameters: bool) ->
 pub fn resume(request: &ResumeRequest, context: &Context) -> Result<Output<Saved>> {
     context.call(|call| {
         if let Some(folder) = request.open_backtest()? {
-            let guard = Guard::of_saved(&folder.plan.data, &folder.plan.command);
+            let guard = Guard::of_saved(&folder.plan().data, &folder.plan().command);
             let forecasts =
                 Some(folder.path.join("forecasts.csv")).filter(|file| guard.check("resume", file).is_ok());
             return Ok(backtest::finish(&folder, forecasts.as_deref(), guard, call)?.map(Saved::Backtest));
@@ -138,10 +137,8 @@ pub fn summary(request: &SummaryRequest, context: &Context) -> Result<Output<Sav
             if request.priors.is_some() {
                 return Err(Error::input("a backtest keeps no draws to reweight. Drop --priors"));
             }
-            let guard = Guard::of_saved(&folder.plan.data, &folder.plan.command);
-            return Ok(
-                backtest_result::output(&folder.inspect(call)?, Vec::new(), guard).map(Saved::Backtest)
-            );
+            let guard = Guard::of_saved(&folder.plan().data, &folder.plan().command);
+            return Ok(backtest_result::output(folder.inspect(call)?, Vec::new(), guard).map(Saved::Backtest));
         }
         summarise_runs(request, call).map(|output| output.map(Saved::Comparison))
     })
@@ -187,7 +184,6 @@ fn summarise_runs(request: &SummaryRequest, call: &Call) -> Result<Output<Panels
         Some((priors, file)) => rank_under(&priors, panels, &KernelChoice::of(&plan.sampler), call, rank)
             .map_err(|error| error.within(format_args!("--priors {}", file.display())))?,
     };
-    add_persistence(&mut rankings, call.control().observer)?;
     scrutinise(&mut rankings, call.control().observer)?;
     Ok(comparison::output(&rankings, plan.pairs, request.all_parameters, call.warnings(), guard))
 }

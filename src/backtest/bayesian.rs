@@ -51,8 +51,23 @@ impl Bayesian {
             let context = Context { settings: &self.evidence, seed: plan.seed, name: &name, observer };
             let (analysis, draws) = sample_in_memory(job.as_ref(), &self.sampler, context)?;
             let model = spec.bind(window, conditioning, priors)?;
+            let predictive = if spec.has_latent_processes() {
+                Predictive::filtering(
+                    model.as_ref(),
+                    &draws,
+                    &mut stream(plan.seed, &format!("filter of {name}"), 0),
+                    observer,
+                )
+            } else {
+                Predictive::of_posterior(
+                    model.as_ref(),
+                    &draws,
+                    Predictive::draws_for(plan.simulations),
+                    observer,
+                )
+            };
             Ok(Posterior {
-                predictive: Predictive::of_posterior(model.as_ref(), &draws, plan.simulations, observer)?,
+                predictive: predictive?,
                 log_evidence: analysis.evidence.preferring(self.evidence.estimator),
                 warning: analysis.warnings(self.evidence.estimator).into_iter().next(),
             })
@@ -90,7 +105,7 @@ impl Posteriors {
 
     /// Each model's forecast for `day`, and then the mixture's.
     pub fn forecast(&self, plan: &Plan, day: usize, observer: &dyn Observer) -> Result<Vec<Attempt>> {
-        let (weights, levels) = (&plan.portfolio.weights, &plan.portfolio.levels);
+        let (portfolio, levels) = (&plan.portfolio, &plan.portfolio.levels);
         let (mut attempts, mut parts, mut warning) = (Vec::new(), Vec::new(), None);
         for ((model, spec), &probability) in self.models.iter().zip(&plan.models).zip(&self.probabilities) {
             if probability.is_nan() {
@@ -106,8 +121,8 @@ impl Posteriors {
             // The mixture's error takes its parts as independent, so they do not share a stream.
             let mut rng = stream(plan.seed, &format!("backtest {}", spec.id()), day as u64);
             let returns =
-                model.predictive.simulate(weights, &[1], plan.simulations, &mut rng, observer)?.remove(0);
-            let tail_index = model.predictive.tail_index(weights, 1);
+                model.predictive.simulate(portfolio, plan.horizon, plan.simulations, &mut rng, observer)?;
+            let tail_index = model.predictive.tail_index(portfolio, plan.horizon);
             let risks = Risk::of_mixture(&[Component::alone(&returns, tail_index)], levels);
             attempts.push(Attempt::made(risks, model.warning.clone()));
             if probability >= Self::NOTABLE {

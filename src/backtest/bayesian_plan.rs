@@ -44,7 +44,6 @@ impl Bayesian {
     ) -> Result<Self> {
         study.sampler.check()?;
         study.evidence.check()?;
-        study.check_prior_keys(returns)?;
         let (mut recorded_priors, regressors) = (Vec::new(), returns.regressors().terms());
         for model in models {
             model.check_has_likelihood().map_err(|_| {

@@ -14,37 +14,46 @@ use crate::risk::baseline::{Baseline, FilteredHistory, ewma};
 use crate::risk::{Portfolio, Predictive, Risk};
 use crate::{Result, Returns};
 
+/// The portfolio's return on each day, and over the horizon that begins with each.
+type Realised = [Vec<f64>; 2];
+
 /// A method that stands alone, between two refits.
 enum Forecaster {
     Model(Predictive),
     FilteredHistory(FilteredHistory),
-    /// A rule without parameters, from the portfolio's returns in the window and the levels.
-    Rule(fn(&[f64], &[f64]) -> Vec<Risk>),
+    History,
+    Ewma,
 }
 
 impl Forecaster {
     fn of_baseline(baseline: Baseline, refit: &mut Refit) -> Result<Fitted<Self>> {
-        let rule = |rule| Ok(Fitted { value: Self::Rule(rule), warning: None, is_on_bound: false });
+        let rule = |value| Ok(Fitted { value, warning: None, is_on_bound: false });
         match (baseline, covariance_spec(baseline).map(ModelSpec::Covariance)) {
             (_, Some(spec)) => Ok(refit.model(&spec, spec.return_lags())?.map(Self::Model)),
             (Baseline::FilteredHistorical, _) => Ok(refit.filtered_history()?.map(Self::FilteredHistory)),
-            (Baseline::Ewma, _) => rule(ewma),
-            _ => rule(Risk::of_history),
+            (Baseline::Ewma, _) => rule(Self::Ewma),
+            _ => rule(Self::History),
         }
     }
 
-    /// `past` holds the portfolio's returns in the window before `day`.
-    fn forecast(&self, plan: &Plan, past: &[f64], day: usize, observer: &dyn Observer) -> Result<Vec<Risk>> {
+    fn forecast(
+        &self,
+        plan: &Plan,
+        [daily, summed]: &Realised,
+        day: usize,
+        observer: &dyn Observer,
+    ) -> Result<Vec<Risk>> {
+        let (Plan { portfolio, horizon, simulations, .. }, window) = (plan, plan.window_before(day));
+        // All models draw from one stream, so that less of the gap between them is noise.
+        let rng = || stream(plan.seed, "backtest", day as u64);
         match self {
-            // All models draw from one stream, so that less of the gap between them is noise.
-            Self::Model(model) => model.tomorrow(
-                &plan.portfolio,
-                plan.simulations,
-                &mut stream(plan.seed, "backtest", day as u64),
-                observer,
-            ),
-            Self::FilteredHistory(history) => Ok(history.tomorrow(&plan.portfolio, past.len())),
-            Self::Rule(rule) => Ok(rule(past, &plan.portfolio.levels)),
+            Self::Model(model) => model.risks(portfolio, *horizon, *simulations, &mut rng(), observer),
+            Self::FilteredHistory(own) => {
+                Ok(own.risks(portfolio, window.len(), *horizon, *simulations, &mut rng()))
+            }
+            // Only the sums that have ended by the eve of the day are known.
+            Self::History => Ok(Risk::of_history(&summed[window.start..=day - horizon], &portfolio.levels)),
+            Self::Ewma => Ok(ewma(&daily[window], *horizon, &portfolio.levels)),
         }
     }
 
@@ -52,7 +61,7 @@ impl Forecaster {
         match self {
             Self::Model(model) => model.observe(returns),
             Self::FilteredHistory(history) => history.observe(returns),
-            Self::Rule(_) => {}
+            Self::History | Self::Ewma => {}
         }
     }
 }
@@ -88,7 +97,7 @@ impl Methods {
     fn forecast(
         &self,
         plan: &Plan,
-        past: &[f64],
+        realised: &Realised,
         day: usize,
         observer: &dyn Observer,
     ) -> Result<Vec<Attempt>> {
@@ -99,7 +108,7 @@ impl Methods {
         for method in &self.others {
             attempts.push(match method {
                 Ok(Fitted { value, warning, is_on_bound }) => {
-                    Attempt::made(value.forecast(plan, past, day, observer)?, warning.clone())
+                    Attempt::made(value.forecast(plan, realised, day, observer)?, warning.clone())
                         .with_bound(*is_on_bound)
                 }
                 Err(error) => Attempt::failed(error),
@@ -114,10 +123,9 @@ impl Methods {
     }
 }
 
-/// `realised` holds the portfolio's return on every day of `returns`.
 pub(super) fn compute(
     plan: &Plan,
-    (returns, realised): (&Returns, &[f64]),
+    (returns, realised): (&Returns, &Realised),
     days: Range<usize>,
     observer: &dyn Observer,
 ) -> Result<Block> {
@@ -127,7 +135,7 @@ pub(super) fn compute(
             Methods::fit(plan, &returns.window(plan.window_before(first)), first, &mut starts, observer)?;
         for day in first..days.end.min(first + plan.refit_every) {
             observer.stop_if_asked()?;
-            block.push(methods.forecast(plan, &realised[plan.window_before(day)], day, observer)?);
+            block.push(methods.forecast(plan, realised, day, observer)?);
             methods.observe(&Portfolio::day(returns, day));
             observer.advance(1);
         }
@@ -153,7 +161,7 @@ mod tests {
             let study: Study = toml::from_str(&format!("{common}{own}")).unwrap();
             let plan =
                 Plan::new(&study, &returns, DataRecord::new(&returns, Vec::new(), &[]), Vec::new()).unwrap();
-            let realised = plan.portfolio.returns(&returns);
+            let realised = [1, 1].map(|days| plan.portfolio.returns(&returns, days));
             assert_interruptible(
                 500,
                 || (),

@@ -15,12 +15,12 @@ use crate::run::shard::Shard;
 use crate::store::disk::{Lock, make_folder};
 use crate::store::frame::{Found, Header};
 use crate::store::identity;
-use crate::store::manifest::{Manifest, kind_in, refuse_differences};
+use crate::store::manifest::{Manifest, refuse_differences};
 use crate::{Proposal, Result, Returns};
 
-const KIND: &str = "backtest";
+pub(super) const KIND: &str = "backtest";
 
-pub(crate) struct Folder {
+pub(super) struct Folder {
     pub path: PathBuf,
     pub plan: Plan,
     returns: Returns,
@@ -63,10 +63,6 @@ impl Folder {
             returns,
             identity: identity(&fixed_settings),
         })
-    }
-
-    pub fn is_at(path: &Path) -> Result<bool> {
-        Ok(kind_in(path)?.as_deref() == Some(KIND))
     }
 
     pub fn open(path: &Path) -> Result<Self> {
@@ -119,11 +115,11 @@ impl Folder {
         Ok(None)
     }
 
-    /// Computes the shard's blocks that are not there yet.
-    pub fn complete(&self, shard: Shard, control: Control) -> Result<()> {
+    /// Computes the shard's blocks that are not there yet. The shards have been dealt `earlier` blocks of other folders.
+    pub fn complete(&self, shard: Shard, earlier: usize, control: Control) -> Result<()> {
         let mut pending: Vec<(usize, Range<usize>)> = Vec::new();
         for (index, days) in
-            self.plan.blocks().into_iter().enumerate().filter(|(index, _)| shard.owns(*index))
+            self.plan.blocks().into_iter().enumerate().filter(|(index, _)| shard.owns(earlier + index))
         {
             let warn = |damage| control.observer.warn(format!("{damage}, so its days are forecast again"));
             let is_due = match self.read_block(index, warn)? {
@@ -140,7 +136,7 @@ impl Folder {
         // Shares that overlap write the same bytes, so the lock only spares a command given twice.
         let _claim = Lock::take(&self.path.join(format!("shard_{shard}.lock").replace('/', "_of_")))?;
         control.observer.begin("windows", pending.iter().map(|(_, days)| days.len() as u64).sum());
-        let realised = self.plan.portfolio.returns(&self.returns);
+        let realised = [1, self.plan.horizon].map(|days| self.plan.portfolio.returns(&self.returns, days));
         let do_block = |(index, days): &(usize, Range<usize>), control: Control| {
             let block =
                 block::compute(&self.plan, (&self.returns, &realised), days.clone(), control.observer)?;
@@ -156,7 +152,7 @@ impl Folder {
     /// Tests the forecasts that are there.
     pub fn inspect(&self, observer: &dyn Observer) -> Result<Backtest> {
         let (mut warnings, mut days) = (self.plan.data.warnings.clone(), Vec::new());
-        let realised = self.plan.portfolio.returns(&self.returns);
+        let realised = self.plan.portfolio.returns(&self.returns, 1);
         for (index, span) in self.plan.blocks().into_iter().enumerate() {
             observer.stop_if_asked()?;
             let warn = |damage| warnings.push(format!("{damage}. `sklar resume` forecasts its days again"));

@@ -9,10 +9,11 @@ mod bayesian_plan;
 mod block;
 mod folder;
 mod plan;
+mod portfolios;
 mod refit;
 mod superseded;
 mod tally;
 
-pub(crate) use folder::Folder;
 pub(crate) use plan::Plan;
+pub(crate) use portfolios::Portfolios;
 pub(crate) use tally::Backtest;

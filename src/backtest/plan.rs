@@ -10,9 +10,10 @@ use super::bayesian_plan::Bayesian;
 use crate::model::covariance::{CovarianceSpec, Recursion};
 use crate::model::prior::{Overrides, Scales};
 use crate::model::spec::ModelSpec;
-use crate::risk::Portfolio;
 use crate::risk::baseline::Baseline;
+use crate::risk::{Portfolio, Risk, check_horizon};
 use crate::run::data_record::DataRecord;
+use crate::run::risk_forecast::check_paths;
 use crate::study::backtest::BacktestSettings;
 use crate::study::file::Study;
 use crate::study::suitability;
@@ -37,6 +38,9 @@ pub(crate) struct Plan {
     pub command: Vec<String>,
     pub data: DataRecord,
     pub portfolio: Portfolio,
+    /// The days over which each return is summed. A forecast goes by the first of them.
+    #[serde(default = "one_day")]
+    pub horizon: usize,
     /// The returns that a fit sees, lags included. An expanding window has at least so many.
     pub window: usize,
     pub expanding: bool,
@@ -56,19 +60,29 @@ pub(crate) struct Plan {
     pub bayesian: Option<Bayesian>,
 }
 
+fn one_day() -> usize {
+    1
+}
+
 impl BacktestSettings {
     /// The window, and the first day to forecast among so many returns.
-    fn span(&self, returns: usize) -> Result<(usize, usize)> {
+    fn span(&self, returns: usize, horizon: usize) -> Result<(usize, usize)> {
         let window = self.window.unwrap_or(DEFAULT_WINDOW);
         if window < SHORTEST_WINDOW {
             return Err(Error::input(format!("--window is {window}. Give at least {SHORTEST_WINDOW} days")));
         }
-        let left = returns.saturating_sub(window);
+        if 2 * horizon > window {
+            return Err(Error::input(format!(
+                "--horizon is {horizon}, and --window only {window}. Make the window twice as long at least"
+            )));
+        }
+        let end = (returns + 1).saturating_sub(horizon);
+        let left = end.saturating_sub(window);
         match self.days.unwrap_or(left) {
             _ if left == 0 => Err(Error::input(format!(
                 "--window is {window} and there are {returns} returns, which leaves no day to forecast. Lower it, or give a longer period"
             ))),
-            days if (1..=left).contains(&days) => Ok((window, returns - days)),
+            days if (1..=left).contains(&days) => Ok((window, end - days)),
             days => Err(Error::input(format!(
                 "--days is {days}, and {left} returns follow the first window. Give a number from 1 to {left}, or lower --window"
             ))),
@@ -95,12 +109,6 @@ pub(super) fn covariance_spec(baseline: Baseline) -> Option<CovarianceSpec> {
 
 fn models_of(study: &Study, returns: &Returns) -> Result<Vec<ModelSpec>> {
     let settings = &study.backtest;
-    if study.models.pairs {
-        return Err(Error::input(
-            "a backtest has one portfolio. Drop --pairs, and choose its series with --columns",
-        ));
-    }
-    study.panels(returns.names())?;
     match settings.baselines_only {
         false => study.grid(returns.names()),
         true if settings.baseline.is_empty() => {
@@ -113,28 +121,50 @@ fn models_of(study: &Study, returns: &Returns) -> Result<Vec<ModelSpec>> {
     }
 }
 
+/// A warning about regressors that are not known on the eve of a forecast.
+fn look_ahead(study: &Study, horizon: usize) -> Option<String> {
+    let terms = study.models.terms();
+    let unknown = terms.iter().filter(|term| term.lag < horizon).map(|term| format!("`{term}`"));
+    let unknown = Vec::from_iter(IndexSet::<String>::from_iter(unknown)).join(" and ");
+    (!unknown.is_empty()).then(|| match horizon {
+        1 => format!(
+            "each forecast uses the same day's value of {unknown}. That looks ahead unless it is known the day before, as a \
+             calendar is. For yesterday's value, add :1 to the name"
+        ),
+        _ => format!(
+            "each forecast uses the values of {unknown} on the days that it covers. That looks ahead unless they are known \
+             beforehand, as a calendar is. For values that are, give a lag of :{horizon}"
+        ),
+    })
+}
+
+/// A warning if, over all the days, the sum of log returns has other quantiles than the positions' own return.
+fn misstatement(portfolio: &Portfolio, returns: &Returns, horizon: usize) -> Option<String> {
+    let exact = portfolio.revaluing(returns.units()).filter(|_| portfolio.revalued.is_none())?;
+    let [summed, exact] =
+        [portfolio, &exact].map(|own| Risk::of_history(&own.returns(returns, horizon), &own.levels));
+    let at =
+        |place: usize| Portfolio::misstatement(portfolio.levels[place], summed[place].var, exact[place].var);
+    (0..summed.len()).find_map(at).map(|warning| format!("over all the days {warning}"))
+}
+
 impl Plan {
     /// The id of the forecasts that average over the models.
     pub const MIXTURE: &str = "mixture";
 
     pub fn new(study: &Study, returns: &Returns, mut data: DataRecord, command: Vec<String>) -> Result<Self> {
         let settings = &study.backtest;
-        let portfolio = Portfolio::new(&settings.weights, &settings.level, returns.names())?;
-        let (window, first_day) = settings.span(returns.days())?;
+        let portfolio = Portfolio::new(&settings.weights, &settings.level, returns.names())?
+            .revalued_if(settings.revalue, returns.units())?;
+        let horizon = check_horizon(settings.horizon.unwrap_or(1))?;
+        let (window, first_day) = settings.span(returns.days(), horizon)?;
         let (models, refit_every) =
-            (models_of(study, returns)?, settings.refit_every(returns.days() - first_day)?);
+            (models_of(study, returns)?, settings.refit_every(returns.days() + 1 - horizon - first_day)?);
         let baselines = Vec::from_iter(IndexSet::<Baseline>::from_iter(settings.baseline.iter().copied()));
         let conditioning = study.models.conditioning(&models)?;
         if window.saturating_sub(conditioning) < SHORTEST_WINDOW {
             return Err(Error::input(format!(
                 "--window is {window}, of which {conditioning} only serve as lags, and a model needs {SHORTEST_WINDOW} days. Raise it"
-            )));
-        }
-        if let Some(model) = models.iter().find(|model| model.has_latent_processes()) {
-            return Err(Error::input(format!(
-                "{} has latent processes, which a backtest does not follow from day to day. Use --covariance sbekk or dcc, \
-                 or forecast with `sklar risk`",
-                model.id()
             )));
         }
         if !models.is_empty() {
@@ -150,17 +180,8 @@ impl Plan {
         if bayesian.is_some() {
             data.warnings.extend(suitability::warnings(returns, &models, &Scales::of(returns)));
         }
-        let terms = study.models.terms();
-        let same_day = IndexSet::<String>::from_iter(
-            terms.iter().filter(|term| term.lag == 0).map(|term| format!("`{term}`")),
-        );
-        if !same_day.is_empty() && !models.is_empty() {
-            data.warnings.push(format!(
-                "each forecast uses the same day's value of {}. That looks ahead unless it is known the day before, as a \
-                 calendar is. For yesterday's value, add :1 to the name",
-                Vec::from_iter(same_day).join(" and ")
-            ));
-        }
+        data.warnings.extend(look_ahead(study, horizon).filter(|_| !models.is_empty()));
+        data.warnings.extend(misstatement(&portfolio, returns, horizon));
         let resamples =
             baselines.iter().any(|own| matches!(own, Baseline::Historical | Baseline::FilteredHistorical));
         if resamples && (window as f64) * portfolio.levels[0] < 1.0 {
@@ -169,12 +190,13 @@ impl Plan {
                 portfolio.levels[0]
             ));
         }
-        let plan = Self {
+        Ok(Self {
             sklar: env!("CARGO_PKG_VERSION").into(),
             command,
             data,
-            simulations: portfolio.simulations(settings.simulations, DEFAULT_SIMULATIONS)?,
+            simulations: portfolio.simulations(settings.simulations, DEFAULT_SIMULATIONS, false)?,
             portfolio,
+            horizon,
             window,
             expanding: settings.expanding,
             refit_every,
@@ -196,21 +218,21 @@ impl Plan {
             models,
             baselines,
             bayesian,
-        };
-        plan.check_size().map(|()| plan)
+        })
     }
 
-    fn check_size(&self) -> Result<()> {
-        let forecasts = self.days().len() * self.method_ids().len() * self.portfolio.levels.len();
+    /// Of all the portfolios of one backtest.
+    pub(super) fn check_size<'a>(plans: impl Iterator<Item = &'a Self> + Clone) -> Result<()> {
+        let of_plan = |plan: &Self| plan.days().len() * plan.method_ids().len() * plan.portfolio.levels.len();
+        let forecasts: usize = plans.clone().map(of_plan).sum();
         if forecasts > MOST_FORECASTS {
             return Err(Error::input(format!(
                 "that would be {forecasts} forecasts, and the limit is {MOST_FORECASTS}. Give fewer models or levels, or lower --days"
             )));
         }
-        if self.bayesian.is_some() {
-            crate::run::forecast::check_paths(self.models.len() * self.simulations)?;
-        }
-        Ok(())
+        plans
+            .filter(|plan| plan.bayesian.is_some())
+            .try_for_each(|plan| check_paths(plan.models.len() * plan.simulations))
     }
 
     /// The models, their mixture if there is one, and the baselines.
@@ -226,13 +248,13 @@ impl Plan {
 
     /// The indices of the returns that are forecast.
     pub fn days(&self) -> Range<usize> {
-        self.first_day..self.data.returns
+        self.first_day..self.data.returns + 1 - self.horizon
     }
 
     pub fn blocks(&self) -> Vec<Range<usize>> {
         self.days()
             .step_by(self.block_days)
-            .map(|first| first..self.data.returns.min(first + self.block_days))
+            .map(|first| first..self.days().end.min(first + self.block_days))
             .collect()
     }
 
@@ -244,7 +266,7 @@ impl Plan {
     /// All that shapes the forecasts, which a folder therefore cannot change. Its hash is in the
     /// blocks' files, so neither its keys nor their order may change within a format version.
     pub fn fixed_settings(&self) -> Value {
-        self.data.fixed_with(json!({
+        let mut fixed = self.data.fixed_with(json!({
             "--weights": self.portfolio.weights,
             "--level": self.portfolio.levels,
             "--window": self.window,
@@ -258,6 +280,13 @@ impl Plan {
             "--condition-on": self.conditioning,
             "methods": self.method_ids(),
             "--bayesian": self.bayesian.as_ref().map(Bayesian::fixed_settings),
-        }))
+        }));
+        if self.horizon > 1 {
+            fixed["--horizon"] = self.horizon.into();
+        }
+        if self.portfolio.revalued.is_some() {
+            fixed["--revalue"] = true.into();
+        }
+        fixed
     }
 }

@@ -16,6 +16,9 @@ use crate::api::{self, BacktestRequest, ScoreRequest};
 #[derive(Args)]
 #[command(next_help_heading = "Backtest")]
 struct DesignFlags {
+    /// The days that each forecast covers, up to 250; one is still made every day [default: 1]
+    #[arg(long, value_name = "DAYS", allow_negative_numbers = true)]
+    horizon: Option<usize>,
     /// The returns that each fit sees [default: 500]
     #[arg(long, value_name = "DAYS")]
     window: Option<usize>,
@@ -34,7 +37,7 @@ struct DesignFlags {
     /// Test the baselines and no model
     #[arg(long)]
     baselines_only: bool,
-    /// Sample the posteriors at each refit in place of IFM, and test their mixture too
+    /// Sample the posteriors at each refit in place of IFM, and test their mixture too; latent processes imply it
     #[arg(long)]
     bayesian: bool,
     /// Paths for each model and day [default: 10000, more at levels below 0.01]
@@ -54,7 +57,7 @@ pub(super) struct Flags {
         long,
         value_name = "FILE.csv",
         conflicts_with_all = ["forecasts", "run", "shard", "window", "expanding", "refit_every", "days", "baseline",
-            "baselines_only", "bayesian", "simulations", "weights", "level", "from", "to", "study", "copula",
+            "baselines_only", "bayesian", "simulations", "weights", "level", "revalue", "from", "to", "study", "copula",
             "in_mean", "in_variance", "regressors"]
     )]
     score: Option<PathBuf>,
@@ -80,7 +83,7 @@ pub(super) struct Flags {
 pub(super) fn run(flags: Flags) -> Result<()> {
     let (saving, output, design) = (flags.saving, flags.output, flags.design);
     if let Some(forecasts) = flags.score {
-        let request = ScoreRequest { forecasts, reading: flags.data.into() };
+        let request = ScoreRequest { forecasts, reading: flags.data.into(), horizon: design.horizon };
         return output.emit(&saving.run(|context| api::score(&request, context))?);
     }
     let request = BacktestRequest {
@@ -88,6 +91,8 @@ pub(super) fn run(flags: Flags) -> Result<()> {
         models: flags.models.into(),
         weights: design.portfolio.weights,
         level: design.portfolio.level,
+        revalue: design.portfolio.revalue,
+        horizon: design.horizon,
         window: design.window,
         expanding: design.expanding,
         refit_every: design.refit_every,

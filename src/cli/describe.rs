@@ -1,5 +1,7 @@
 //! `sklar describe`
 
+use std::path::PathBuf;
+
 use clap::Args;
 
 use super::data_flags::DataFlags;
@@ -11,8 +13,14 @@ use crate::api::{self, DescribeRequest};
 #[derive(Args)]
 pub(super) struct Flags {
     /// The lags of the Ljung-Box and ARCH tests [default: 10]
+    #[arg(long, value_delimiter = ',', value_name = "LIST")]
+    lags: Vec<usize>,
+    /// The lagged differences in the Dickey-Fuller test [default: chosen by AIC]
     #[arg(long, value_name = "N")]
-    lags: Option<usize>,
+    adf_lags: Option<usize>,
+    /// Write figures of the returns and of the clustering into this folder, as SVG
+    #[arg(long, value_name = "DIR")]
+    figures: Option<PathBuf>,
     #[command(flatten)]
     data: DataFlags,
     #[command(flatten)]
@@ -22,6 +30,11 @@ pub(super) struct Flags {
 }
 
 pub(super) fn run(flags: Flags) -> Result<()> {
-    let request = DescribeRequest { data: flags.data.into(), lags: flags.lags };
+    let request = DescribeRequest {
+        data: flags.data.into(),
+        lags: flags.lags,
+        adf_lags: flags.adf_lags,
+        figures: flags.figures,
+    };
     flags.output.emit(&flags.threads.run(|context| api::describe(&request, context))?)
 }

@@ -1,5 +1,7 @@
 //! `sklar fit`
 
+use std::path::PathBuf;
+
 use clap::Args;
 
 use super::data_flags::DataFlags;
@@ -15,6 +17,15 @@ pub(super) struct Flags {
     /// Gaussian quasi-likelihood of bilinear margins [default: ifm]
     #[arg(long, value_name = "NAME", value_parser = method)]
     method: Option<Method>,
+    /// The lags of the residuals' Ljung-Box and ARCH tests [default: 10]
+    #[arg(long, value_delimiter = ',', value_name = "LIST")]
+    lags: Vec<usize>,
+    /// Write the residuals of the model with the least BIC, as `sklar residuals` does
+    #[arg(long, value_name = "FILE.csv")]
+    residuals: Option<PathBuf>,
+    /// Write figures of its volatilities, and of any Pareto tails, into this folder as SVG
+    #[arg(long, value_name = "DIR")]
+    figures: Option<PathBuf>,
     #[command(flatten)]
     data: DataFlags,
     #[command(flatten)]
@@ -30,6 +41,13 @@ fn method(name: &str) -> Result<Method> {
 }
 
 pub(super) fn run(flags: Flags) -> Result<()> {
-    let request = FitRequest { data: flags.data.into(), models: flags.models.into(), method: flags.method };
+    let request = FitRequest {
+        data: flags.data.into(),
+        models: flags.models.into(),
+        method: flags.method,
+        lags: flags.lags,
+        residuals: flags.residuals,
+        figures: flags.figures,
+    };
     flags.output.emit(&flags.threads.run(|context| api::fit(&request, context))?)
 }

@@ -8,11 +8,13 @@ mod describe;
 mod example;
 mod export;
 mod fit;
+mod forecast;
 mod loglik;
 mod model_flags;
 mod output;
 mod paths;
 mod report;
+mod residuals;
 mod resume;
 mod risk;
 mod sampler_flags;
@@ -65,7 +67,7 @@ enum Command {
         after_help = "Example:\n  sklar report chains/long --out report.html --tables tables --figures figures"
     )]
     Report(report::Flags),
-    /// Write the posterior paths of volatilities, correlations and latent processes
+    /// Write the posterior paths of volatilities, correlations, hedges and latent processes
     #[command(after_help = "Example:\n  sklar paths chains/long")]
     Paths(paths::Flags),
     /// Estimate models by maximum likelihood, with standard errors
@@ -86,6 +88,14 @@ enum Command {
         after_help = "Example:\n  sklar simulate --copula t --at models/parameters.json --days 1000 --out simulated.csv"
     )]
     Simulate(simulate::Flags),
+    /// Forecast means, volatilities, correlations and hedges from a run, and write scenarios
+    #[command(
+        after_help = "Example:\n  sklar forecast chains/long --horizon 20 --scenarios scenarios.csv --figures figures"
+    )]
+    Forecast(forecast::Flags),
+    /// Write each day's mean, volatility, innovation and probability transform under a run
+    #[command(after_help = "Example:\n  sklar residuals chains/long --out residuals.csv")]
+    Residuals(residuals::Flags),
     /// Forecast value at risk and expected shortfall from a run
     #[command(after_help = "Example:\n  sklar risk chains/long --weights 0.5,0.5 --level 0.01,0.05")]
     Risk(risk::Flags),
@@ -118,6 +128,8 @@ fn run(command: Command) -> Result<()> {
         Command::Describe(flags) => describe::run(flags),
         Command::Loglik(flags) => loglik::run(flags),
         Command::Simulate(flags) => simulate::run(flags),
+        Command::Forecast(flags) => forecast::run(flags),
+        Command::Residuals(flags) => residuals::run(flags),
         Command::Risk(flags) => risk::run(flags),
         Command::Backtest(flags) => backtest::run(flags),
         Command::Example(flags) => example::run(flags),

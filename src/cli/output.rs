@@ -26,7 +26,7 @@ pub(super) struct OutputFlags {
 }
 
 fn format() -> impl TypedValueParser<Value = Format> {
-    PossibleValuesParser::new(["text", "csv", "markdown", "latex", "json"])
+    PossibleValuesParser::new(["text", "csv", "markdown", "latex", "html", "json"])
         .try_map(|name| name.parse::<Format>())
 }
 

@@ -19,7 +19,8 @@ pub(super) struct Flags {
     /// Which pair, in a run of --pairs
     #[arg(long, value_delimiter = ',', value_name = "A,B")]
     columns: Vec<String>,
-    /// volatility, correlation, tau, lambda_lower, lambda_upper, regime or latent [default: all that the model has]
+    /// volatility, correlation, tau, lambda_lower, lambda_upper, regime, latent, hedge_ratio or minimum_variance
+    /// [default: all that the model has, but for the last two]
     #[arg(long, value_delimiter = ',', value_name = "LIST", value_parser = kind)]
     kind: Vec<PathKind>,
     /// The most posterior draws to use, evenly spaced over the chains [default: 400]
@@ -38,7 +39,8 @@ pub(super) struct Flags {
 fn kind(name: &str) -> Result<PathKind> {
     serde_json::from_value(name.into()).map_err(|_| {
         Error::input(
-            "the choices are: volatility, correlation, tau, lambda_lower, lambda_upper, regime, latent",
+            "the choices are: volatility, correlation, tau, lambda_lower, lambda_upper, regime, latent, hedge_ratio, \
+             minimum_variance",
         )
     })
 }

@@ -19,6 +19,25 @@ pub(super) struct PortfolioFlags {
     /// Probabilities of the tail: a 99% VaR has level 0.01 [default: 0.01,0.05]
     #[arg(long, alias = "levels", value_delimiter = ',', value_name = "LIST", allow_negative_numbers = true)]
     pub level: Vec<f64>,
+    /// Price the positions exactly, in place of summing their log returns
+    #[arg(long)]
+    pub revalue: bool,
+}
+
+#[derive(Args)]
+pub(super) struct FutureFlags {
+    /// The seed of the paths [default: the run's]
+    #[arg(long, value_name = "N")]
+    pub seed: Option<u64>,
+    /// The regressors of the days to come, a row a day, where their lags do not make them known
+    #[arg(long, value_name = "FILE")]
+    pub regressors: Option<PathBuf>,
+    /// The order of day, month and year in that file, where its dates leave it open
+    #[arg(long, value_name = "dmy|mdy|ymd", requires = "regressors", hide_short_help = true)]
+    pub date_order: Option<DateOrder>,
+    /// Its decimal mark, likewise
+    #[arg(long, value_name = "point|comma", requires = "regressors", hide_short_help = true)]
+    pub decimal: Option<Decimal>,
 }
 
 #[derive(Args)]
@@ -36,21 +55,14 @@ pub(super) struct Flags {
         allow_negative_numbers = true
     )]
     horizon: Vec<usize>,
-    /// Paths for each model [default: 200000, more at very low levels]
+    /// Add CoVaR and CoES: the risk given that this series is at or below its own VaR
+    #[arg(long, value_name = "NAME")]
+    given: Option<String>,
+    /// Paths for each model [default: 200000, more at very low levels and with --given]
     #[arg(long, value_name = "N")]
     simulations: Option<usize>,
-    /// The seed of the paths [default: the run's]
-    #[arg(long, value_name = "N")]
-    seed: Option<u64>,
-    /// The regressors of the days to come, a row a day, where their lags do not make them known
-    #[arg(long, value_name = "FILE")]
-    regressors: Option<PathBuf>,
-    /// The order of day, month and year in that file, where its dates leave it open
-    #[arg(long, value_name = "dmy|mdy|ymd", requires = "regressors", hide_short_help = true)]
-    date_order: Option<DateOrder>,
-    /// Its decimal mark, likewise
-    #[arg(long, value_name = "point|comma", requires = "regressors", hide_short_help = true)]
-    decimal: Option<Decimal>,
+    #[command(flatten)]
+    future: FutureFlags,
     #[command(flatten)]
     ranking: RankingFlags,
     #[command(flatten)]
@@ -64,13 +76,15 @@ pub(super) fn run(flags: Flags) -> Result<()> {
         run: flags.run,
         weights: flags.portfolio.weights,
         level: flags.portfolio.level,
+        revalue: flags.portfolio.revalue,
+        given: flags.given,
         horizon: flags.horizon,
         simulations: flags.simulations,
-        seed: flags.seed,
+        seed: flags.future.seed,
         ranking: flags.ranking.into(),
-        regressors: flags.regressors,
-        date_order: flags.date_order,
-        decimal: flags.decimal,
+        regressors: flags.future.regressors,
+        date_order: flags.future.date_order,
+        decimal: flags.future.decimal,
     };
     flags.output.emit(&flags.threads.run(|context| api::risk(&request, context))?)
 }

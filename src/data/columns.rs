@@ -21,7 +21,7 @@ use crate::{Error, Result};
 #[derive(Default)]
 pub(crate) struct Request<'a> {
     pub numbers: &'a [&'a str],
-    /// Those of `numbers` that a table may lack. All their cells are then missing.
+    /// Those that a table may lack. All their cells are then missing, or empty.
     pub optional: &'a [&'a str],
     /// Columns to give as they are written.
     pub texts: &'a [&'a str],
@@ -38,7 +38,7 @@ pub(crate) struct Columns {
     pub warnings: Vec<String>,
     grid: Grid,
     rows: Vec<usize>,
-    texts: Vec<usize>,
+    texts: Vec<Option<usize>>,
 }
 
 impl Columns {
@@ -53,7 +53,7 @@ impl Columns {
 
     /// A cell of the column at `index` among the requested texts.
     pub fn text(&self, index: usize, row: usize) -> &str {
-        self.grid.cell(self.rows[row], self.texts[index])
+        self.texts[index].map_or("", |column| self.grid.cell(self.rows[row], column))
     }
 }
 
@@ -83,7 +83,7 @@ fn extract(
     let header = header_row(&grid, needed, request.optional)?;
     let place = |name: &str| grid.row(header).position(|cell| same_name(trimmed(cell), name));
     let numeric: Vec<Option<usize>> = request.numbers.iter().map(|name| place(name)).collect();
-    let texts: Vec<usize> = request.texts.iter().filter_map(|name| place(name)).collect();
+    let texts: Vec<Option<usize>> = request.texts.iter().map(|name| place(name)).collect();
     let dates = match source.date_column.as_deref() {
         Some("none") => None,
         Some(name) => Some(place(name).map_or_else(|| named_date_column(&grid, name), Ok)?),

@@ -1,13 +1,11 @@
 //! The score equations of a fit in steps, and its estimates with their errors.
 
-use indexmap::IndexMap;
-
 use super::copula::CopulaFit;
 use super::derived;
 use super::estimates::Estimates;
 use super::joint::JointFit;
 use super::margin::{Likelihood, MarginFit};
-use super::outcome::{Fit, FittedParameter, ResidualTests};
+use super::outcome::{Fit, FittedParameter};
 use super::sandwich::Stage;
 use super::search::is_flat;
 use super::two_step::TwoStep;
@@ -15,26 +13,10 @@ use crate::control::Observer;
 use crate::mcmc::Target;
 use crate::model::Buffers;
 use crate::model::copula::Uniforms;
-use crate::model::copula_garch::{CopulaGarch, CopulaSpec};
+use crate::model::copula_garch::CopulaGarch;
 use crate::model::law::ParetoTail;
 use crate::model::margin::Filtered;
 use crate::{Result, Returns};
-
-fn residual_tests<'a>(
-    spec: &CopulaSpec,
-    margins: impl IntoIterator<Item = &'a Filtered>,
-    returns: &Returns,
-    observer: &dyn Observer,
-) -> Result<IndexMap<String, ResidualTests>> {
-    let mut tests = IndexMap::new();
-    for ((name, margin), filtered) in returns.names().iter().zip(&spec.margins).zip(margins) {
-        observer.stop_if_asked()?;
-        let transforms: Vec<f64> = filtered.transforms().iter().map(|u| u.value()).collect();
-        let arma_terms = margin.mean.ar + margin.mean.ma;
-        tests.insert(name.clone(), ResidualTests::new(&filtered.innovations(), &transforms, arma_terms));
-    }
-    Ok(tests)
-}
 
 fn spike_caveats(model: &CopulaGarch, point: &[f64], returns: &Returns) -> Vec<String> {
     let parameters = model.prior.constrain(point).0;
@@ -56,7 +38,6 @@ pub(super) fn of_steps(
     observer: &dyn Observer,
 ) -> Result<Fit> {
     let (aic, bic) = steps.criteria();
-    let margins = steps.margins.iter().map(|fit| &fit.filtered);
     let mut fit = Fit {
         id: model.spec.id(),
         log_likelihood: steps.log_likelihood(),
@@ -64,7 +45,6 @@ pub(super) fn of_steps(
         bic,
         converged: steps.converged(),
         copula_log_likelihood: steps.copula.as_ref().map(|copula| copula.peak.value),
-        residual_tests: residual_tests(&model.spec, margins, returns, observer)?,
         has_moving_copula: model.spec.has_moving_copula(),
         ..Fit::default()
     };
@@ -124,7 +104,6 @@ pub(super) fn of_joint(
     fit.caveats.extend(spike_caveats(model, &joint.peak.point, returns));
     let parameters = model.prior.constrain(&joint.peak.point).0;
     let margins = model.filtered(&parameters);
-    fit.residual_tests = residual_tests(&model.spec, &margins, returns, observer)?;
     fit.has_moving_copula = model.spec.has_moving_copula();
     fit.copula_log_likelihood = model.spec.copula.map(|copula| {
         let columns: Vec<_> = margins.iter().map(Filtered::transforms).collect();

@@ -10,14 +10,18 @@ use super::errors;
 use super::full::joint_peak;
 use super::joint::JointFit;
 use super::margin::{Likelihood, MarginFit};
-use super::outcome::{Criteria, Fit};
+use super::outcome::{Criteria, Fit, ResidualTests};
 use super::two_step::TwoStep;
 use crate::control::Observer;
+use crate::math::random::stream;
 use crate::mcmc::interruption::{Memo, unless_interrupted};
 use crate::model::copula_garch::{CopulaGarch, CopulaSpec};
+use crate::model::law::ExtremeValueLaw;
 use crate::model::margin::{Margin, Series};
 use crate::model::prior::Overrides;
 use crate::model::spec::ModelSpec;
+use crate::model::{DailyResiduals, Model, SeriesResiduals};
+use crate::stats::DEFAULT_LAGS;
 use crate::{Error, Result, Returns};
 
 /// How a model is estimated.
@@ -34,6 +38,12 @@ pub enum Method {
     Kalman,
 }
 
+impl Method {
+    fn likelihood(self) -> Likelihood {
+        if self == Self::Kalman { Likelihood::Kalman } else { Likelihood::Conditional }
+    }
+}
+
 type SharedFit = Arc<Memo<Arc<MarginFit>>>;
 
 /// Each margin is fitted once, however many models have it.
@@ -41,12 +51,28 @@ pub(crate) struct Fitter {
     returns: Returns,
     conditioning: usize,
     tail_share: f64,
+    /// Of the residuals' tests.
+    lags: Vec<usize>,
     margins: Mutex<HashMap<(usize, Margin, Likelihood), SharedFit>>,
 }
 
 impl Fitter {
     pub fn new(returns: &Returns, conditioning: usize, tail_share: f64) -> Self {
-        Self { returns: returns.clone(), conditioning, tail_share, margins: Mutex::default() }
+        Self {
+            returns: returns.clone(),
+            conditioning,
+            tail_share,
+            lags: vec![DEFAULT_LAGS],
+            margins: Mutex::default(),
+        }
+    }
+
+    pub fn with_lags(self, lags: &[usize]) -> Self {
+        Self { lags: lags.into(), ..self }
+    }
+
+    pub fn returns(&self) -> &Returns {
+        &self.returns
     }
 
     fn margin(
@@ -115,27 +141,83 @@ impl Fitter {
             }
             None => {
                 let model = spec.bind(&self.returns, self.conditioning, &Overrides::new())?;
-                JointFit::new(model.as_ref(), None, observer)?.report(spec.id(), model.as_ref(), observer)
+                let fit = JointFit::new(model.as_ref(), None, observer)?.report(
+                    spec.id(),
+                    model.as_ref(),
+                    observer,
+                )?;
+                // Each equation of the VAR has its own lag.
+                let series =
+                    self.residuals(spec, method, &fit, observer)?.series.into_iter().map(|own| (own, 1));
+                self.tested(fit, series, observer)
             }
         }
     }
 
+    /// With the tests of each series' residuals, which come with the number of lags in their mean.
+    fn tested(
+        &self,
+        mut fit: Fit,
+        series: impl Iterator<Item = (SeriesResiduals, usize)>,
+        observer: &dyn Observer,
+    ) -> Result<Fit> {
+        for (name, (own, arma_terms)) in self.returns.names().iter().zip(series) {
+            fit.residual_tests
+                .insert(name.clone(), ResidualTests::new(&own, &self.lags, arma_terms, observer)?);
+        }
+        Ok(fit)
+    }
+
+    /// At the estimates of `fit`, which that method made.
+    pub fn residuals(
+        &self,
+        spec: &ModelSpec,
+        method: Method,
+        fit: &Fit,
+        observer: &dyn Observer,
+    ) -> Result<DailyResiduals> {
+        if let Some(spec) = spec.as_copula_garch().filter(|_| method != Method::Mle) {
+            return Ok(self.in_steps(spec, method.likelihood(), observer)?.residuals());
+        }
+        let estimates = Vec::from_iter(fit.parameters.values().map(|own| own.estimate));
+        // A model that can be fitted has nothing to simulate.
+        Ok(spec
+            .bind(&self.returns, self.conditioning, &Overrides::new())?
+            .residuals(&estimates, &mut stream(0, "", 0)))
+    }
+
+    /// Each series' law, if it has Pareto tails.
+    pub fn pareto_tails(
+        &self,
+        spec: &CopulaSpec,
+        observer: &dyn Observer,
+    ) -> Result<Vec<Option<Arc<ExtremeValueLaw>>>> {
+        let of = |(series, margin): (usize, &Margin)| {
+            Ok(self.margin(series, *margin, Likelihood::Conditional, observer)?.extreme.clone())
+        };
+        spec.margins.iter().enumerate().map(of).collect()
+    }
+
     fn fit_from_margins(&self, spec: &CopulaSpec, method: Method, observer: &dyn Observer) -> Result<Fit> {
         let model = CopulaGarch::for_fitting(spec, &self.returns, self.conditioning)?;
-        let likelihood = if method == Method::Kalman { Likelihood::Kalman } else { Likelihood::Conditional };
         if method == Method::Mle && spec.is_fitted_in_steps() {
             return Err(Error::input(
                 "EVT margins and local copulas are fitted in steps, without a joint likelihood. Use --method ifm",
             ));
         }
-        let steps = self.in_steps(spec, likelihood, observer)?;
-        if let Some(local) = steps.copula.as_ref().and_then(|fit| Some((fit, fit.copula.locality?))) {
-            return super::local::report(&model, &steps, local, &self.returns, observer);
+        let steps = self.in_steps(spec, method.likelihood(), observer)?;
+        let arma_terms = spec.margins.iter().map(|margin| margin.mean.ar + margin.mean.ma);
+        if method == Method::Mle {
+            let joint = JointFit { peak: joint_peak(&model, &steps, observer)? };
+            let fit = errors::of_joint(&model, &joint, &self.returns, observer)?;
+            let daily = model.residuals(&model.prior.constrain(&joint.peak.point).0, &mut stream(0, "", 0));
+            return self.tested(fit, daily.series.into_iter().zip(arma_terms), observer);
         }
-        if method != Method::Mle {
-            return errors::of_steps(&model, &steps, &self.returns, observer);
-        }
-        let joint = JointFit { peak: joint_peak(&model, &steps, observer)? };
-        errors::of_joint(&model, &joint, &self.returns, observer)
+        let fit = match steps.copula.as_ref().and_then(|fit| Some((fit, fit.copula.locality?))) {
+            Some(local) => super::local::report(&model, &steps, local, &self.returns, observer)?,
+            None => errors::of_steps(&model, &steps, &self.returns, observer)?,
+        };
+        let series = steps.margins.iter().map(|own| SeriesResiduals::of(&own.filtered, own.probabilities()));
+        self.tested(fit, series.zip(arma_terms), observer)
     }
 }

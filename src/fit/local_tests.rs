@@ -112,8 +112,8 @@ fn a_forecast_from_a_local_fit_is_violated_as_often_as_its_level_says() {
             .unwrap();
         let (portfolio, mut rng) = (Portfolio::new(&[], &[0.01], returns.names()).unwrap(), stream(4, "", 0));
         let var =
-            Predictive::of_estimate(steps.state()).tomorrow(&portfolio, FRESH, &mut rng, &()).unwrap()[0].var;
-        let fresh = portfolio.returns(&sample(size, family, &[theta], FRESH, 5));
+            Predictive::of_estimate(steps.state()).risks(&portfolio, 1, FRESH, &mut rng, &()).unwrap()[0].var;
+        let fresh = portfolio.returns(&sample(size, family, &[theta], FRESH, 5), 1);
         let rate = fresh.iter().filter(|value| **value < var).count() as f64 / FRESH as f64;
         // Two simulations give 0.00022 each, and the margins' scales 0.0003.
         assert!((rate - 0.01).abs() < 4.0 * 0.00045, "{family}+{share}: {rate}");

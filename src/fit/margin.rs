@@ -163,6 +163,11 @@ impl MarginFit {
         self.transforms.get_or_init(|| self.filtered.transforms())
     }
 
+    /// The same as plain numbers.
+    pub(super) fn probabilities(&self) -> Vec<f64> {
+        self.transforms().iter().map(|u| u.value()).collect()
+    }
+
     /// After the last day.
     pub fn state(&self) -> MarginState {
         self.filtered.state.clone()

@@ -4,7 +4,10 @@ use indexmap::IndexMap;
 use serde::Serialize;
 
 use super::derived::{DerivedEstimate, FittedPersistence};
-use crate::stats::{Test, arch_lm, ljung_box, uniformity};
+use crate::Result;
+use crate::control::Observer;
+use crate::model::SeriesResiduals;
+use crate::stats::{MOST_FOR_SHAPIRO_WILK, SerialTests, Test, jarque_bera, shapiro_wilk, uniformity};
 
 /// One model's classical estimates.
 #[derive(Debug, Clone, Default, Serialize)]
@@ -95,7 +98,7 @@ pub struct Constraint {
 }
 
 /// Tests of one series' standardised residuals, which are independent under the model.
-#[derive(Debug, Clone, Copy, Serialize)]
+#[derive(Debug, Clone, Serialize)]
 #[non_exhaustive]
 pub struct ResidualTests {
     /// Of no autocorrelation.
@@ -106,20 +109,34 @@ pub struct ResidualTests {
     pub arch: Test,
     /// Kolmogorov-Smirnov on the probability transforms. Fitted parameters make it conservative.
     pub uniformity: Test,
+    /// Of a normal law, by skewness and kurtosis. Under any other law a small p-value is no fault.
+    pub jarque_bera: Test,
+    /// Likewise, by order statistics. It takes at most 5,000 days.
+    pub shapiro_wilk: Test,
+    /// For each of the lags that were asked for. The first three above have the first.
+    pub by_lag: Vec<SerialTests>,
 }
 
 impl ResidualTests {
-    pub(crate) const LAGS: usize = 10;
-
-    /// `arma_terms` counts the fitted lags of the mean, each of which costs a degree of freedom.
-    pub(crate) fn new(innovations: &[f64], transforms: &[f64], arma_terms: usize) -> Self {
-        let squares: Vec<f64> = innovations.iter().map(|e| e * e).collect();
-        Self {
-            ljung_box: ljung_box(innovations, Self::LAGS, arma_terms),
-            ljung_box_squares: ljung_box(&squares, Self::LAGS, 0),
-            arch: arch_lm(innovations, Self::LAGS),
-            uniformity: uniformity(transforms),
-        }
+    /// `arma_terms` counts the fitted lags of the mean.
+    pub(super) fn new(
+        own: &SeriesResiduals,
+        lags: &[usize],
+        arma_terms: usize,
+        observer: &dyn Observer,
+    ) -> Result<Self> {
+        let innovations = own.innovations();
+        let by_lag = SerialTests::of([&innovations; 2], lags, arma_terms, observer)?;
+        let is_short = innovations.len() <= MOST_FOR_SHAPIRO_WILK;
+        Ok(Self {
+            ljung_box: by_lag[0].ljung_box,
+            ljung_box_squares: by_lag[0].ljung_box_squares,
+            arch: by_lag[0].arch_lm,
+            uniformity: uniformity(&own.transforms),
+            jarque_bera: jarque_bera(&innovations),
+            shapiro_wilk: if is_short { shapiro_wilk(&innovations) } else { Test::UNDEFINED },
+            by_lag,
+        })
     }
 }
 

@@ -5,9 +5,9 @@ use std::sync::Arc;
 use super::copula::CopulaFit;
 use super::margin::MarginFit;
 use super::outcome::information_criteria;
-use crate::model::State;
-use crate::model::copula::Copula;
+use crate::model::copula::{Copula, Uniforms};
 use crate::model::copula_garch::CopulaGarchState;
+use crate::model::{DailyResiduals, State};
 
 /// The two steps' estimates, without their errors.
 pub(crate) struct TwoStep {
@@ -54,6 +54,19 @@ impl TwoStep {
             copula.observe_all(|| fit.uniforms.clone());
         }
         Box::new(CopulaGarchState { margins: self.margins.iter().map(|fit| fit.state()).collect(), copula })
+    }
+
+    /// A local copula counts with its estimate for all the days.
+    pub(super) fn residuals(&self) -> DailyResiduals {
+        let transforms = Vec::from_iter(self.margins.iter().map(|fit| fit.transforms()));
+        let of_copula = self
+            .copula
+            .as_ref()
+            .map(|fit| fit.copula.quick_daily(&fit.parameters, &Uniforms::from_columns(&transforms)));
+        DailyResiduals::of_margins(
+            self.margins.iter().map(|fit| (&fit.filtered, fit.probabilities())),
+            of_copula,
+        )
     }
 
     /// The coordinates of the whole model.

@@ -4,12 +4,14 @@ use std::ops::Range;
 
 use super::prior::Prior;
 use super::quantity::{PathVisitor, Quantity};
+use super::residuals::DailyResiduals;
 use super::sampler::{FromSampler, KernelChoice};
 use super::state::State;
 use super::transforms::ProbabilityTransforms;
 use crate::Result;
 use crate::control::Observer;
 use crate::evidence::Estimate;
+use crate::math::random::Generator;
 
 /// Shows a visitor the paths that go with one draw. Call it with the draws in turn.
 pub(crate) type PathSampler<'a> = Box<dyn FnMut(&[f64], &mut PathVisitor) -> Result<()> + 'a>;
@@ -55,8 +57,16 @@ pub(crate) trait Model: Sync {
     /// Points from which to search for a peak, at least one.
     fn first_guesses(&self, observer: &dyn Observer) -> Result<Vec<Vec<f64>>>;
 
-    /// After the last day.
+    /// `rng` serves the filter of any latent processes.
+    fn residuals(&self, parameters: &[f64], rng: &mut Generator) -> DailyResiduals;
+
+    /// After the last day. Any latent processes stand at the draw's, and further returns do not move them.
     fn state(&self, draw: &[f64]) -> Box<dyn State>;
+
+    /// As `state`, with latent processes that are filtered, and so follow further returns.
+    fn filtering_state(&self, draw: &[f64], _rng: &mut Generator) -> Box<dyn State> {
+        self.state(draw)
+    }
 
     /// What has a value on each day.
     fn path_quantities(&self) -> Vec<Quantity>;

@@ -13,6 +13,12 @@ pub(crate) enum Quantity {
     HighRegime {
         is_smoothed: bool,
     },
+    HedgeRatio {
+        held: usize,
+        hedge: usize,
+    },
+    /// A series' weight in the portfolio of least variance.
+    MinimumVariance(usize),
 }
 
 /// In the order in which a copula gives them.

@@ -1,8 +1,14 @@
 //! A model on the eve of a day, whatever its kind.
 
+use nalgebra::{DMatrix, DVector};
+
 use super::law::Density;
 use crate::math::random::Generator;
-use crate::math::sample::dot;
+
+pub(crate) struct DayMoments {
+    pub mean: DVector<f64>,
+    pub covariance: DMatrix<f64>,
+}
 
 /// The law of a portfolio's return on the coming day, where it needs no simulation.
 pub(crate) enum PortfolioLaw<'a> {
@@ -40,21 +46,17 @@ pub(crate) trait State: Send + Sync {
 
     fn portfolio_law(&self, weights: &[f64]) -> Option<PortfolioLaw<'_>>;
 
-    /// Adds to `sums`, a row of paths for each of the ascending `horizons`, the portfolio's return
-    /// over that many days.
-    fn add_paths(&self, weights: &[f64], horizons: &[usize], sums: &mut [&mut [f64]], rng: &mut Generator) {
-        let mut returns = vec![0.0; weights.len()];
-        for path in 0..sums[0].len() {
-            let (mut state, mut total, mut day) = (self.boxed_clone(), 0.0, 0);
-            for (&horizon, sums) in horizons.iter().zip(sums.iter_mut()) {
-                for _ in std::mem::replace(&mut day, horizon)..horizon {
-                    state.simulate_day(rng, &mut returns);
-                    total += dot(weights, &returns);
-                }
-                sums[path] += total;
-            }
-        }
-    }
+    /// Whether `E exp(c y)` is finite for the small `c` of a price, and a series' return `y` over `horizon` days.
+    fn has_exponential_moments(&self, series: usize, horizon: usize) -> bool;
+
+    /// Of the coming day's returns.
+    fn moments(&self) -> DayMoments;
+
+    /// The expected variance of a series' residual on each coming day, if a recursion gives it exactly.
+    fn expected_variances(&self, series: usize, days: usize) -> Option<Vec<f64>>;
+
+    /// A column of returns for each series: the coming day on every path, then the day after, and so on.
+    fn simulate_paths(&self, paths: usize, days: usize, rng: &mut Generator) -> Vec<Vec<f64>>;
 }
 
 impl Clone for Box<dyn State> {

@@ -10,7 +10,6 @@ use crate::Returns;
 use crate::evidence::{self, Context, Estimator};
 use crate::math::differences::jacobian;
 use crate::math::random::{normal, stream};
-use crate::math::sample::dot;
 use crate::mcmc::chain::{Schedule, run_in_memory};
 use crate::mcmc::metropolis::Metropolis;
 use crate::mcmc::{Proposal, Target};
@@ -271,7 +270,6 @@ fn a_simulated_day_is_the_first_day_of_a_path() {
     )
     .unwrap();
     let state = model.state(&model.prior.unconstrain(&[&BASE[..], &BASE, &[2.0]].concat()));
-    let (weights, mut sum) = ([0.3, -0.7], [0.0]);
-    state.add_paths(&weights, &[1], &mut [&mut sum], &mut stream(1, "days", 0));
-    assert!((sum[0] - dot(&weights, &some_days(state, 1)[0])).abs() < 1e-12);
+    let path = state.simulate_paths(1, 1, &mut stream(1, "days", 0)).concat();
+    assert!(path.iter().zip(&some_days(state, 1)[0]).all(|(a, b)| (a - b).abs() < 1e-12));
 }

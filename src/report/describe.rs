@@ -10,7 +10,6 @@ pub(crate) struct Described<'a> {
     pub joined: &'a Joined,
     /// Whether the files held prices and not returns.
     pub has_prices: bool,
-    pub lags: usize,
     pub series: Vec<Description>,
     pub association: Option<Association>,
 }
@@ -30,8 +29,9 @@ impl Described<'_> {
     }
 
     pub fn sections(&self) -> Vec<Section> {
-        let mut tables =
-            vec![self.coverage(), self.moments(), self.normality(), self.dependence(), self.memory()];
+        let mut tables = vec![self.coverage(), self.moments(), self.normality()];
+        tables.extend((0..self.series[0].tests.by_lag.len()).map(|place| self.dependence(place)));
+        tables.push(self.memory());
         let association = self.association.as_ref().filter(|_| self.series.len() > 1);
         if let Some(association) = association {
             tables.push(self.matrix("Pearson's correlation", &association.pearson));
@@ -113,13 +113,14 @@ impl Described<'_> {
         .with_note(note)
     }
 
-    fn dependence(&self) -> Table {
-        let title = format!("Autocorrelation and ARCH effects, to lag {}", self.lags);
+    /// At one of the lags.
+    fn dependence(&self, place: usize) -> Table {
+        let title =
+            format!("Autocorrelation and ARCH effects, to lag {}", self.series[0].tests.by_lag[place].lags);
         let header = ["Ljung-Box", "p", "on squares", "p", "Engle's ARCH", "p"];
         self.by_series(&title, &header, |_, Description { tests, .. }| {
-            [tests.ljung_box, tests.ljung_box_squares, tests.arch_lm]
-                .map(|lagged| outcome(lagged.test, 2))
-                .concat()
+            let own = tests.by_lag[place];
+            [own.ljung_box, own.ljung_box_squares, own.arch_lm].map(|test| outcome(test, 2)).concat()
         })
         .with_note(
             "A small p in the last two tests means that volatility clusters, which GARCH models describe.",

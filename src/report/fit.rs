@@ -4,7 +4,7 @@ use super::local_fit::local_estimates;
 use super::persistence::MEANING;
 use super::ranking_tables::MOVING_MEASURES;
 use super::table::{Cell, Section, Table};
-use crate::fit::{Constraint, DerivedEstimate, Fit, ResidualTests};
+use crate::fit::{Constraint, DerivedEstimate, Fit};
 
 pub(crate) fn warnings(fit: &Fit) -> Vec<String> {
     let mut warnings = Vec::new();
@@ -137,13 +137,31 @@ fn derived(fit: &Fit) -> Option<Table> {
 }
 
 fn residual_tests(fit: &Fit) -> Table {
-    let title = format!("Tests of its residuals: p-values, with {} lags", ResidualTests::LAGS);
-    let mut table = Table::new(title, ["series", "Ljung-Box", "Ljung-Box of squares", "ARCH", "uniformity"]);
+    let lags = Vec::from_iter(
+        fit.residual_tests.values().take(1).flat_map(|own| &own.by_lag).map(|own| own.lags.to_string()),
+    );
+    let title = format!("Tests of its residuals: p-values, with {} lags", lags.join(", "));
+    let header =
+        ["series", "Ljung-Box", "Ljung-Box of squares", "ARCH", "uniformity", "Jarque-Bera", "Shapiro-Wilk"];
+    let mut table = Table::new(title, header);
     for (name, tests) in &fit.residual_tests {
-        let all = [tests.ljung_box, tests.ljung_box_squares, tests.arch, tests.uniformity];
-        table.push(
-            [Cell::text(name)].into_iter().chain(all.map(|test| Cell::probability(test.p_value))).collect(),
-        );
+        for own in &tests.by_lag {
+            let all = [
+                own.ljung_box,
+                own.ljung_box_squares,
+                own.arch_lm,
+                tests.uniformity,
+                tests.jarque_bera,
+                tests.shapiro_wilk,
+            ];
+            let name = if lags.len() > 1 { format!("{name}, {} lags", own.lags) } else { name.clone() };
+            table.push(
+                [Cell::text(name)]
+                    .into_iter()
+                    .chain(all.map(|test| Cell::probability(test.p_value)))
+                    .collect(),
+            );
+        }
     }
-    table
+    table.with_note("The last two test for a normal law, whichever the model has.")
 }

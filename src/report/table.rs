@@ -68,6 +68,8 @@ pub(crate) struct Table {
     pub rows: Vec<Vec<Cell>>,
     /// What a reader needs to know about the columns.
     pub note: Option<String>,
+    /// It came later than the command's other tables, and must not turn one plain CSV into several.
+    pub is_supplement: bool,
 }
 
 impl Table {
@@ -77,7 +79,12 @@ impl Table {
             header: header.into_iter().map(Into::into).collect(),
             rows: Vec::new(),
             note: None,
+            is_supplement: false,
         }
+    }
+
+    pub fn into_supplement(self) -> Self {
+        Self { is_supplement: true, ..self }
     }
 
     pub fn with_note(mut self, note: impl Into<String>) -> Self {

@@ -32,7 +32,31 @@ pub(crate) struct Component<'a> {
 
 /// Runs of neighbouring paths are averaged, so that the errors allow for paths that share a
 /// posterior draw and for the chains' autocorrelation.
-const BATCHES: usize = 40;
+#[derive(Clone, Copy)]
+pub(super) struct Batches([f64; Self::COUNT]);
+
+impl Batches {
+    const COUNT: usize = 40;
+    pub const ZERO: Self = Self([0.0; Self::COUNT]);
+
+    /// The batch of one of so many paths.
+    pub fn of(path: usize, paths: usize) -> usize {
+        path * Self::COUNT / paths
+    }
+
+    pub fn add(&mut self, batch: usize, term: f64) {
+        self.0[batch] += term;
+    }
+
+    pub fn times(self, factor: f64) -> Self {
+        Self(self.0.map(|sum| factor * sum))
+    }
+
+    pub fn plus(self, other: Self) -> Self {
+        Self(std::array::from_fn(|batch| self.0[batch] + other.0[batch]))
+    }
+}
+
 /// The density at a quantile is read off the quantiles at levels this share lower and higher.
 const BANDWIDTH: f64 = 0.25;
 
@@ -105,11 +129,7 @@ impl Risk {
 
     /// The quantiles of the pooled, weighted paths. There must be a component.
     pub fn of_mixture(components: &[Component], levels: &[f64]) -> Vec<Self> {
-        let total: f64 = components.iter().map(|part| part.probability).sum();
-        let components: Vec<Component> = components
-            .iter()
-            .map(|part| Component { probability: part.probability / total, ..*part })
-            .collect();
+        let components = normalised(components);
         let lows = low_returns(&components, levels.iter().copied().fold(0.0, f64::max) * (1.0 + BANDWIDTH));
         let tail_index = components.iter().map(|part| part.tail_index).fold(f64::INFINITY, f64::min);
         let at = |&level: &f64| {
@@ -132,6 +152,17 @@ impl Risk {
     }
 }
 
+fn normalised<'a>(components: &[Component<'a>]) -> Vec<Component<'a>> {
+    let total: f64 = components.iter().map(|part| part.probability).sum();
+    components.iter().map(|part| Component { probability: part.probability / total, ..*part }).collect()
+}
+
+/// Of the pooled, weighted paths.
+pub(super) fn quantiles(components: &[Component], levels: &[f64]) -> Vec<f64> {
+    let lows = low_returns(&normalised(components), levels.iter().copied().fold(0.0, f64::max));
+    levels.iter().map(|&level| weighted_quantile(&lows, level)).collect()
+}
+
 /// The lowest returns in ascending order, with a mass of at least `share`.
 fn low_returns(components: &[Component], share: f64) -> Vec<LowReturn> {
     let cutoff = components.iter().map(|part| part.cutoff(share)).fold(f64::NEG_INFINITY, f64::max);
@@ -142,7 +173,7 @@ fn low_returns(components: &[Component], share: f64) -> Vec<LowReturn> {
             value,
             mass,
             component,
-            batch: (path * BATCHES / paths) as u32,
+            batch: Batches::of(path, paths) as u32,
         };
         lows.extend(part.returns.iter().enumerate().filter(|(_, value)| **value <= cutoff).map(low));
     }
@@ -160,17 +191,25 @@ fn weighted_quantile(lows: &[LowReturn], level: f64) -> f64 {
     lows.iter().find(is_reached).map_or(f64::NAN, |low| low.value)
 }
 
-/// The mixture's mean of a function that is zero outside `beyond`, and its error: from the paths by
-/// batch means, and from the probabilities by the delta method.
+/// The mixture's mean of a function that is zero outside `beyond`, and its error.
 fn expectation(components: &[Component], beyond: &[LowReturn], function: impl Fn(f64) -> f64) -> (f64, f64) {
-    let mut sums = vec![[0.0; BATCHES]; components.len()];
+    let mut sums = vec![Batches::ZERO; components.len()];
     for low in beyond {
-        sums[low.component as usize][low.batch as usize] += low.mass * function(low.value);
+        sums[low.component as usize].add(low.batch as usize, low.mass * function(low.value));
     }
-    let whole: f64 = sums.iter().flatten().sum();
-    let squared_error = |(part, batches): (&Component, &[f64; BATCHES])| {
-        let pull = batches.iter().sum::<f64>() - part.probability * whole;
-        BATCHES as f64 * variance(batches) + (pull * part.evidence_nse).powi(2)
+    total_with_error(
+        &Vec::from_iter(components.iter().map(|part| [part.probability, part.evidence_nse])),
+        &sums,
+    )
+}
+
+/// The total of the models' weighted sums, and its error: from the paths by batch means, and from the
+/// probabilities by the delta method. `weights` has each model's probability and the error of its log evidence.
+pub(super) fn total_with_error(weights: &[[f64; 2]], sums: &[Batches]) -> (f64, f64) {
+    let whole: f64 = sums.iter().flat_map(|batches| batches.0).sum();
+    let squared_error = |([probability, evidence_nse], Batches(batches)): (&[f64; 2], &Batches)| {
+        let pull = batches.iter().sum::<f64>() - probability * whole;
+        Batches::COUNT as f64 * variance(batches) + (pull * evidence_nse).powi(2)
     };
-    (whole, components.iter().zip(&sums).map(squared_error).sum::<f64>().sqrt())
+    (whole, weights.iter().zip(sums).map(squared_error).sum::<f64>().sqrt())
 }

@@ -1,13 +1,19 @@
-//! Forecasts of value at risk and expected shortfall, and their tests.
+//! Forecasts of moments, value at risk and expected shortfall, and their tests.
 //!
-//! Both are returns of the portfolio `Σ w_i y_i`, so a loss is negative. A figure that does not
+//! VaR and ES are returns of the portfolio, so a loss is negative. A figure that does not
 //! exist is NaN.
 
 pub(crate) mod baseline;
+pub(crate) mod consistent;
+pub(crate) mod contributions;
+pub(crate) mod covar;
 pub(crate) mod coverage;
+mod dynamic_quantile;
 mod measure;
+pub(crate) mod moments;
 mod portfolio;
 mod predictive;
+pub(crate) mod scenarios;
 pub(crate) mod score;
 pub(crate) mod score_file;
 pub(crate) mod shortfall;
@@ -15,5 +21,5 @@ pub(crate) mod shortfall;
 mod tests;
 
 pub(crate) use measure::{Component, Risk};
-pub(crate) use portfolio::Portfolio;
+pub(crate) use portfolio::{Portfolio, check_horizon};
 pub(crate) use predictive::Predictive;

@@ -2,8 +2,8 @@
 
 use serde::{Deserialize, Serialize};
 
+use crate::data::{Quantity, Units};
 use crate::math::order::Order;
-use crate::math::sample::dot;
 use crate::{Error, Result, Returns};
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -12,9 +12,16 @@ pub(crate) struct Portfolio {
     pub weights: Vec<f64>,
     /// Distinct and ascending.
     pub levels: Vec<f64>,
+    /// Set if the positions are priced exactly: what a return of 100 percent is written as. Otherwise the
+    /// portfolio's return is the weighted sum of log returns.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub revalued: Option<f64>,
 }
 
 impl Portfolio {
+    /// Why a revalued portfolio may have no ES.
+    pub const UNBOUNDED_SHORT: &str = "a short position loses the exponential of a return, which has no mean under t \
+        tails, or over several days with a variance that moves. VaR stands";
     const DEFAULT_LEVELS: [f64; 2] = [0.01, 0.05];
     const MOST_LEVELS: usize = 50;
     const LEAST_LEVEL: f64 = 1e-5;
@@ -53,7 +60,34 @@ impl Portfolio {
                 Self::MOST_LEVELS
             )));
         }
-        Ok(Self { weights, levels })
+        Ok(Self { weights, levels, revalued: None })
+    }
+
+    /// The same positions, priced exactly. Changes have no other price than their sum.
+    pub fn revaluing(&self, units: Units) -> Option<Self> {
+        let revalued = Some(100.0 * units.scale);
+        (units.quantity == Quantity::LogReturns).then(|| Self { revalued, ..self.clone() })
+    }
+
+    /// As `--revalue` has it.
+    pub fn revalued_if(self, is_asked: bool, units: Units) -> Result<Self> {
+        if !is_asked {
+            return Ok(self);
+        }
+        self.revaluing(units).ok_or_else(|| {
+            Error::input("--revalue is for log returns, and a sum of changes is exact already. Drop it")
+        })
+    }
+
+    /// A warning if VaR at a level differs much between the sum of log returns and the positions' own return.
+    pub fn misstatement(level: f64, summed: f64, exact: f64) -> Option<String> {
+        const TOLERANCE: f64 = 0.05;
+        ((summed - exact).abs() > TOLERANCE * exact.abs()).then(|| {
+            format!(
+                "the sum of log returns has a VaR of {summed:.3} at level {level}, where the positions' own return has \
+                 {exact:.3}. Add --revalue to price them exactly"
+            )
+        })
     }
 
     /// A level above a half is all but surely a confidence level, whose quantile would be a gain.
@@ -67,27 +101,58 @@ impl Portfolio {
         )))
     }
 
-    /// The number of paths to simulate: what was asked, or the default raised to suit the lowest level.
-    pub fn simulations(&self, asked: Option<usize>, default: usize) -> Result<usize> {
-        let reaching = |tail_paths: f64| (tail_paths / self.levels[0]).round() as usize;
+    /// The number of paths to simulate: what was asked, or the default raised to suit the lowest level. Given
+    /// another series' distress, only that share of the paths counts.
+    pub fn simulations(&self, asked: Option<usize>, default: usize, is_given: bool) -> Result<usize> {
+        let (level, most) = (self.levels[0], Self::MOST_SIMULATIONS);
+        let reaching =
+            |tail_paths: f64| (tail_paths / if is_given { level * level } else { level }).round() as usize;
         let fewest = reaching(Self::FEWEST_TAIL_PATHS);
-        match asked.unwrap_or(default.max(reaching(Self::AMPLE_TAIL_PATHS))) {
-            count if (fewest..=Self::MOST_SIMULATIONS).contains(&count) => Ok(count),
+        match asked.unwrap_or(default.max(reaching(Self::AMPLE_TAIL_PATHS).min(most))) {
+            _ if fewest > most => Err(Error::input(format!(
+                "--given at level {level} needs {fewest} paths, and the limit is {most}. Give a --level from 0.0015 up"
+            ))),
+            count if (fewest..=most).contains(&count) => Ok(count),
             count => Err(Error::input(format!(
-                "--simulations is {count}. At level {} give a number from {fewest} to {}",
-                self.levels[0],
-                Self::MOST_SIMULATIONS
+                "--simulations is {count}. At level {level} give a number from {fewest} to {most}"
             ))),
         }
     }
 
-    /// The portfolio's return on each day.
-    pub fn returns(&self, series: &Returns) -> Vec<f64> {
-        (0..series.days()).map(|day| dot(&self.weights, &Self::day(series, day))).collect()
+    /// The return of one position, from its series' log return. One that has overflowed counts as the worst.
+    pub fn position(&self, series: usize, log_return: f64) -> f64 {
+        match (self.weights[series], self.revalued) {
+            (0.0, _) => 0.0,
+            (weight, Some(whole)) if log_return.is_finite() => weight * whole * (log_return / whole).exp_m1(),
+            (weight, Some(whole)) if weight > 0.0 => -weight * whole,
+            (weight, None) if log_return.is_finite() => weight * log_return,
+            _ => f64::NEG_INFINITY,
+        }
+    }
+
+    /// The portfolio's return, from each series' log return.
+    pub fn value(&self, log_return: impl Fn(usize) -> f64) -> f64 {
+        let sum: f64 = (0..self.weights.len()).map(|series| self.position(series, log_return(series))).sum();
+        if sum.is_nan() { f64::NEG_INFINITY } else { sum }
+    }
+
+    /// Its return over the `horizon` days that begin with each day, as far as the series reach.
+    pub fn returns(&self, series: &Returns, horizon: usize) -> Vec<f64> {
+        let from = |day: usize| self.value(|index| series.series(index)[day..day + horizon].iter().sum());
+        (0..(series.days() + 1).saturating_sub(horizon)).map(from).collect()
     }
 
     /// Every series' return on one day.
     pub fn day(series: &Returns, day: usize) -> Vec<f64> {
         series.columns().iter().map(|column| column[day]).collect()
+    }
+}
+
+/// The days of a forecast, as `--horizon` gives them.
+pub(crate) fn check_horizon(horizon: usize) -> Result<usize> {
+    const LONGEST: usize = 250;
+    match horizon {
+        1..=LONGEST => Ok(horizon),
+        _ => Err(Error::input(format!("--horizon is {horizon}. Give a number of days from 1 to {LONGEST}"))),
     }
 }

@@ -6,48 +6,85 @@ use indexmap::{IndexMap, IndexSet};
 use jiff::civil::Date;
 
 use super::score::{Point, Track};
-use super::{Portfolio, Risk};
+use super::{Portfolio, Risk, check_horizon};
 use crate::data::{Columns, Request, Source, read_columns};
 use crate::math::order::Order;
+use crate::math::sample::mean;
+use crate::stats::pearson;
 use crate::{Error, Result};
 
 /// All but the last must be there.
 pub(crate) const COLUMNS: [&str; 6] = ["date", "method", "level", "return", "var", "es"];
+/// Further columns, for forecasts over several days and for several portfolios.
+pub(crate) const HORIZON: &str = "horizon_days";
+pub(crate) const PAIR: &str = "series_pair";
 
-pub(crate) struct ForecastsFile {
+/// Those of one portfolio.
+pub(crate) struct Forecasts {
+    /// Its name, if the file has several.
+    pub pair: Option<String>,
+    pub horizon: usize,
     /// Oldest first.
     pub days: Vec<String>,
     pub tracks: Vec<Track>,
-    /// How the file was read.
-    pub notes: Vec<String>,
     pub warnings: Vec<String>,
 }
 
 /// A point, and the line of its row.
 type Row = (Point, usize);
 
-/// `-` is standard input. `source` says how the file is written, such as its sheet.
-pub(crate) fn read(path: &Path, source: &Source) -> Result<ForecastsFile> {
-    let request = Request { texts: &COLUMNS[..3], numbers: &COLUMNS[2..], optional: &COLUMNS[5..] };
+/// `-` is standard input. `source` says how the file is written, such as its sheet. Also gives notes on how it was read.
+pub(crate) fn read(
+    path: &Path,
+    source: &Source,
+    horizon: Option<usize>,
+) -> Result<(Vec<Forecasts>, Vec<String>)> {
+    let (texts, numbers) = ([&COLUMNS[..3], &[PAIR]].concat(), [&COLUMNS[2..], &[HORIZON]].concat());
+    let request = Request { texts: &texts, numbers: &numbers, optional: &[COLUMNS[5], HORIZON, PAIR] };
     let source = Source { date_column: Some(COLUMNS[0].into()), ..source.clone() };
-    tracks(&read_columns(path, &source, &request)?).map_err(|error| error.within(path.display()))
+    let table = read_columns(path, &source, &request)?;
+    Ok((portfolios(&table, horizon).map_err(|error| error.within(path.display()))?, table.notes))
 }
 
-fn tracks(table: &Columns) -> Result<ForecastsFile> {
+fn portfolios(table: &Columns, horizon: Option<usize>) -> Result<Vec<Forecasts>> {
     if table.rows() == 0 {
         return Err(Error::input(
             "it has a header and no forecasts. Add a row for each day, method and level",
         ));
     }
-    let labels: IndexSet<&str> = (0..table.rows()).map(|row| table.text(0, row)).collect();
+    // Portfolios and methods are listed as the file first names them.
+    let (mut as_written, mut pairs) = (Vec::from_iter(0..table.rows()), IndexMap::<&str, Vec<usize>>::new());
+    as_written.order_by_key(|&row| table.line(row));
+    let horizon = stated_horizon(table, &as_written, horizon)?;
+    as_written.into_iter().for_each(|row| pairs.entry(unguarded(table.text(3, row))).or_default().push(row));
+    let name = |pair: &str| (pairs.len() > 1).then(|| pair.to_owned());
+    pairs.iter().map(|(pair, rows)| tracks(table, rows, name(pair), horizon)).collect()
+}
+
+/// The file and the flag must agree on one.
+fn stated_horizon(table: &Columns, rows: &[usize], mut horizon: Option<usize>) -> Result<usize> {
+    for (row, days) in rows.iter().filter_map(|&row| Some((row, table.numbers[4][row]?))) {
+        let expected = *horizon.get_or_insert(days as usize);
+        if days != expected as f64 {
+            return Err(Error::input(format!(
+                "line {}: {HORIZON} is {days}, where {expected} is expected. Give one whole number of days in a file, and no \
+                 other in --horizon",
+                table.line(row)
+            )));
+        }
+    }
+    check_horizon(horizon.unwrap_or(1))
+}
+
+fn tracks(table: &Columns, as_written: &[usize], pair: Option<String>, horizon: usize) -> Result<Forecasts> {
+    let mut in_table = as_written.to_vec();
+    in_table.sort_unstable();
+    let labels: IndexSet<&str> = in_table.iter().map(|&row| table.text(0, row)).collect();
     let mut warnings = table.warnings.clone();
     let (days, position) = in_order(&labels, table, &mut warnings);
 
-    // Methods are listed as the file first names them.
-    let mut as_written: Vec<usize> = (0..table.rows()).collect();
-    as_written.order_by_key(|&row| table.line(row));
     let mut groups = IndexMap::<(&str, u64), Vec<Row>>::new();
-    for row in as_written {
+    for &row in as_written {
         let line = table.line(row);
         let (level, realised, risk) =
             figures(table, row).map_err(|error| error.within(format_args!("line {line}")))?;
@@ -73,7 +110,9 @@ fn tracks(table: &Columns) -> Result<ForecastsFile> {
         tracks.push(Track { id: id.to_owned(), level, points, failed, doubtful: 0 });
     }
     warnings.extend(track_warnings(&tracks, &days));
-    Ok(ForecastsFile { days, tracks, notes: table.notes.clone(), warnings })
+    warnings.extend(tracks.iter().filter_map(other_units));
+    warnings.extend(overlap(&tracks[0]).filter(|_| horizon == 1));
+    Ok(Forecasts { pair, horizon, days, tracks, warnings })
 }
 
 /// The level, the return and the forecast in a row.
@@ -169,6 +208,41 @@ fn track_warnings(tracks: &[Track], days: &[String]) -> Vec<String> {
     warnings
 }
 
+/// With fewer days, neither the size nor the autocorrelation of the returns is known well enough to warn.
+const FEWEST_DAYS: usize = 30;
+
+/// Fractions beside percent, money beside returns, or a year's risk beside a day's returns.
+fn other_units(track: &Track) -> Option<String> {
+    const WIDEST_RATIO: f64 = 8.0;
+    let sizes = |of: fn(&Point) -> f64| mean(&Vec::from_iter(track.made().map(|point| of(point).abs())));
+    // A normal law's sd is 1.25 times its mean size, which heavy tails move less than they do a sample's sd.
+    let typical = -Risk::of_normal(0.0, 1.25 * sizes(|point| point.realised), &[track.level])[0].var;
+    let ratio = sizes(|point| point.risk.var) / typical;
+    let can_tell = track.level <= 0.25 && track.made().count() >= FEWEST_DAYS && ratio.is_normal();
+    (can_tell && !(1.0 / WIDEST_RATIO..=WIDEST_RATIO).contains(&ratio)).then(|| {
+        format!(
+            "{} has a var about {:.0} times as {} as the returns call for at level {}, so it looks to be in other units. \
+             Write both alike, for instance in percent",
+            track.id,
+            ratio.max(1.0 / ratio),
+            if ratio > 1.0 { "large" } else { "small" },
+            track.level
+        )
+    })
+}
+
+fn overlap(track: &Track) -> Option<String> {
+    let returns = Vec::from_iter(track.points.iter().map(|point| point.realised));
+    let correlation =
+        (returns.len() >= FEWEST_DAYS).then(|| pearson(&returns[1..], &returns[..returns.len() - 1]))?;
+    (correlation > 0.35 + 2.0 / (returns.len() as f64).sqrt()).then(|| {
+        format!(
+            "the returns have an autocorrelation of {correlation:.2}, as if each were over several days. If so, give those \
+             with --horizon, or the tests reject too often"
+        )
+    })
+}
+
 #[cfg(test)]
 mod tests {
     use proptest::prelude::*;
@@ -183,9 +257,9 @@ mod tests {
         ) {
             let file = tempfile::NamedTempFile::new().unwrap();
             std::fs::write(&file, format!("date,method,level,return,var\n{rows}")).unwrap();
-            match read(file.path(), &Source::default()) {
-                Ok(file) => {
-                    let scored = crate::risk::score::score(file.tracks, &mut Vec::new());
+            match read(file.path(), &Source::default(), None) {
+                Ok((mut all, _)) => {
+                    let scored = crate::risk::score::score(all.remove(0).tracks, 1, &mut Vec::new());
                     prop_assert!(scored.iter().all(|method| method.violations <= method.forecasts));
                 }
                 Err(error) => prop_assert!(error.to_string().contains(": line "), "{}", error),

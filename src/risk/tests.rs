@@ -3,11 +3,15 @@
 use proptest::prelude::*;
 use statrs::distribution::{Continuous, ContinuousCDF, Normal, StudentsT};
 
+use super::contributions::{TailSums, contributions};
+use super::covar::given_risks;
 use super::score::{Point, Track, score};
 use super::*;
-use crate::math::quadrature::integrate;
+use crate::math::logs::Probability;
+use crate::math::quadrature::{integrate, unit_rule};
 use crate::math::random::{normal, stream, uniform};
 use crate::math::sample::{mean, variance};
+use crate::math::student::Student;
 use crate::model::State;
 use crate::model::copula::Copula;
 use crate::model::copula_garch::CopulaGarchState;
@@ -31,12 +35,12 @@ fn state(name: &str, margins: &[&[f64]], copula: &str, parameters: &[f64]) -> Bo
 }
 
 fn portfolio(weights: &[f64]) -> Portfolio {
-    Portfolio { weights: weights.to_vec(), levels: LEVELS.to_vec() }
+    Portfolio { weights: weights.to_vec(), levels: LEVELS.to_vec(), revalued: None }
 }
 
 fn tomorrow(state: Box<dyn State>, weights: &[f64]) -> Vec<Risk> {
     Predictive::of_estimate(state)
-        .tomorrow(&portfolio(weights), PATHS, &mut stream(1, "risk", 0), &())
+        .risks(&portfolio(weights), 1, PATHS, &mut stream(1, "risk", 0), &())
         .unwrap()
 }
 
@@ -80,9 +84,9 @@ fn of_cdf(cdf: impl Fn(f64) -> f64) -> impl Fn(f64) -> (f64, f64) {
 #[test]
 fn a_gaussian_portfolio_with_a_short_position_matches_its_closed_form_over_1_and_20_days() {
     let model = state("ar1-const-normal", &[&[0.1, 0.3, 1.0], &[-0.2, 0.3, 4.0]], "gaussian", &[0.6]);
-    let sums = Predictive::of_estimate(model)
-        .simulate(&[1.5, -0.5], &[1, 20], 100_000, &mut stream(1, "risk", 0), &())
-        .unwrap();
+    let (held, mut sums) = (portfolio(&[1.5, -0.5]), [Vec::new(), Vec::new()]);
+    let keep = |place: usize, _, own: &[f64]| sums[place].push(held.value(|series| own[series]));
+    Predictive::of_estimate(model).visit(&[1, 20], 100_000, &mut stream(1, "risk", 0), &(), keep).unwrap();
     // The portfolio is itself AR(1), from a return of 1.
     let (mu, shock_variance) = (0.15 + 0.1, 2.25 + 0.25 * 4.0 - 2.0 * 0.75 * 0.6 * 2.0);
     for (returns, days) in sums.iter().zip([1, 20]) {
@@ -137,7 +141,9 @@ fn a_single_position_is_exact_long_and_short() {
 fn paths_follow_the_garch_term_structure_of_variance() {
     let parameters: &[f64] = &[0.02, 0.05, 0.9];
     let model = Predictive::of_estimate(state("zero-garch-normal", &[parameters], "independence", &[]));
-    let squares: Vec<f64> = model.simulate(&[1.0], &[20], 50_000, &mut stream(1, "risk", 0), &()).unwrap()[0]
+    let squares: Vec<f64> = model
+        .simulate(&portfolio(&[1.0]), 20, 50_000, &mut stream(1, "risk", 0), &())
+        .unwrap()
         .iter()
         .map(|sum| sum * sum)
         .collect();
@@ -226,6 +232,7 @@ fn the_ranking_sets_aside_the_rejected_and_gives_no_reward_for_a_missed_day() {
     let mut warnings = Vec::new();
     let scored = score(
         vec![track("timid", -10.0, 400), track("absent", -1.0, 40), track("close", -1.5, 400)],
+        1,
         &mut warnings,
     );
     assert_eq!(scored.iter().map(|method| method.rank).collect::<Vec<_>>(), [None, Some(2), Some(1)]);
@@ -257,5 +264,87 @@ proptest! {
         let risk = Risk::of_mixture(&twice, &[rank as f64 / 200.0])[0];
         prop_assert_eq!(risk.var, ascending[rank - 1]);
         prop_assert!((risk.es - mean(&ascending[..rank])).abs() < 1e-9);
+    }
+}
+
+/// A pair with unit scales and a correlation of 0.6, as its first series' return and its second's.
+fn elliptical_paths(name: &str, copula: &str, shape: &[f64], paths: usize) -> [Vec<f64>; 2] {
+    let margin = [&[1.0], shape].concat();
+    let model = state(name, &[&margin, &margin], copula, &[&[0.6], shape].concat());
+    model.simulate_paths(paths, 1, &mut stream(1, "pair", 0)).try_into().unwrap()
+}
+
+#[test]
+fn covar_is_that_of_a_bivariate_normal_and_of_a_bivariate_t() {
+    for (name, copula, shape, nu) in
+        [("zero-const-normal", "gaussian", &[][..], 1e7), ("zero-const-t", "t", &[8.0], 8.0)]
+    {
+        let (law, given_first) = (Student::new(nu), Student::new(nu + 1.0));
+        let [first, second] = elliptical_paths(name, copula, shape, 1_500_000);
+        let found = given_risks(&[(Component::alone(&second, nu), &first)], &LEVELS);
+        // Of the second, given that the first lies between two of its quantiles.
+        let between = |[from, to]: [f64; 2]| {
+            let (masses, mut points): (Vec<f64>, Vec<f64>) = unit_rule(40)
+                .into_iter()
+                .map(|(node, mass)| (mass, from + (to - from) * node.value()))
+                .unzip();
+            points.iter_mut().for_each(|u| *u = law.quantile(Probability::from_signed_tail(*u)));
+            of_cdf(move |y| {
+                let at = |x: &f64| {
+                    given_first.cdf((y - 0.6 * x) / (0.64 * (nu + x * x) / (nu + 1.0)).sqrt()).value()
+                };
+                points.iter().map(at).zip(&masses).map(|(value, mass)| value * mass).sum()
+            })
+        };
+        for (found, level) in found.iter().zip(LEVELS) {
+            for (risk, range) in
+                [(found.in_distress, [0.0, level]), (found.in_normal_times, [0.158_655, 0.841_345])]
+            {
+                let (var, es) = between(range)(level);
+                assert!(
+                    (risk.var - var).abs() < 4.0 * risk.var_nse && (risk.es - es).abs() < 4.0 * risk.es_nse,
+                    "{risk:?} {var} {es}"
+                );
+                assert!(risk.var_nse < 0.03 * var.abs(), "{risk:?}");
+            }
+        }
+    }
+}
+
+#[test]
+fn a_positions_part_in_an_elliptical_es_is_its_part_in_the_variance() {
+    let [first, second] = elliptical_paths("zero-const-t", "t", &[6.0], PATHS);
+    let totals = Vec::from_iter(first.iter().zip(&second).map(|(a, b)| 2.0 * a - b));
+    let risk = Risk::of_mixture(&[Component::alone(&totals, 6.0)], &[0.02])[0];
+    let mut sums = TailSums::new(risk.var, 2);
+    (0..PATHS).for_each(|path| {
+        sums.add((path, PATHS), totals[path], [2.0 * first[path], -second[path]].into_iter())
+    });
+    let parts = contributions(&[([0.3, 0.0], &sums)], &risk, 0.02);
+    let es = of_student(0.0, 2.6f64.sqrt(), 6.0)(0.02).1;
+    for (part, share) in parts.iter().zip([2.8 / 2.6, -0.2 / 2.6]) {
+        assert!((part.value - share * es).abs() < 4.0 * part.nse && part.nse < 0.05, "{part:?}");
+    }
+    assert!((parts[0].value + parts[1].value - risk.es).abs() < 1e-12);
+}
+
+#[test]
+fn every_exact_expected_variance_is_the_mean_of_the_simulated_ones() {
+    const RUNS: usize = 20_000;
+    for (name, parameters) in [
+        ("zero-garch2.2-t", &[0.1, 0.05, 0.04, 0.5, 0.2, 12.0][..]),
+        ("zero-gjr-sstd", &[0.1, 0.02, 0.25, 0.75, 12.0, 0.6]),
+        ("zero-cgarch-t", &[0.02, 0.1, 0.6, 0.95, 0.05, 12.0]),
+        ("zero-figarch-normal", &[0.1, 0.2, 0.4, 0.5]),
+    ] {
+        let (model, mut rng) = (state(name, &[parameters], "independence", &[]), stream(1, "variances", 0));
+        let mut on_day_five = || {
+            let mut path = model.clone();
+            (0..4).for_each(|_| path.simulate_day(&mut rng, &mut [0.0]));
+            path.moments().covariance[(0, 0)]
+        };
+        let simulated = Vec::from_iter((0..RUNS).map(|_| on_day_five()));
+        let gap = model.expected_variances(0, 5).unwrap()[4] - mean(&simulated);
+        assert!(gap.abs() < 4.0 * (variance(&simulated) / RUNS as f64).sqrt(), "{name}: {gap}");
     }
 }

@@ -10,6 +10,8 @@ use crate::math::logs::{ln_sum, normalised};
 use crate::mcmc::diagnostics::Summary;
 use crate::model::copula::Dynamics;
 use crate::model::spec::ModelSpec;
+use crate::risk::Component;
+use crate::{Error, Result};
 
 /// A posterior averaged over models.
 #[derive(Debug, Clone, Copy, Serialize)]
@@ -40,6 +42,28 @@ pub struct MovingDependence {
 }
 
 impl Ranking {
+    /// A model that stands alone needs no evidence to have all the probability.
+    pub fn probability(&self, model: &RankedModel) -> f64 {
+        if self.models.len() == 1 { 1.0 } else { model.probability.value }
+    }
+
+    /// For each model that a mixture takes in, its probability and the error of its log evidence. There is one at least.
+    pub fn mixture_weights(&self) -> Result<Vec<Option<[f64; 2]>>> {
+        let is_mixed_in = |model: &&RankedModel| !Component::is_negligible(self.probability(model));
+        let mixed = self.models.iter().filter(is_mixed_in).count();
+        if mixed == 0 {
+            return Err(Error::input(if self.models.is_empty() {
+                "the run has no draws yet. Finish it with `sklar resume`"
+            } else {
+                "no model has an evidence to weigh it by. Raise --draws with `sklar resume`, or give another --estimator"
+            }));
+        }
+        let weight = |model: &RankedModel| {
+            [self.probability(model), if mixed == 1 { 0.0 } else { model.log_evidence.nse }]
+        };
+        Ok(self.models.iter().map(|model| is_mixed_in(&model).then(|| weight(model))).collect())
+    }
+
     /// `None` unless models of both kinds compete. A search's leaders cannot tell, and its whole space does.
     pub fn moving_dependence(&self) -> Option<MovingDependence> {
         if self.space.is_some() {

@@ -38,7 +38,7 @@ pub(super) fn checks_of(
     {
         return Ok(IndexMap::new());
     }
-    let bound = spec.bind(&ranking.returns, ranking.conditioning, &model.overrides)?;
+    let bound = ranking.bind(model)?;
     let points = Interruptible(&model.posterior(), observer).spaced_points(DRAWS)?;
     let at_draws = in_parallel(points.len(), &|draw| {
         observer.stop_if_asked()?;

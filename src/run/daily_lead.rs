@@ -30,7 +30,7 @@ pub(crate) fn daily_leads(ranking: &Ranking, most: usize, observer: &dyn Observe
 
 /// At the draw of the highest likelihood. The posterior mean may lie between two peaks.
 fn daily_log_densities(model: &RankedModel, ranking: &Ranking, observer: &dyn Observer) -> Result<Vec<f64>> {
-    let bound = model.model.spec.bind(&ranking.returns, ranking.conditioning, &model.overrides)?;
+    let bound = ranking.bind(model)?;
     let (mut highest, mut point) = (f64::NEG_INFINITY, Vec::new());
     Interruptible(&model.posterior(), observer).visit_all(&mut |_, draw| {
         if point.is_empty() || draw.density.log_likelihood > highest {

@@ -116,7 +116,16 @@ mod tests {
             check(300, &|observer| {
                 let predictive = Predictive::of_posterior(model.as_ref(), &draws, 100, observer)?;
                 let mut rng = crate::math::random::stream(1, "job", 0);
-                Ok(format!("{:?}", predictive.simulate(&[0.5; 2], &[3], 100, &mut rng, observer)?))
+                Ok(format!(
+                    "{:?}",
+                    predictive.simulate(
+                        &crate::risk::Portfolio::new(&[], &[], returns.names())?,
+                        3,
+                        100,
+                        &mut rng,
+                        observer
+                    )?
+                ))
             });
             check(1, &|observer| {
                 let mut total = 0.0;

@@ -20,6 +20,8 @@ pub(crate) mod paths;
 pub(crate) mod persistence;
 pub(crate) mod plan;
 pub(crate) mod ranking;
+pub(crate) mod residuals;
+pub(crate) mod risk_forecast;
 pub(crate) mod scrutiny;
 mod sensitivity;
 pub(crate) mod shard;

@@ -34,10 +34,15 @@ pub enum PathKind {
     LambdaUpper,
     /// The probability of a switching copula's high regime.
     Regime,
+    /// How much of one series to sell for each unit of another, so that the day's variance is least.
+    HedgeRatio,
+    /// A series' weight in the portfolio of the least variance on that day.
+    MinimumVariance,
 }
 
 impl PathKind {
-    pub(crate) const ALL: [Self; 7] = [
+    /// Those that are given unless others are asked for.
+    pub(crate) const USUAL: [Self; 7] = [
         Self::Volatility,
         Self::Correlation,
         Self::Tau,
@@ -56,6 +61,8 @@ impl PathKind {
             Quantity::Dependence(Measure::LowerTail, ..) => Self::LambdaLower,
             Quantity::Dependence(Measure::UpperTail, ..) => Self::LambdaUpper,
             Quantity::HighRegime { .. } => Self::Regime,
+            Quantity::HedgeRatio { .. } => Self::HedgeRatio,
+            Quantity::MinimumVariance(_) => Self::MinimumVariance,
         }
     }
 }
@@ -91,7 +98,7 @@ pub struct Paths {
     pub draws: usize,
     /// Dates, or the numbers of the days.
     pub days: Vec<String>,
-    /// The volatilities, then the dependence, then the latent processes.
+    /// The volatilities, then the dependence, then the latent processes, then any hedges.
     pub paths: Vec<PosteriorPath>,
 }
 
@@ -106,7 +113,7 @@ pub(crate) struct PathSettings<'a> {
 
 impl Default for PathSettings<'_> {
     fn default() -> Self {
-        Self { kinds: &PathKind::ALL, draws: 400, seed: 1, observer: &() }
+        Self { kinds: &PathKind::USUAL, draws: 400, seed: 1, observer: &() }
     }
 }
 
@@ -134,6 +141,10 @@ fn named(quantities: &[Quantity], returns: &Returns) -> Vec<PosteriorPath> {
             Quantity::HighRegime { is_smoothed: true } => of_pair(0, 1, "high_regime"),
             Quantity::HighRegime { is_smoothed: false } => of_pair(0, 1, "high_regime_ahead"),
             Quantity::Latent(ref name, ref members) => (format!("{name}_g"), members.clone()),
+            Quantity::HedgeRatio { held, hedge } => {
+                (format!("{}_hedged_by_{}", prefixes[held], prefixes[hedge]), vec![held, hedge])
+            }
+            Quantity::MinimumVariance(i) => (format!("{}_weight", prefixes[i]), vec![i]),
         };
         let series = members.iter().map(|&i| returns.names()[i].clone()).collect();
         let (mean, lower, upper) = Default::default();
@@ -142,14 +153,15 @@ fn named(quantities: &[Quantity], returns: &Returns) -> Vec<PosteriorPath> {
     quantities.iter().map(begin).collect()
 }
 
-/// How many paths of each kind a model has.
+/// How many paths of each usual kind a model has.
 pub(crate) fn path_counts(ranking: &Ranking, model: &RankedModel) -> Result<IndexMap<PathKind, usize>> {
-    let (bound, mut counts) =
-        (model.model.spec.bind(&ranking.returns, ranking.conditioning, &model.overrides)?, IndexMap::new());
+    let (bound, mut counts) = (ranking.bind(model)?, IndexMap::new());
     bound
         .path_quantities()
         .iter()
-        .for_each(|quantity| *counts.entry(PathKind::of(quantity)).or_default() += 1);
+        .map(PathKind::of)
+        .filter(|kind| PathKind::USUAL.contains(kind))
+        .for_each(|kind| *counts.entry(kind).or_default() += 1);
     Ok(counts)
 }
 
@@ -203,7 +215,7 @@ pub(crate) fn posterior_paths(
     /// 200 MB of numbers.
     const ROOM: usize = 25_000_000;
     let (returns, days) = (&ranking.returns, ranking.observations());
-    let bound = model.model.spec.bind(returns, ranking.conditioning, &model.overrides)?;
+    let bound = ranking.bind(model)?;
     let (mut paths, mut firsts) = (named(&bound.path_quantities(), returns), (0..).step_by(days));
     let is_chosen = |path: &PosteriorPath| settings.kinds.contains(&path.kind);
     let firsts = paths.iter().map(|path| if is_chosen(path) { firsts.next() } else { None }).collect();

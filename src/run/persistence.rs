@@ -10,7 +10,7 @@ use crate::control::{Observer, in_parallel};
 use crate::mcmc::diagnostics::summarise;
 
 /// Fills in the `persistence` of every model. That reads all draws, so a ranking has it only on request.
-pub(crate) fn add_persistence(rankings: &mut [Ranking], observer: &dyn Observer) -> Result<()> {
+pub(super) fn add_persistence(rankings: &mut [Ranking], observer: &dyn Observer) -> Result<()> {
     for ranking in rankings {
         let all =
             in_parallel(ranking.models.len(), &|index| of_model(&ranking.models[index], ranking, observer))?;
@@ -25,7 +25,7 @@ fn of_model(
     observer: &dyn Observer,
 ) -> Result<IndexMap<String, LongRunPosterior>> {
     let Some(spec) = model.model.spec.as_copula_garch() else { return Ok(IndexMap::new()) };
-    let bound = model.model.spec.bind(&ranking.returns, ranking.conditioning, &model.overrides)?;
+    let bound = ranking.bind(model)?;
     let each = |point: &[f64]| {
         let parameters = bound.prior().constrain(point).0;
         spec.margin_spans().map(move |(margin, span)| margin.long_run(&parameters[span]))

@@ -17,6 +17,7 @@ use crate::evidence::reweighting::Repeated;
 use crate::evidence::{Estimate, Estimator};
 use crate::fit::Criteria;
 use crate::math::order::Order;
+use crate::model::Model;
 use crate::model::prior::{Kind, Overrides};
 use crate::store::SavedDraws;
 use crate::study::model_priors::ModelPriors;
@@ -384,6 +385,10 @@ impl Ranking {
         let unit = |series: usize| model.map_or(1.0, |model| model.overrides.unit(series));
         let units = self.returns.names().iter().cloned().zip((0..).map(unit));
         units.filter(|(_, unit)| *unit != 1.0).collect()
+    }
+
+    pub fn bind(&self, model: &RankedModel) -> Result<Box<dyn Model>> {
+        model.model.spec.bind(&self.returns, self.conditioning, &model.overrides)
     }
 
     pub fn observations(&self) -> usize {

@@ -71,7 +71,7 @@ fn standing(model: &RankedModel) -> Estimate {
 }
 
 fn shifts_of(model: &RankedModel, ranking: &Ranking, observer: &dyn Observer) -> Result<Shifts> {
-    let bound = model.model.spec.bind(&ranking.returns, ranking.conditioning, &model.overrides)?;
+    let bound = ranking.bind(model)?;
     let (old, prefixes) = (bound.prior(), ranking.returns.prefixes());
     let points = Interruptible(&model.draws, observer).spaced_points(DRAWS)?;
     let draws = Vec::from_iter(points.iter().map(|point| old.constrain(&point[..old.dimension()]).0));

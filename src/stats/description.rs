@@ -6,8 +6,8 @@ use super::clustering::{self, Merge};
 use super::distribution::shapiro_wilk;
 use super::long_memory::{Integration, geweke_porter_hudak, modified_rescaled_range, rescaled_range};
 use super::moments::centred;
-use super::serial::{LaggedTest, dickey_fuller};
-use super::{Moments, Test, arch_lm, jarque_bera, kendall_tau, ljung_box, pearson};
+use super::serial::{LaggedTest, SerialTests, dickey_fuller};
+use super::{Moments, Test, jarque_bera, kendall_tau, pearson};
 use crate::Result;
 use crate::control::{Control, Observer, spread};
 
@@ -38,22 +38,30 @@ pub struct Tests {
     pub modified_rescaled_range: LaggedTest,
     /// Geweke and Porter-Hudak's.
     pub gph: Integration,
+    /// For each of the lags that were asked for. The three above have the first.
+    pub by_lag: Vec<SerialTests>,
 }
 
-pub(crate) fn describe_series(returns: &[f64], lags: usize, observer: &dyn Observer) -> Result<Description> {
-    let squares: Vec<f64> = returns.iter().map(|value| value * value).collect();
-    let lagged = |test| LaggedTest { test, lags: Some(lags) };
+pub(crate) fn describe_series(
+    returns: &[f64],
+    lags: &[usize],
+    adf_lags: Option<usize>,
+    observer: &dyn Observer,
+) -> Result<Description> {
+    let by_lag = SerialTests::of([returns, &centred(returns)], lags, 0, observer)?;
+    let lagged = |test| LaggedTest { test, lags: Some(lags[0]) };
     let go_on = || observer.stop_if_asked();
     let tests = Tests {
         jarque_bera: jarque_bera(returns),
         shapiro_wilk: shapiro_wilk(returns),
-        ljung_box: go_on().map(|()| lagged(ljung_box(returns, lags, 0)))?,
-        ljung_box_squares: go_on().map(|()| lagged(ljung_box(&squares, lags, 0)))?,
-        arch_lm: go_on().map(|()| lagged(arch_lm(&centred(returns), lags)))?,
-        adf: go_on().map(|()| dickey_fuller(returns))?,
+        ljung_box: lagged(by_lag[0].ljung_box),
+        ljung_box_squares: lagged(by_lag[0].ljung_box_squares),
+        arch_lm: lagged(by_lag[0].arch_lm),
+        adf: go_on().map(|()| dickey_fuller(returns, adf_lags))?,
         rescaled_range: rescaled_range(returns, 0),
         modified_rescaled_range: modified_rescaled_range(returns),
         gph: go_on().map(|()| geweke_porter_hudak(returns))?,
+        by_lag,
     };
     Ok(Description { moments: Moments::of(returns), tests })
 }

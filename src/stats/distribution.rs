@@ -16,7 +16,7 @@ pub(crate) fn jarque_bera(values: &[f64]) -> Test {
 }
 
 /// Shapiro and Wilk's test of normality, with Royston's (1992) weights and p-value.
-pub(super) fn shapiro_wilk(values: &[f64]) -> Test {
+pub(crate) fn shapiro_wilk(values: &[f64]) -> Test {
     if values.len() < 3 {
         return Test::UNDEFINED;
     }

@@ -8,22 +8,25 @@ mod clustering;
 mod correlation;
 mod description;
 mod distribution;
+mod forecast_comparison;
 mod long_memory;
 mod moments;
 mod posterior_moments;
 mod serial;
 mod uniform_moments;
 
+pub(crate) use clustering::Merge;
 pub(crate) use correlation::{kendall_tau, pearson, ranks};
 pub use description::Tests;
 pub(crate) use description::{Association, Description, describe_series};
-pub(crate) use distribution::{MOST_FOR_SHAPIRO_WILK, jarque_bera, uniformity};
+pub(crate) use distribution::{MOST_FOR_SHAPIRO_WILK, jarque_bera, shapiro_wilk, uniformity};
+pub(crate) use forecast_comparison::{confidence_set, diebold_mariano};
 pub use long_memory::Integration;
 pub use moments::Moments;
 pub(crate) use moments::median;
 pub(crate) use posterior_moments::posterior_moment_test;
-pub use serial::LaggedTest;
-pub(crate) use serial::{arch_lm, ljung_box};
+pub(crate) use serial::{DEFAULT_LAGS, checked_lags};
+pub use serial::{LaggedTest, SerialTests};
 pub(crate) use uniform_moments::Polynomials;
 
 use std::f64::consts::SQRT_2;

@@ -1,10 +1,13 @@
 //! Tests of dependence over time: autocorrelation, ARCH effects and a unit root.
 
+use indexmap::IndexSet;
 use serde::Serialize;
 
 use super::autoregression::Autoregression;
 use super::moments::centred;
 use super::{Test, dot, normal_tail, polynomial};
+use crate::control::Observer;
+use crate::{Error, Result};
 
 /// The autocorrelations at lags 1 to `lags`, which must be fewer than the values.
 pub(super) fn autocorrelations(values: &[f64], lags: usize) -> Vec<f64> {
@@ -15,7 +18,7 @@ pub(super) fn autocorrelations(values: &[f64], lags: usize) -> Vec<f64> {
 
 /// Ljung and Box's test of no autocorrelation up to `lags`. For residuals, `fitted_parameters` is
 /// the number of ARMA coefficients, which come off the degrees of freedom.
-pub(crate) fn ljung_box(values: &[f64], lags: usize, fitted_parameters: usize) -> Test {
+fn ljung_box(values: &[f64], lags: usize, fitted_parameters: usize) -> Test {
     if values.len() <= lags {
         return Test::UNDEFINED;
     }
@@ -27,10 +30,61 @@ pub(crate) fn ljung_box(values: &[f64], lags: usize, fitted_parameters: usize) -
 
 /// Engle's test of no ARCH effect: `n R²` of the squares on their own lags. The values are taken
 /// for residuals, so their mean is not removed.
-pub(crate) fn arch_lm(values: &[f64], lags: usize) -> Test {
+fn arch_lm(values: &[f64], lags: usize) -> Test {
     let squares: Vec<f64> = values.iter().map(|value| value * value).collect();
     Autoregression::fit(&squares, lags)
         .map_or(Test::UNDEFINED, |fit| Test::chi_squared(fit.rows as f64 * fit.r_squared(), lags))
+}
+
+/// The tests of dependence over time, up to one lag.
+#[derive(Debug, Clone, Copy, Serialize)]
+#[non_exhaustive]
+pub struct SerialTests {
+    /// That lag.
+    pub lags: usize,
+    /// Of no autocorrelation.
+    pub ljung_box: Test,
+    /// Of no autocorrelation in the squares.
+    pub ljung_box_squares: Test,
+    /// Engle's test of no ARCH.
+    pub arch_lm: Test,
+}
+
+impl SerialTests {
+    /// For each of the `lags`. `residuals` are the values less any mean, and `arma_terms` counts the fitted lags
+    /// of that, each of which costs a degree of freedom.
+    pub(crate) fn of(
+        [values, residuals]: [&[f64]; 2],
+        lags: &[usize],
+        arma_terms: usize,
+        observer: &dyn Observer,
+    ) -> Result<Vec<Self>> {
+        let squares: Vec<f64> = values.iter().map(|value| value * value).collect();
+        let go_on = || observer.stop_if_asked();
+        let up_to = |&lags: &usize| {
+            Ok(Self {
+                lags,
+                ljung_box: go_on().map(|()| ljung_box(values, lags, arma_terms))?,
+                ljung_box_squares: go_on().map(|()| ljung_box(&squares, lags, 0))?,
+                arch_lm: go_on().map(|()| arch_lm(residuals, lags))?,
+            })
+        };
+        lags.iter().map(up_to).collect()
+    }
+}
+
+pub(crate) const DEFAULT_LAGS: usize = 10;
+
+/// The list of `--lags` in its order, without repeats, or its default.
+pub(crate) fn checked_lags(asked: &[usize]) -> Result<Vec<usize>> {
+    if let Some(lags) = asked.iter().find(|lags| !(1..=500).contains(*lags)) {
+        return Err(Error::input(format!("--lags is {lags}. Give a number from 1 to 500")));
+    }
+    Ok(if asked.is_empty() {
+        vec![DEFAULT_LAGS]
+    } else {
+        Vec::from_iter(IndexSet::<usize>::from_iter(asked.iter().copied()))
+    })
 }
 
 /// A test that chose its own number of lags.
@@ -48,19 +102,22 @@ impl LaggedTest {
     pub(crate) const UNDEFINED: Self = Self { test: Test::UNDEFINED, lags: None };
 }
 
-/// The augmented Dickey-Fuller test of a unit root, with a constant. AIC chooses the number of
+/// The augmented Dickey-Fuller test of a unit root, with a constant. Unless it is `fixed`, AIC chooses the number of
 /// lagged differences, up to Schwert's `12 (n / 100)^(1/4)`.
-pub(super) fn dickey_fuller(values: &[f64]) -> LaggedTest {
+pub(super) fn dickey_fuller(values: &[f64], fixed: Option<usize>) -> LaggedTest {
     // Schwert's bound passes this at 25,600 values. Stopping there keeps the time linear.
     const MOST_LAGS: usize = 48;
     let schwert = (12.0 * (values.len() as f64 / 100.0).powf(0.25)).ceil() as usize;
     // The regression with p lagged differences is the autoregression of order p + 1, rearranged.
-    let test = || {
+    let by_aic = || {
         let most = schwert.min(MOST_LAGS).min((values.len() / 2).checked_sub(2)?);
         let widest = Autoregression::fit(values, most + 1)?;
         let aic =
             |lags: usize| widest.rows as f64 * widest.residual_squares(lags + 1).ln() + 2.0 * lags as f64;
-        let lags = (0..=most).min_by(|&a, &b| aic(a).total_cmp(&aic(b)))?;
+        (0..=most).min_by(|&a, &b| aic(a).total_cmp(&aic(b)))
+    };
+    let test = || {
+        let lags = fixed.or_else(by_aic)?;
         let statistic = Autoregression::fit(values, lags + 1)?.unit_root_ratio()?;
         Some(LaggedTest { test: Test { statistic, p_value: mackinnon(statistic) }, lags: Some(lags) })
     };
@@ -108,7 +165,7 @@ mod tests {
     #[test]
     fn a_constant_series_has_no_test() {
         let flat = [0.1; 50];
-        for test in [ljung_box(&flat, 5, 0), arch_lm(&flat, 5), dickey_fuller(&flat).test] {
+        for test in [ljung_box(&flat, 5, 0), arch_lm(&flat, 5), dickey_fuller(&flat, None).test] {
             assert!(test.statistic.is_nan() && test.p_value.is_nan(), "{test:?}");
         }
     }

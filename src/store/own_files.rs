@@ -30,7 +30,7 @@ pub(super) fn is_binary(path: &Path) -> bool {
 pub(super) fn is_manifest(path: &Path) -> bool {
     let text: String = String::from_utf8_lossy(&opening(path)).split_whitespace().collect();
     let kind = text.strip_prefix("{\"format\":").map(|rest| rest.trim_start_matches(char::is_numeric));
-    let kinds = ["comparison", "backtest", "librarytarget"];
+    let kinds = ["comparison", "backtest", "backtestofpairs", "librarytarget"];
     kind.is_some_and(|rest| kinds.iter().any(|kind| rest.starts_with(&format!(",\"kind\":\"{kind}\""))))
 }
 

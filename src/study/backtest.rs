@@ -13,6 +13,8 @@ pub(crate) struct BacktestSettings {
     pub level: Vec<f64>,
     #[serde(deserialize_with = "numbers")]
     pub weights: Vec<f64>,
+    pub revalue: bool,
+    pub horizon: Option<usize>,
     pub window: Option<usize>,
     pub expanding: bool,
     pub refit_every: Option<usize>,

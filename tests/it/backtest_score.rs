@@ -1,6 +1,6 @@
 //! `sklar backtest --score`: the tests of forecasts from any tool.
 
-use crate::common::{Sandbox, assert_near, number, project};
+use crate::common::{Sandbox, assert_near, columns_of, number, project, python, repetitions, succeed, warns};
 
 const HEADER: &str = "date,method,level,return,var";
 
@@ -92,5 +92,85 @@ fn a_doubtful_file_is_scored_with_warnings() {
     let warnings = sandbox.json("backtest --score in.csv")["warnings"].to_string();
     for phrase in ["file's order", "a has a positive var", "b has no var on 1", "differ in their return"] {
         assert!(warnings.contains(phrase), "{warnings}");
+    }
+}
+
+#[test]
+fn an_absurd_var_wins_by_the_papers_rule_and_loses_by_its_score() {
+    let scored = Sandbox::new().json("backtest --score PROJECT/tests/fixtures/numbers/rank_absurd.csv");
+    let [truth, absurd] = [0, 1].map(|method| &scored["methods"][method]);
+    assert_eq!([&absurd["rank"], &absurd["score_rank"], &truth["score_rank"]], [1, 2, 1]);
+    assert_eq!([&truth["in_confidence_set"], &absurd["in_confidence_set"]], [true, false]);
+    assert_near(number(&truth["pinball"]), 0.027, 5e-4, "the true quantile");
+    assert_near(number(&absurd["pinball"]), 0.500, 5e-4, "the absurd one");
+    assert!(scored["verdict"].as_str().unwrap().starts_with("At 1%, true has the least pinball loss"));
+    assert!(
+        warns(&scored, "absurd has a var about 2")
+            && warns(&scored, "other units")
+            && !warns(&scored, "true has")
+    );
+}
+
+/// GARCH returns, their true VaR and ES at 5%, and rivals that are wrong in several ways.
+fn rivals(sandbox: &Sandbox, days: usize, seed: usize) {
+    sandbox.write("at.json", r#"{"y_omega": 0.05, "y_alpha1": 0.1, "y_beta1": 0.85}"#);
+    let returns = sandbox
+        .run(&format!("simulate --mean zero --law normal --at at.json --days {} --seed {seed}", days + 100));
+    let (mut variance, mut smoothed, mut csv) = (1.0f64, 1.0f64, format!("{HEADER},es\n"));
+    for (day, y) in columns_of(&returns)[0].1.iter().enumerate() {
+        let sd = variance.sqrt();
+        for (id, sd) in
+            [("true", sd), ("bold", 0.9 * sd), ("timid", 1.1 * sd), ("ewma", smoothed.sqrt()), ("flat", 1.0)]
+        {
+            csv.extend(
+                (day >= 100)
+                    .then(|| format!("{day},{id},0.05,{y},{},{}\n", -1.644_854 * sd, -2.062_713 * sd)),
+            );
+        }
+        (variance, smoothed) = (0.05 + 0.1 * y * y + 0.85 * variance, 0.06 * y * y + 0.94 * smoothed);
+    }
+    sandbox.write("in.csv", csv);
+}
+
+#[test]
+fn the_confidence_set_holds_the_true_forecast_at_its_rate() {
+    let (sandbox, trials) = (Sandbox::new(), repetitions("SKLAR_SETS", 40));
+    let mut held = [0.0; 3];
+    for seed in 0..trials {
+        rivals(&sandbox, 1000, seed);
+        let methods = sandbox.json("backtest --score in.csv")["methods"].take();
+        let standings = [&methods[0], &methods[0]["fissler_ziegel"], &methods[4]];
+        held.iter_mut()
+            .zip(standings)
+            .for_each(|(rate, own)| *rate += f64::from(own["in_confidence_set"] == true) / trials as f64);
+    }
+    println!("the true forecast by each loss, and the flat one: {held:?}");
+    let least = 0.95 - 3.0 * (0.05 * 0.95 / trials as f64).sqrt();
+    assert!(held[0] > least && held[1] > least && held[2] < least, "{held:?}");
+}
+
+#[test]
+#[ignore = "needs Python with arch, pandas and statsmodels"]
+fn the_confidence_set_agrees_with_archs_on_the_same_losses() {
+    let sandbox = Sandbox::new();
+    rivals(&sandbox, 1500, 1);
+    let expected =
+        succeed(python().arg(project("tests/tools/confidence_set.py")).arg(sandbox.path("in.csv")));
+    let expected: serde_json::Value = serde_json::from_str(&expected).unwrap();
+    for method in sandbox.json("backtest --score in.csv")["methods"].as_array().unwrap() {
+        let (id, joint) = (method["id"].as_str().unwrap(), &method["fissler_ziegel"]);
+        for (name, loss, found) in
+            [("pinball", &method["pinball"], method), ("fissler_ziegel", &joint["loss"], joint)]
+        {
+            let (expected, p_value) = (&expected[name][id], number(&expected[name][id]["p_value"]));
+            println!("{id} by {name}: {} and arch's {p_value}", found["confidence_set_p_value"]);
+            assert_near(number(loss), number(&expected["loss"]), 1e-12, id);
+            // Ours has 2,000 resamples and arch's 10,000. Each also estimates the spreads from them.
+            let error = (p_value.max(1e-3) * (1.0 - p_value) * (1.0 / 2000.0 + 1.0 / 10_000.0)).sqrt();
+            assert_near(number(&found["confidence_set_p_value"]), p_value, 4.0 * error, id);
+            let [found, expected] =
+                [&found["diebold_mariano"], expected].map(|test| test["statistic"].as_f64().unwrap_or(0.0));
+            assert_near(found, expected, 1e-9, id);
+        }
     }
 }

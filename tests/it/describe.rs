@@ -89,3 +89,21 @@ fn a_test_that_needs_more_rows_is_null() {
     let expected = (-number(&tests["ljung_box"]["statistic"]) / 2.0).exp();
     assert_near(number(&tests["ljung_box"]["p_value"]), expected, 1e-12, "p");
 }
+
+#[test]
+fn a_list_of_lags_gives_each_ones_tests_and_the_figures_name_the_series() {
+    let sandbox = Sandbox::new();
+    let tests = |flags: &str| sandbox.json(&format!("describe EXAMPLE {flags}"))["series"][1]["tests"].take();
+    let (listed, alone) = (tests("--lags 20,5 --adf-lags 0 --figures figures"), tests("--lags 5"));
+    assert_eq!(
+        [&listed["ljung_box"]["lags"], &listed["by_lag"][1]["lags"], &listed["adf"]["lags"]],
+        [20, 5, 0]
+    );
+    assert_eq!(listed["by_lag"][1]["arch_lm"]["statistic"], alone["arch_lm"]["statistic"]);
+    assert!(
+        ["returns", "clustering"]
+            .iter()
+            .all(|name| sandbox.read(&format!("figures/{name}.svg")).contains("CZK"))
+    );
+    sandbox.refuses("describe EXAMPLE --adf-lags 501", &["--adf-lags"]);
+}

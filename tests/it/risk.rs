@@ -1,6 +1,6 @@
 //! `sklar risk`, from a saved run to its forecast.
 
-use crate::common::{Sandbox, assert_near, number};
+use crate::common::{Sandbox, assert_near, number, warns};
 use serde_json::Value;
 
 const SHORT_CHAINS: &str = "--chains 2 --warmup 500 --draws 1000";
@@ -98,4 +98,57 @@ fn each_pair_has_its_own_forecast() {
     let [first, second, third] =
         [0, 1, 2].map(|pair| figure(&risk["pairs"][pair]["mixture"]["forecasts"][1], "var"));
     assert!(first != second && second != third && first.0 < 0.0);
+}
+
+#[test]
+fn a_short_position_loses_its_own_return_and_under_t_tails_has_no_es() {
+    let sandbox = Sandbox::new();
+    let data = "PROJECT/tests/fixtures/numbers/coin_short.csv --mean zero --variance const";
+    sandbox.run(&format!("compare {data} --law normal {SHORT_CHAINS} --run normal"));
+    let command = "--weights -1 --level 0.01 --horizon 1,10,60 --simulations 50000";
+    assert!(warns(&sandbox.json(&format!("risk normal {command}")), "Add --revalue"));
+    let exact = sandbox.json(&format!("risk normal {command} --revalue"));
+    for (forecast, loss) in exact["mixture"]["forecasts"].as_array().unwrap().iter().zip([12.3, 44.1, 145.0])
+    {
+        let (var, nse) = figure(forecast, "var");
+        assert_near(var, -loss, 4.0 * nse + 0.004 * loss, "VaR");
+        assert!(figure(forecast, "es").0 < var);
+    }
+    assert!(!warns(&exact, "--revalue"));
+
+    sandbox.run(&format!("compare {data} --law std {SHORT_CHAINS} --run heavy"));
+    let [short, long] = [-1, 1]
+        .map(|weight| sandbox.json(&format!("risk heavy --weights {weight} --revalue --simulations 10000")));
+    assert!(
+        short["mixture"]["forecasts"][0]["es"]["value"].is_null()
+            && warns(&short, "ES does not exist: a short position")
+    );
+    assert!((-100.0..-5.0).contains(&figure(&long["mixture"]["forecasts"][0], "es").0));
+}
+
+#[test]
+fn the_parts_of_es_sum_to_it_and_distress_deepens_it() {
+    let sandbox = Sandbox::new();
+    normal_pair(&sandbox);
+    sandbox.run(&format!("compare pair.csv --returns --mean const --variance const --law normal --copula gaussian,t {SHORT_CHAINS} --run run"));
+    for flags in ["--weights 1,1 --given a", "--weights -0.5,1.5 --given b --revalue"] {
+        let risk =
+            sandbox.json(&format!("risk run --level 0.05,0.1 --horizon 1,3 {flags} --simulations 40000"));
+        let all = [&risk["mixture"], &risk["models"][0], &risk["models"][1]];
+        for forecast in all
+            .iter()
+            .flat_map(|own| own["forecasts"].as_array().unwrap())
+            .filter(|own| !own["es"]["value"].is_null())
+        {
+            let parts =
+                forecast["es_contributions"].as_array().unwrap().iter().map(|part| number(&part["value"]));
+            assert_near(parts.sum(), figure(forecast, "es").0, 1e-9, flags);
+            let [var, covar, coes, delta] =
+                ["var", "covar", "coes", "delta_covar"].map(|name| figure(forecast, name).0);
+            assert!(coes < covar && covar < var && delta < covar - var, "{forecast}");
+        }
+    }
+    sandbox.refuses("risk run --given c", &["--given", "a, b"]);
+    sandbox.refuses("risk run --given a --level 0.001", &["--given", "--level"]);
+    sandbox.refuses("risk run --given a --simulations 10000", &["--simulations", "200000"]);
 }

@@ -14,6 +14,7 @@ mod gaussian;
 mod gumbel;
 mod independence;
 mod lattice;
+mod linear_correlation;
 mod locality;
 mod pair;
 mod paths;
@@ -384,6 +385,11 @@ impl Copula {
 
     /// On the eve of the first day.
     pub fn start(&self, parameters: &[f64], size: usize) -> CopulaState {
-        CopulaState::new(self.family(), self.rotation, parameters, self.filter(parameters, size))
+        CopulaState::new(
+            self.family(),
+            self.rotation,
+            self.long_run(parameters),
+            self.filter(parameters, size),
+        )
     }
 }

@@ -57,7 +57,7 @@ impl DependencePaths {
                 Quantity::HighRegime { is_smoothed } => {
                     show(&mut self.rows[usize::from(is_smoothed)].iter().copied())
                 }
-                Quantity::Volatility(_) | Quantity::Latent(..) => {}
+                _ => {}
             }
         }
     }

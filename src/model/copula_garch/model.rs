@@ -2,20 +2,42 @@
 
 use std::ops::Range;
 
+use nalgebra::DMatrix;
+
 use super::posterior::CopulaGarch;
 use super::state::CopulaGarchState;
 use crate::control::Observer;
 use crate::evidence::Estimate;
+use crate::math::random::Generator;
 use crate::mcmc::metropolis::Metropolis;
 use crate::mcmc::mixture::MixtureKernel;
 use crate::mcmc::{Proposal, Target};
+use crate::model::hedging;
 use crate::model::interface::{LogLikelihood, Model, PathSampler};
 use crate::model::prior::Prior;
 use crate::model::quantity::Quantity;
+use crate::model::residuals::DailyResiduals;
 use crate::model::sampler::{FromSampler, KernelChoice};
 use crate::model::state::State;
 use crate::model::transforms::{ProbabilityTransforms, probabilities_of};
 use crate::{Error, Result};
+
+impl CopulaGarch {
+    /// Of each day's returns, given the days before.
+    fn covariances(&self, parameters: &[f64]) -> impl Iterator<Item = DMatrix<f64>> {
+        let (margins, mut copula) = (self.filtered(parameters), self.spec.copula_state(parameters));
+        let rows = copula.observe_all(|| self.uniforms(parameters));
+        let volatilities = Vec::from_iter(margins.iter().map(|own| Vec::from_iter(own.volatilities())));
+        (0..self.days()).map(move |day| {
+            let on_day = |rows: &[Vec<f64>]| Vec::from_iter(rows.iter().map(|row| row[day]));
+            let laws = Vec::from_iter(margins.iter().map(|margin| margin.state.law.as_ref()));
+            hedging::covariance_of(
+                &on_day(&volatilities),
+                &copula.linear_correlations(&laws).on(&on_day(&rows)),
+            )
+        })
+    }
+}
 
 impl Model for CopulaGarch {
     fn prior(&self) -> &Prior {
@@ -61,6 +83,14 @@ impl Model for CopulaGarch {
         })
     }
 
+    fn residuals(&self, parameters: &[f64], _: &mut Generator) -> DailyResiduals {
+        let (uniforms, own) =
+            (self.uniforms_under_any_copula(parameters), &parameters[self.spec.copula_start()..]);
+        let transforms = uniforms.signed_tails().into_iter().map(|column| probabilities_of(&column));
+        let of_copula = self.spec.copula.map(|copula| copula.quick_daily(own, &uniforms));
+        DailyResiduals::of_margins(self.filtered(parameters).iter().zip(transforms), of_copula)
+    }
+
     fn state(&self, draw: &[f64]) -> Box<dyn State> {
         let parameters = self.prior.constrain(draw).0;
         let (margins, mut copula) = (self.filtered(&parameters), self.spec.copula_state(&parameters));
@@ -74,11 +104,16 @@ impl Model for CopulaGarch {
     fn path_quantities(&self) -> Vec<Quantity> {
         let of_copula =
             self.spec.copula.into_iter().flat_map(|copula| copula.path_quantities(self.series.len()));
-        (0..self.series.len()).map(Quantity::Volatility).chain(of_copula).collect()
+        (0..self.series.len())
+            .map(Quantity::Volatility)
+            .chain(of_copula)
+            .chain(hedging::quantities(self.series.len()))
+            .collect()
     }
 
     fn path_sampler<'a>(&'a self, _: u64, wanted: &'a [bool], observer: &'a dyn Observer) -> PathSampler<'a> {
         let (quantities, size) = (self.path_quantities(), self.series.len());
+        let first_hedge = quantities.len() - hedging::quantities(size).count();
         Box::new(move |draw, visitor| {
             let parameters = self.prior.constrain(draw).0;
             if wanted[..size].contains(&true) {
@@ -88,10 +123,17 @@ impl Model for CopulaGarch {
                 }
             }
             observer.stop_if_asked()?;
-            let copula = self.spec.copula.filter(|_| wanted[size..].contains(&true));
+            let copula = self.spec.copula.filter(|_| wanted[size..first_hedge].contains(&true));
             let own = &parameters[self.spec.copula_start()..];
             if let Some(paths) = copula.and_then(|copula| copula.paths(own, &self.uniforms(&parameters))) {
                 paths.visit(quantities.iter().enumerate().filter(|(place, _)| wanted[*place]), visitor);
+            }
+            if wanted[first_hedge..].contains(&true) {
+                for (day, covariance) in self.covariances(&parameters).enumerate() {
+                    (first_hedge..)
+                        .zip(hedging::values(&covariance))
+                        .for_each(|(place, value)| visitor(place, day, value));
+                }
             }
             Ok(())
         })

@@ -8,8 +8,9 @@ use crate::control::Observer;
 use crate::math::logs::Probability;
 use crate::math::random::Generator;
 use crate::model::copula::{CopulaState, Uniforms};
+use crate::model::hedging::covariance_of;
 use crate::model::margin::MarginState;
-use crate::model::state::{PortfolioLaw, State};
+use crate::model::state::{DayMoments, PortfolioLaw, State};
 
 const DAYS_BETWEEN_CHECKS: usize = 1 << 16;
 
@@ -108,37 +109,39 @@ impl State for CopulaGarchState {
         Some(PortfolioLaw::Position { weight, mean, scale: variance.sqrt(), law: margin.law.as_ref() })
     }
 
-    fn add_paths(&self, weights: &[f64], horizons: &[usize], sums: &mut [&mut [f64]], rng: &mut Generator) {
-        let mut columns = self.sample_tails(sums[0].len(), horizons[horizons.len() - 1], rng);
-        for ((margin, column), &weight) in self.margins.iter().zip(&mut columns).zip(weights) {
-            if weight != 0.0 {
-                margin.law.quantiles_in_place(column);
-                add_position(margin, weight, column, horizons, sums);
+    fn has_exponential_moments(&self, series: usize, horizon: usize) -> bool {
+        self.margins[series].has_exponential_moments(horizon)
+    }
+
+    fn moments(&self) -> DayMoments {
+        let of_margin = |margin: &MarginState| {
+            let (mean, variance) = margin.ahead();
+            (mean, (margin.law.variance() * variance).sqrt())
+        };
+        let (means, volatilities): (Vec<f64>, Vec<f64>) = self.margins.iter().map(of_margin).unzip();
+        let laws = Vec::from_iter(self.margins.iter().map(|margin| margin.law.as_ref()));
+        let correlations = self.copula.linear_correlations(&laws).on(&self.copula.today());
+        DayMoments { mean: means.into(), covariance: covariance_of(&volatilities, &correlations) }
+    }
+
+    fn expected_variances(&self, series: usize, days: usize) -> Option<Vec<f64>> {
+        self.margins[series].expected_variances(days)
+    }
+
+    fn simulate_paths(&self, paths: usize, days: usize, rng: &mut Generator) -> Vec<Vec<f64>> {
+        let mut columns = self.sample_tails(paths, days, rng);
+        for (margin, column) in self.margins.iter().zip(&mut columns) {
+            margin.law.quantiles_in_place(column);
+            if days == 1 {
+                let (mean, variance) = margin.ahead();
+                column.iter_mut().for_each(|value| *value = mean + variance.sqrt() * *value);
+                continue;
+            }
+            for path in 0..paths {
+                let mut margin = margin.clone();
+                column[path..].iter_mut().step_by(paths).for_each(|value| *value = margin.simulate(*value));
             }
         }
-    }
-}
-
-fn add_position(
-    start: &MarginState,
-    weight: f64,
-    innovations: &[f64],
-    horizons: &[usize],
-    sums: &mut [&mut [f64]],
-) {
-    if let ([1], [sums]) = (horizons, &mut *sums) {
-        let (mean, variance) = start.ahead();
-        let (centre, scale) = (weight * mean, weight * variance.sqrt());
-        sums.iter_mut().zip(innovations).for_each(|(sum, innovation)| *sum += centre + scale * innovation);
-        return;
-    }
-    let paths = sums[0].len();
-    for path in 0..paths {
-        let (mut margin, mut total, mut day) = (start.clone(), 0.0, 0);
-        for (&horizon, sums) in horizons.iter().zip(sums.iter_mut()) {
-            total += (day..horizon).map(|day| margin.simulate(innovations[day * paths + path])).sum::<f64>();
-            day = horizon;
-            sums[path] += weight * total;
-        }
+        columns
     }
 }

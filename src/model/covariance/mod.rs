@@ -4,6 +4,7 @@
 //! product of independent systems: one, unless its groups are separate.
 
 mod fast;
+mod filter;
 mod intercept;
 mod latent;
 mod layout;
@@ -11,6 +12,7 @@ mod leads;
 mod least_squares;
 mod model;
 mod product;
+mod residuals;
 mod spec;
 mod state;
 mod stationary;

@@ -2,11 +2,13 @@
 
 use super::latent::{Hybrid, integrated_log_likelihood};
 use super::product::CovarianceModel;
+use super::residuals::residuals;
+use super::state::CovarianceState;
 use super::trajectories::Trajectories;
 use super::transforms::transforms;
 use crate::control::Observer;
 use crate::evidence::Estimate;
-use crate::math::random::stream;
+use crate::math::random::{Generator, stream};
 use crate::mcmc::blockwise::Blockwise;
 use crate::mcmc::metropolis::Metropolis;
 use crate::mcmc::ridgewise::Ridgewise;
@@ -14,6 +16,7 @@ use crate::mcmc::{Proposal, Target};
 use crate::model::interface::{LogLikelihood, Model, PathSampler};
 use crate::model::prior::Prior;
 use crate::model::quantity::Quantity;
+use crate::model::residuals::DailyResiduals;
 use crate::model::sampler::{FromSampler, KernelChoice};
 use crate::model::state::State;
 use crate::model::transforms::ProbabilityTransforms;
@@ -66,8 +69,18 @@ impl Model for CovarianceModel {
         Ok(self.starts())
     }
 
+    fn residuals(&self, parameters: &[f64], rng: &mut Generator) -> DailyResiduals {
+        residuals(self, parameters, rng)
+    }
+
     fn state(&self, draw: &[f64]) -> Box<dyn State> {
         Box::new(self.last_state(draw))
+    }
+
+    fn filtering_state(&self, draw: &[f64], rng: &mut Generator) -> Box<dyn State> {
+        let values = self.prior.constrain(&draw[..self.prior.dimension()]).0;
+        let systems = self.spans().map(|(own, span)| (own.layout.clone(), own.filtered(&values[span], rng)));
+        Box::new(CovarianceState { systems: systems.collect() })
     }
 
     fn path_quantities(&self) -> Vec<Quantity> {

@@ -38,6 +38,11 @@ impl CovarianceModel {
         self.systems[0].days()
     }
 
+    /// The number of series.
+    pub(super) fn size(&self) -> usize {
+        self.systems.iter().map(|system| system.layout.size()).sum()
+    }
+
     /// Each system with the place of its parameters.
     pub(super) fn spans(&self) -> impl Iterator<Item = (&System, Range<usize>)> {
         self.systems.iter().scan(0, |end, system| {

@@ -9,7 +9,7 @@ use super::spec::CovarianceSpec;
 use super::system_state::SystemState;
 use crate::control::Observer;
 use crate::math::random::Generator;
-use crate::model::state::{PortfolioLaw, State};
+use crate::model::state::{DayMoments, PortfolioLaw, State};
 use crate::{Error, Result};
 
 #[derive(Debug, Clone)]
@@ -28,6 +28,13 @@ impl CovarianceState {
         self.systems.iter().filter(move |(layout, _)| is_held(layout)).map(|(_, state)| state)
     }
 
+    /// A series' system, and its place there.
+    fn system_of(&self, series: usize) -> (&SystemState, usize) {
+        let place = |layout: &Layout| layout.members.iter().position(|&member| member == series);
+        let found = self.systems.iter().find_map(|(layout, state)| Some((state, place(layout)?)));
+        found.expect("every series is in a system")
+    }
+
     /// The mean of the coming day's returns.
     pub fn mean(&self) -> DVector<f64> {
         let mut mean = DVector::zeros(self.size());
@@ -37,11 +44,11 @@ impl CovarianceState {
         mean
     }
 
-    /// `H_t` of the coming day: the covariance of its returns, in a model without latent processes.
+    /// Of the coming day's returns, given the day before's latent processes.
     pub fn covariance(&self) -> DMatrix<f64> {
         let mut whole = DMatrix::zeros(self.size(), self.size());
         for (layout, state) in &self.systems {
-            let own = state.covariance();
+            let own = state.expected_covariance(&layout.groups);
             for (i, &row) in layout.members.iter().enumerate() {
                 layout.members.iter().enumerate().for_each(|(j, &column)| whole[(row, column)] = own[(i, j)]);
             }
@@ -51,7 +58,6 @@ impl CovarianceState {
 }
 
 impl State for CovarianceState {
-    /// It does not update latent processes.
     fn observe(&mut self, returns: &[f64]) {
         for (layout, state) in &mut self.systems {
             state.observe(&layout.members.iter().map(|&member| returns[member]).collect::<Vec<f64>>());
@@ -88,6 +94,35 @@ impl State for CovarianceState {
             [Some(_), ..] => None,
             _ => Some(PortfolioLaw::Normal { mean, sd }),
         }
+    }
+
+    fn has_exponential_moments(&self, series: usize, horizon: usize) -> bool {
+        let state = self.system_of(series).0;
+        horizon == 1 && state.student().is_none() && state.processes().is_empty()
+    }
+
+    fn moments(&self) -> DayMoments {
+        DayMoments { mean: self.mean(), covariance: self.covariance() }
+    }
+
+    fn expected_variances(&self, series: usize, days: usize) -> Option<Vec<f64>> {
+        let (state, place) = self.system_of(series);
+        state.expected_variances(place, days)
+    }
+
+    fn simulate_paths(&self, paths: usize, days: usize, rng: &mut Generator) -> Vec<Vec<f64>> {
+        let (mut columns, mut returns) = (vec![vec![0.0; paths * days]; self.size()], vec![0.0; self.size()]);
+        for path in 0..paths {
+            let mut state = self.clone();
+            for day in 0..days {
+                state.simulate_day(rng, &mut returns);
+                columns
+                    .iter_mut()
+                    .zip(&returns)
+                    .for_each(|(column, value)| column[day * paths + path] = *value);
+            }
+        }
+        columns
     }
 }
 

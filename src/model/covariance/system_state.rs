@@ -4,7 +4,8 @@ use std::sync::Arc;
 
 use nalgebra::{DMatrix, DVector};
 
-use super::layout::Parameters;
+use super::filter::LatentFilter;
+use super::layout::{Parameters, Process};
 use super::student_errors::StudentErrors;
 use crate::math::logs::LN_2PI;
 use crate::math::random::{Generator, normal};
@@ -19,6 +20,8 @@ pub(super) struct SystemState {
     variances: DVector<f64>,
     /// `ln g` of each process on the day before.
     pub latent: Vec<f64>,
+    /// Where those are not known but filtered, it follows each return, and a simulation draws them from it.
+    pub filter: Option<Arc<LatentFilter>>,
 }
 
 impl SystemState {
@@ -45,12 +48,41 @@ impl SystemState {
             matrix: parameters.first.clone(),
             variances: DVector::from_fn(parameters.mu.len(), long_run),
             latent: vec![0.0; parameters.processes.len()],
+            filter: None,
             parameters: Arc::new(parameters),
         }
     }
 
     pub fn student(&self) -> Option<StudentErrors> {
         self.parameters.student
+    }
+
+    pub fn processes(&self) -> &[Process] {
+        &self.parameters.processes
+    }
+
+    /// The covariance of the coming day's returns, given the day before's `ln g`.
+    pub fn expected_covariance(&self, groups: &[usize]) -> DMatrix<f64> {
+        // A root of `g` is lognormal, and two of them are either the same or independent.
+        let ln_mean = |group: usize, power: f64| {
+            let of = |own: &Process| power * (own.phi * self.latent[group] + 0.5 * power / own.tau);
+            self.processes().get(group).map_or(0.0, of)
+        };
+        self.covariance().map_with_location(|i, j, entry| {
+            let (a, b) = (groups[i], groups[j]);
+            entry * if a == b { ln_mean(a, 1.0) } else { ln_mean(a, 0.5) + ln_mean(b, 0.5) }.exp()
+        })
+    }
+
+    /// The expected variance of one series' residual on each coming day. Latent processes leave no closed form.
+    pub fn expected_variances(&self, series: usize, days: usize) -> Option<Vec<f64>> {
+        let Parameters { b, c, intercept, variances, processes, .. } = &*self.parameters;
+        let next = |&variance: &f64| match variances.get(series) {
+            Some(garch) => Some(garch.next(variance, variance)),
+            None => Some(intercept[(series, series)] + (b + c) * variance),
+        };
+        let all = std::iter::successors(Some(self.covariance()[(series, series)]), next);
+        processes.is_empty().then(|| all.take(days).collect())
     }
 
     /// `H_t`, which leaves out the latent processes.
@@ -77,6 +109,12 @@ impl SystemState {
     }
 
     pub fn observe(&mut self, returns: &[f64]) {
+        if let Some(mut filter) = self.filter.take() {
+            let own = Arc::make_mut(&mut filter);
+            own.predict(self.processes());
+            own.update(&(DVector::from_column_slice(returns) - &self.mean), self.covariance());
+            self.filter = Some(filter);
+        }
         let Parameters { mu, lags, b, c, intercept, variances, .. } = &*self.parameters;
         // The mean's place holds the shocks until the recursion has used them.
         let shocks = &mut self.mean;
@@ -93,6 +131,9 @@ impl SystemState {
 
     /// Draws the coming day and moves past it. Once the covariance has overflowed the returns are NaN.
     pub fn simulate_day(&mut self, groups: &[usize], rng: &mut Generator) -> DVector<f64> {
+        if let Some(filter) = self.filter.take() {
+            self.latent = filter.draw(rng);
+        }
         for (latent, process) in self.latent.iter_mut().zip(&self.parameters.processes) {
             *latent = process.phi * *latent + normal(rng) / process.tau.sqrt();
         }

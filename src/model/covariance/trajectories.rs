@@ -1,11 +1,14 @@
 //! The daily volatilities, correlations and latent processes that go with draws of the parameters.
 
+use nalgebra::DMatrix;
+
 use super::latent::Smoother;
 use super::product::CovarianceModel;
 use crate::Result;
 use crate::control::Observer;
 use crate::math::random::Generator;
 use crate::model::copula::student_dependence;
+use crate::model::hedging;
 use crate::model::prior::Correlation;
 use crate::model::quantity::{Measure, PathVisitor, Quantity};
 
@@ -36,6 +39,7 @@ impl<'a> Trajectories<'a> {
                 all.push(Quantity::Latent(name, scaled.map(|(member, _)| *member).collect()));
             }
         }
+        all.extend(hedging::quantities(self.model.size()));
         all
     }
 
@@ -48,6 +52,9 @@ impl<'a> Trajectories<'a> {
         visitor: &mut PathVisitor,
     ) -> Result<()> {
         let (values, mut first) = (self.model.prior.constrain(&point[..self.model.prior.dimension()]).0, 0);
+        let (all_series, hedges) = (self.model.size(), hedging::quantities(self.model.size()).count());
+        let hedged_days = if wanted[wanted.len() - hedges..].contains(&true) { self.model.days() } else { 0 };
+        let mut covariances = vec![DMatrix::zeros(all_series, all_series); hedged_days];
         for ((system, span), smoother) in self.model.spans().zip(&mut self.smoothers) {
             let (values, size, count) = (&values[span], system.layout.size(), system.layout.processes);
             let path = if count > 0 { smoother.draw(system, values, rng, observer)? } else { Vec::new() };
@@ -59,6 +66,12 @@ impl<'a> Trajectories<'a> {
                 let (covariance, ln_g) = (state.covariance(), &path[day * count..][..count]);
                 let spreads = covariance.diagonal().map(f64::sqrt);
                 let scale = |i: usize| ln_g.get(system.layout.groups[i]).map_or(1.0, |x| (0.5 * x).exp());
+                if let Some(whole) = covariances.get_mut(day) {
+                    let members = &system.layout.members;
+                    for (i, j) in (0..size * size).map(|cell| (cell / size, cell % size)) {
+                        whole[(members[i], members[j])] = covariance[(i, j)] * scale(i) * scale(j);
+                    }
+                }
                 let volatilities = (0..size).map(|i| spreads[i] * scale(i));
                 let correlations =
                     || Correlation::pairs(size).map(|(i, j)| covariance[(i, j)] / (spreads[i] * spreads[j]));
@@ -71,6 +84,9 @@ impl<'a> Trajectories<'a> {
                 all.enumerate().for_each(|(place, value)| visitor(first + place, day, value));
             });
             first += size + pairs + measures + count;
+        }
+        for (day, covariance) in covariances.iter().enumerate() {
+            (first..).zip(hedging::values(covariance)).for_each(|(place, value)| visitor(place, day, value));
         }
         Ok(())
     }

@@ -8,7 +8,7 @@ use crate::model::prior::Correlation;
 use crate::model::transforms::{ProbabilityTransforms, of_elliptical_pair, probabilities_under};
 
 pub(super) fn transforms(model: &CovarianceModel, parameters: &[f64]) -> ProbabilityTransforms {
-    let size = model.systems.iter().map(|system| system.layout.size()).sum();
+    let size = model.size();
     let (mut laws, mut errors) = (vec![Student::NORMAL; size], vec![Vec::new(); size]);
     let mut correlations = HashMap::new();
     for (system, span) in model.spans() {

@@ -61,7 +61,7 @@ impl ParetoTail {
         [point[0].exp(), Self::LEAST_SHAPE + point[1].exp()]
     }
 
-    fn ln_survival([scale, shape]: [f64; 2], excess: f64) -> f64 {
+    pub fn ln_survival([scale, shape]: [f64; 2], excess: f64) -> f64 {
         if shape == 0.0 { -excess / scale } else { -(shape * excess / scale).max(-1.0).ln_1p() / shape }
     }
 
@@ -149,6 +149,11 @@ impl Density for ExtremeValueLaw {
     fn tail_indices(&self) -> [f64; 2] {
         [&self.lower, &self.upper]
             .map(|tail| 1.0 / ParetoTail::parameters(&tail.point)[1].max(f64::MIN_POSITIVE))
+    }
+
+    /// A tail of negative shape has an end.
+    fn has_exponential_moments(&self) -> bool {
+        [&self.lower, &self.upper].iter().all(|tail| ParetoTail::parameters(&tail.point)[1] < 0.0)
     }
 
     fn quantiles_in_place(&self, values: &mut [f64]) {

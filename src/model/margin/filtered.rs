@@ -8,7 +8,7 @@ use crate::math::logs::Probability;
 /// The history of one series under fixed parameters.
 #[derive(Clone)]
 pub(crate) struct Filtered {
-    pub(super) residuals: Vec<f64>,
+    pub residuals: Vec<f64>,
     pub(super) variances: Vec<f64>,
     /// After the last day.
     pub state: MarginState,

@@ -141,6 +141,25 @@ impl MarginState {
         innovation
     }
 
+    /// The expected variance of the residual on each coming day, if the recursion is linear.
+    pub fn expected_variances(&self, days: usize) -> Option<Vec<f64>> {
+        let (mut state, squares) = (self.clone(), [self.law.variance(), self.law.lower_semivariance()]);
+        let next = |_| {
+            let variance = squares[0] * state.recursion.variance();
+            state.recursion.observe_expected(squares)?;
+            state.read_regressors(1);
+            Some(variance)
+        };
+        (0..days).map(next).collect()
+    }
+
+    /// Over several days a variance with a memory, or a bilinear mean, multiplies innovations together. Even
+    /// normal ones then give tails that can fall more slowly than any exponential.
+    pub fn has_exponential_moments(&self, horizon: usize) -> bool {
+        let multiplies = self.margin.variance.has_memory() || self.margin.mean.bilinear.1 > 0;
+        self.law.has_exponential_moments() && (horizon == 1 || !multiplies)
+    }
+
     /// The order from which the moments of the loss on a position need not exist.
     pub fn tail_index(&self, weight: f64, horizon: usize) -> f64 {
         let [lower, upper] = self.law.tail_indices();

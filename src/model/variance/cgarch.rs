@@ -145,6 +145,11 @@ impl Recursion for Components {
         );
     }
 
+    fn observe_expected(&mut self, [square, _]: [f64; 2]) -> Option<()> {
+        self.observe((square * self.variance()).sqrt());
+        Some(())
+    }
+
     fn set_shift(&mut self, shift: f64) {
         self.intercept.set_shift(shift);
     }

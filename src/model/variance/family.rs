@@ -92,6 +92,12 @@ pub(crate) trait Recursion: Send + Sync {
     /// Moves past a day with this residual.
     fn observe(&mut self, residual: f64);
 
+    /// Moves past a day that is not known to the expected state, given `E e²` and `E min(e, 0)²`. `None` for a
+    /// recursion that is not linear in those squares.
+    fn observe_expected(&mut self, _squares: [f64; 2]) -> Option<()> {
+        None
+    }
+
     /// From the coming day on, regressors add this to the log of the intercept, or to an intercept that
     /// is a log already.
     fn set_shift(&mut self, shift: f64);

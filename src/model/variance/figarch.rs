@@ -135,6 +135,11 @@ impl Recursion for LongMemory {
         self.carried = dot(&self.weights, &self.squares);
     }
 
+    fn observe_expected(&mut self, [square, _]: [f64; 2]) -> Option<()> {
+        self.observe((square * self.variance()).sqrt());
+        Some(())
+    }
+
     fn set_shift(&mut self, shift: f64) {
         self.intercept.set_shift(shift);
     }

@@ -203,6 +203,13 @@ impl Recursion for GarchRecursion {
         self.squared_fall = residual.min(0.0).powi(2);
     }
 
+    fn observe_expected(&mut self, [square, squared_fall]: [f64; 2]) -> Option<()> {
+        let variance = self.variance();
+        self.observe((square * variance).sqrt());
+        self.squared_fall = squared_fall * variance;
+        Some(())
+    }
+
     fn set_shift(&mut self, shift: f64) {
         self.omega.set_shift(shift);
     }

@@ -2,12 +2,13 @@
 
 use super::axis::Timeline;
 use super::{BLUE, Figure, GREY, RED, Shape, Subplot};
+use crate::backtest::Backtest;
 use crate::report::risk::percent;
 use crate::risk::score::{Point, Scored};
 
-/// `noun` is what the data are: `return` or `change`.
-pub(crate) fn figure(method: &Scored, days: &[String], noun: &str) -> Figure {
-    let (track, timeline) = (&method.track, Timeline::of(days));
+pub(crate) fn figure(method: &Scored, backtest: &Backtest) -> Figure {
+    let (track, timeline) = (&method.track, Timeline::of(&backtest.days));
+    let noun = backtest.plan.as_ref().map(|plan| plan.data.units).unwrap_or_default().noun();
     let realised = |point: &Point| [timeline.x(point.day), point.realised];
     let forecast = |point: &Point| [timeline.x(point.day), point.risk.var];
     let violations = track.points.iter().filter(|point| point.is_violation() == Some(true));
@@ -36,6 +37,7 @@ pub(crate) fn figure(method: &Scored, days: &[String], noun: &str) -> Figure {
         1,
         vec![panel],
     )
+    .about(&backtest.about())
     .with_caption(caption)
     .with_legend([(GREY, format!("portfolio {noun}").as_str()), (BLUE, "VaR"), (RED, "violation")])
 }

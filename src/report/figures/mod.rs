@@ -1,14 +1,18 @@
 //! Figures as data. `svg` draws them at any width, so that their text stays legible on a phone.
 
 mod axis;
-pub(super) mod backtest;
+pub(crate) mod backtest;
 pub(super) mod chains;
+pub(crate) mod clustering;
 pub(super) mod daily_lead;
+pub(crate) mod forecast;
 pub(super) mod news_impact;
 mod outline;
-pub(super) mod paths;
+pub(crate) mod pareto_tails;
+pub(crate) mod paths;
 pub(super) mod ranking;
 pub(super) mod residuals;
+pub(crate) mod series;
 pub(super) mod svg;
 
 use std::sync::Arc;
@@ -60,6 +64,11 @@ impl Figure {
             columns,
             panels,
         }
+    }
+
+    /// With these words before its name and its title, which tell one pair's from another's.
+    pub fn about(self, words: &str) -> Self {
+        Self { name: format!("{words}{}", self.name), title: format!("{words}{}", self.title), ..self }
     }
 
     fn with_caption(self, caption: impl Into<String>) -> Self {

@@ -19,6 +19,18 @@ pub(crate) fn figure(paths: &Paths, kind: PathKind, most: usize) -> Option<Figur
         PathKind::LambdaUpper => {
             ("upper tail", "Upper tail dependence", "lambda", "each day's upper tail dependence")
         }
+        PathKind::HedgeRatio => (
+            "hedge ratio",
+            "Hedge ratios",
+            "ratio",
+            "how much of the second series to sell for each unit of the first",
+        ),
+        PathKind::MinimumVariance => (
+            "minimum variance",
+            "Minimum-variance weights",
+            "weight",
+            "each day's weights of the least variance",
+        ),
         PathKind::Regime => (
             "regime",
             "The high regime",

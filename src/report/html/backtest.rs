@@ -1,64 +1,73 @@
 //! The page of a backtest: at each level the tests, and each method's forecasts over the days.
 
+use indexmap::IndexSet;
+
 use super::{Extent, Item, Page, ROOM, provenance, render};
 use crate::Result;
 use crate::backtest::Backtest;
-use crate::math::order::Order;
-use crate::report::table::{Section, Table};
 use crate::report::{figures, risk};
 use crate::risk::score::Scored;
 
 /// The methods after these are folded away.
 const IN_SIGHT: usize = 3;
 
-/// `arguments` are those of the command that makes the page.
-pub(crate) fn page(backtest: &Backtest, extent: Extent, arguments: &[String]) -> Result<Page> {
-    let (mut design, mut tables, mut verdicts) = (Vec::new(), Vec::new(), Vec::new());
-    for section in risk::sections(backtest) {
-        match section {
-            Section::Table(table) => tables.push(table),
-            Section::Sentence(sentence) if tables.is_empty() => design.push(sentence),
-            Section::Sentence(sentence) => verdicts.push(sentence),
+/// Of one portfolio, or of each pair. `arguments` are those of the command that makes the page.
+pub(crate) fn page(backtests: &[Backtest], extent: Extent, arguments: &[String]) -> Result<Page> {
+    let room = extent.limit(ROOM) / backtests.iter().flat_map(Backtest::levels).count().max(1);
+    let (mut items, mut verdicts, first) = (Vec::new(), Vec::new(), &backtests[0]);
+    for backtest in backtests {
+        let own = backtest.levels().flat_map(|rivals| of_level(backtest, rivals, room, extent));
+        verdicts.push(backtest.about() + &risk::verdict(backtest));
+        match &backtest.pair {
+            None => items.extend(own),
+            Some(pair) => {
+                let paragraphs = risk::design(backtest).into_iter().chain([risk::verdict(backtest)]);
+                let inner = paragraphs.map(Item::Paragraph).chain(own).collect();
+                items.push(Item::Fold {
+                    title: pair.clone(),
+                    remark: String::new(),
+                    is_open: items.is_empty(),
+                    items: inner,
+                });
+            }
         }
     }
-    verdicts
-        .extend((!backtest.is_complete).then(|| "The backtest is unfinished, so this may change.".into()));
-    // Here the tables lie far apart, so each needs the note on the columns.
-    let note = tables.iter().find_map(|table| table.note.clone());
-    let (room, mut items) = (extent.limit(ROOM) / tables.len().max(1), Vec::new());
-    for (table, rivals) in
-        tables.into_iter().zip(backtest.methods.chunk_by(|a, b| a.track.level == b.track.level))
-    {
-        items.push(Item::Heading(format!("Level {}", risk::percent(rivals[0].track.level))));
-        items.push(Item::Table(Table { note: note.clone(), ..table }));
-        items.extend(plots(rivals, backtest, room, extent));
+    if verdicts.len() > IN_SIGHT {
+        verdicts = vec![format!("Each of the {} pairs has its verdict below.", backtests.len())];
     }
+    let is_unfinished = backtests.iter().any(|backtest| !backtest.is_complete);
+    verdicts.extend(is_unfinished.then(|| "The backtest is unfinished, so this may change.".into()));
     items.push(Item::heading("Reproducing this"));
-    items.extend(provenance::of_backtest(backtest.plan.as_ref(), arguments)?);
-    let subject = backtest.plan.as_ref().map_or("saved forecasts".into(), |plan| plan.data.series.join(", "));
+    items.extend(provenance::of_backtest(first.plan.as_ref(), arguments)?);
+    let series =
+        backtests.iter().filter_map(|backtest| backtest.plan.as_ref()).flat_map(|plan| &plan.data.series);
+    let series = Vec::from_iter(IndexSet::<&str>::from_iter(series.map(String::as_str))).join(", ");
     Ok(Page {
-        title: format!("Backtest of {subject}"),
-        subtitle: design.join(" "),
+        title: format!("Backtest of {}", if series.is_empty() { "saved forecasts" } else { &series }),
+        subtitle: if first.pair.is_some() { "Pair by pair".into() } else { risk::design(first).join(" ") },
         answer: verdicts.join(" "),
-        warnings: backtest.warnings.clone(),
+        warnings: Backtest::warnings_of(backtests),
         items,
     })
 }
 
+fn of_level(backtest: &Backtest, rivals: &[Scored], room: usize, extent: Extent) -> Vec<Item> {
+    let (tests, scores) = risk::tables(backtest, rivals);
+    let heading = Item::Heading(format!("Level {}", risk::percent(rivals[0].track.level)));
+    let tables = [tests].into_iter().chain(scores).map(Item::Table);
+    [heading].into_iter().chain(tables).chain(plots(rivals, backtest, room, extent)).collect()
+}
+
 /// As many as fit in `room` bytes, the best first.
 fn plots(rivals: &[Scored], backtest: &Backtest, room: usize, extent: Extent) -> Vec<Item> {
-    let mut order: Vec<&Scored> = rivals.iter().collect();
-    let place = |rival: &Scored| rival.rank.unwrap_or(usize::MAX);
-    let misfit = |rival: &Scored| rival.conditional_coverage.statistic.min(f64::INFINITY);
-    order.order_by(|a, b| place(a).cmp(&place(b)).then(misfit(a).total_cmp(&misfit(b))));
-    let (units, mut bytes) = (backtest.plan.as_ref().map(|plan| plan.data.units).unwrap_or_default(), 0);
+    let mut bytes = 0;
     let fits = |plot: &Item| {
         bytes += render::size(std::slice::from_ref(plot), extent);
         bytes <= room
     };
-    let mut items: Vec<Item> = order
+    let mut items: Vec<Item> = risk::by_score(rivals)
         .into_iter()
-        .map(|method| Item::Figure(figures::backtest::figure(method, &backtest.days, units.noun())))
+        .map(|method| Item::Figure(figures::backtest::figure(method, backtest)))
         .take_while(fits)
         .collect();
     let left_out = rivals.len() - items.len();

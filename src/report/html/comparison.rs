@@ -167,7 +167,7 @@ fn paths(
         counts.retain(|kind, _| [PathKind::Volatility, PathKind::Latent].contains(kind));
         remarks.push("There are too many pairs of series to draw their correlations.");
     }
-    let kinds = Vec::from_iter(PathKind::ALL.into_iter().filter(|kind| counts.contains_key(kind)));
+    let kinds = Vec::from_iter(PathKind::USUAL.into_iter().filter(|kind| counts.contains_key(kind)));
     let paths = posterior_paths(
         ranking,
         model,

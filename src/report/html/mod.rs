@@ -5,7 +5,7 @@ pub(crate) mod comparison;
 mod provenance;
 mod render;
 
-pub(crate) use render::render;
+pub(crate) use render::{fragment, render};
 
 use super::figures::Figure;
 use super::table::Table;

@@ -67,10 +67,14 @@ pub(super) fn of_backtest(plan: Option<&backtest::Plan>, arguments: &[String]) -
         ("simulations", plan.simulations.to_string()),
         ("seed", plan.seed.to_string()),
     ];
+    settings.extend((plan.horizon > 1).then(|| ("days of a forecast", plan.horizon.to_string())));
+    settings.extend(plan.portfolio.revalued.map(|_| ("positions", "revalued".into())));
     let mut models = Vec::new();
     if let Some(bayesian) = &plan.bayesian {
-        // A backtest has no latent processes, which alone have importance estimates.
-        let estimator = Some(bayesian.evidence.estimator).filter(|asked| *asked != Estimator::Importance);
+        // Only models with latent processes have importance estimates.
+        let has_latent = plan.models.iter().any(|model| model.has_latent_processes());
+        let estimator =
+            Some(bayesian.evidence.estimator).filter(|asked| has_latent || *asked != Estimator::Importance);
         settings.push(("estimator", estimator.unwrap_or(Estimator::Bridge).key().into()));
         if bayesian.follows_scale {
             settings.push((

@@ -4,7 +4,7 @@ use super::{Extent, Item, Page};
 use crate::report::figures::Figure;
 use crate::report::figures::svg::{FULL_WIDTH, draw};
 use crate::report::markup::escaped;
-use crate::report::table::{Cell, Table};
+use crate::report::table::{Cell, Section, Table};
 
 const PHONE_WIDTH: f64 = 340.0;
 const MOST_ROWS: usize = 120;
@@ -30,6 +30,15 @@ pub(crate) fn render(page: &Page, extent: Extent) -> String {
         links = page.items.iter().map(link).collect::<String>(),
         items = items(&page.items, extent, false),
     )
+}
+
+/// Tables and sentences without a page or styles, for a notebook.
+pub(crate) fn fragment(sections: &[Section]) -> String {
+    let html = |section: &Section| match section {
+        Section::Table(each) => table(each, Extent::Everything),
+        Section::Sentence(text) => format!("<p>{}</p>\n", prose(text)),
+    };
+    sections.iter().map(html).collect()
 }
 
 fn anchor(heading: &str) -> String {

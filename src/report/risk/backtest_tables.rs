@@ -1,6 +1,6 @@
 //! A backtest as tables and sentences.
 
-use super::{holdings, percent};
+use super::{holdings, percent, score_tables};
 use crate::backtest::{Backtest, Plan};
 use crate::math::order::Order;
 use crate::report::table::{Cell, Section, Table};
@@ -8,22 +8,41 @@ use crate::risk::coverage::TrafficLight;
 use crate::risk::score::{SIGNIFICANCE, Scored};
 use crate::risk::shortfall::FEWEST_VIOLATIONS;
 
-/// Sentences on the design and on any bounds, a table for each level, and then a verdict for each level.
+/// Sentences on the design and on any bounds, the tests at each level, the scores at each, and the verdict.
 pub(crate) fn sections(backtest: &Backtest) -> Vec<Section> {
-    let levels = || backtest.methods.chunk_by(|a, b| a.track.level == b.track.level);
-    let mut tables: Vec<Table> = levels().map(|rivals| table(rivals, &backtest.days)).collect();
-    if let Some(last) = tables.last_mut() {
-        last.note = Some(note(&backtest.methods));
+    let (mut tests, mut scores) = (Vec::new(), Vec::new());
+    for (own, of_scores) in backtest.levels().map(|rivals| tables(backtest, rivals)) {
+        tests.push(own);
+        scores.extend(of_scores);
     }
-    let design = backtest.plan.iter().map(|plan| Section::Sentence(design(plan)));
-    design
-        .chain(bounds(backtest).map(Section::Sentence))
-        .chain(tables.into_iter().map(Section::Table))
-        .chain(levels().map(verdict).map(Section::Sentence))
+    for all in [&mut tests, &mut scores] {
+        all.iter_mut().rev().skip(1).for_each(|table| table.note = None);
+    }
+    let verdicts =
+        backtest.levels().map(|rivals| backtest.about() + &score_tables::verdict(rivals, backtest.horizon));
+    (design(backtest).into_iter().map(Section::Sentence))
+        .chain(tests.into_iter().chain(scores).map(Section::Table))
+        .chain(verdicts.map(Section::Sentence))
         .collect()
 }
 
-fn design(plan: &Plan) -> String {
+/// At one level: the tests, and the scores if there are several methods.
+pub(crate) fn tables(backtest: &Backtest, rivals: &[Scored]) -> (Table, Option<Table>) {
+    let titled = |table: Table| Table { title: backtest.about() + &table.title, ..table };
+    let tests = table(rivals, &backtest.days).with_note(note(backtest));
+    (titled(tests), (rivals.len() > 1).then(|| titled(score_tables::table(rivals))))
+}
+
+pub(crate) fn verdict(backtest: &Backtest) -> String {
+    Vec::from_iter(backtest.levels().map(|rivals| score_tables::verdict(rivals, backtest.horizon))).join(" ")
+}
+
+/// How the forecasts were made, and how many rest on a bound.
+pub(crate) fn design(backtest: &Backtest) -> Vec<String> {
+    backtest.plan.iter().map(of_plan).chain(bounds(backtest)).collect()
+}
+
+fn of_plan(plan: &Plan) -> String {
     let (noun, aside) = (plan.data.units.noun(), plan.data.units.aside());
     let window = if plan.expanding {
         format!("all earlier {noun}s")
@@ -33,8 +52,13 @@ fn design(plan: &Plan) -> String {
     let every =
         if plan.refit_every == 1 { "every day".into() } else { format!("every {} days", plan.refit_every) };
     format!(
-        "One-day forecasts for {}{aside}, {} {every} on {window}.",
-        holdings(&plan.portfolio.weights, &plan.data.series),
+        "{} for {}{aside}, {} {every} on {window}.",
+        if plan.horizon == 1 {
+            "One-day forecasts".into()
+        } else {
+            format!("Daily forecasts over {} days", plan.horizon)
+        },
+        holdings(&plan.portfolio, &plan.data.series),
         if plan.bayesian.is_some() { "from posteriors sampled" } else { "refitted" }
     )
 }
@@ -55,7 +79,7 @@ fn table(rivals: &[Scored], days: &[String]) -> Table {
     let title = format!("VaR at {}, {} to {}", percent(level), days[0], days[days.len() - 1]);
     let has_trouble = rivals.iter().any(|rival| rival.track.failed + rival.track.doubtful > 0);
     let trouble: &[&str] = if has_trouble { &["failed", "doubtful"] } else { &[] };
-    let tests = ["violations", "rate %", "Kupiec", "indep.", "cond.", "loss", "pinball", "ES", "Basel"];
+    let tests = ["violations", "rate %", "Kupiec", "indep.", "cond.", "loss", "pinball", "ES", "Basel", "DQ"];
     let mut table = Table::new(title, [&["rank", "method", "days"], trouble, &tests].concat());
     let mut order: Vec<&Scored> = rivals.iter().collect();
     let place = |rival: &Scored| rival.rank.unwrap_or(usize::MAX);
@@ -81,24 +105,30 @@ fn table(rivals: &[Scored], days: &[String]) -> Table {
         row.extend([rival.loss, rival.pinball].map(Cell::significant));
         row.push(Cell::probability(rival.shortfall.p_value));
         row.push(rival.traffic_light.map_or(Cell::Missing, |light| Cell::text(light.zone)));
+        row.push(Cell::probability(rival.dynamic_quantile.p_value));
         table.push(row);
     }
     table
 }
 
-fn note(methods: &[Scored]) -> String {
+fn note(backtest: &Backtest) -> String {
     let mut note = format!(
-        "Kupiec, independence, conditional coverage and ES are p-values; that of ES needs {FEWEST_VIOLATIONS} violations. Methods \
-         that conditional coverage rejects at {} have no rank, and the rest are ordered by loss, the sum of (return - VaR)² over \
-         violations. That loss rewards caution, and the pinball loss does not. The Basel zone is for the last {} days.",
-        percent(SIGNIFICANCE),
-        TrafficLight::DAYS
+        "Kupiec, independence, conditional coverage, ES and the dynamic quantile test (DQ) are p-values; that of ES needs \
+         {FEWEST_VIOLATIONS} violations. Methods that conditional coverage rejects at {} have no rank here, and the rest are ordered by \
+         loss, the sum of (return - VaR)² over violations. That loss rewards caution, so the verdict rests on the scores. ",
+        percent(SIGNIFICANCE)
     );
+    note += &match backtest.horizon {
+        1 => format!("The Basel zone is for the last {} days.", TrafficLight::DAYS),
+        days => format!(
+            "The forecasts overlap, so each p-value is the least of {days} series that do not, times {days}."
+        ),
+    };
     let relative_error = |method: &Scored| {
         method.var_nse * method.forecasts as f64
             / method.track.made().map(|point| point.risk.var.abs()).sum::<f64>()
     };
-    let largest = methods.iter().map(relative_error).fold(0.0, f64::max);
+    let largest = backtest.methods.iter().map(relative_error).fold(0.0, f64::max);
     if largest > 0.0 {
         note += &format!(
             " A simulated VaR has a mean Monte Carlo error of up to {:.1}%; --simulations lowers it.",
@@ -106,26 +136,4 @@ fn note(methods: &[Scored]) -> String {
         );
     }
     note
-}
-
-fn verdict(rivals: &[Scored]) -> String {
-    let (level, rejected) =
-        (percent(rivals[0].track.level), rivals.iter().filter(|rival| rival.is_rejected()).count());
-    match (rivals.iter().find(|rival| rival.rank == Some(1)), rivals) {
-        (Some(only), [_]) => {
-            format!("At {level}, {} passes the test of conditional coverage.", only.track.id)
-        }
-        (None, [only]) if rejected == 1 => {
-            format!("At {level}, conditional coverage rejects {}.", only.track.id)
-        }
-        (Some(best), _) => format!(
-            "At {level}, conditional coverage rejects {rejected} of {} methods, and {} has the least loss of the rest.",
-            rivals.len(),
-            best.track.id
-        ),
-        (None, _) if rejected == rivals.len() => {
-            format!("At {level}, conditional coverage rejects every method.")
-        }
-        (None, _) => format!("At {level}, no method can be ranked."),
-    }
 }

@@ -206,6 +206,10 @@ impl Filter for DccFilter {
         log_likelihood(&self.law, self.weights, &self.long_run, uniforms)
     }
 
+    fn ahead(&self) -> Vec<f64> {
+        self.correlations.clone()
+    }
+
     fn sample(&self, paths: usize, columns: &mut [Vec<f64>], rng: &mut Generator) {
         if columns[0].len() == paths {
             return self.today().sample(columns, rng);

@@ -181,6 +181,10 @@ impl Filter for GasFilter {
         Some(sum + terms.total_constant).filter(|sum| !sum.is_nan())
     }
 
+    fn ahead(&self) -> Vec<f64> {
+        vec![self.parameter(self.gap)]
+    }
+
     fn sample(&self, paths: usize, columns: &mut [Vec<f64>], rng: &mut Generator) {
         if columns[0].len() == paths {
             return self.family.sample(

@@ -67,6 +67,9 @@ pub(in crate::model::copula) trait Filter: Send + Sync {
     /// day. With regimes, the rows are the higher one's probability given the past, and given all the days.
     fn run(&mut self, uniforms: &Rotated) -> Vec<Vec<f64>>;
 
+    /// What those rows would hold for the coming day, as far as they are given the past.
+    fn ahead(&self) -> Vec<f64>;
+
     /// As `observe` for each of many days, by any quicker way that it has.
     fn quick_daily(&mut self, uniforms: &Rotated) -> Vec<f64> {
         uniforms.daily(|day| self.observe(day))

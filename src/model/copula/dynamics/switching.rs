@@ -203,6 +203,10 @@ impl Filter for HamiltonFilter {
         Some(total).filter(|total| total.is_finite())
     }
 
+    fn ahead(&self) -> Vec<f64> {
+        vec![self.ahead[1]]
+    }
+
     fn sample(&self, paths: usize, columns: &mut [Vec<f64>], rng: &mut Generator) {
         let mut regimes: Vec<usize> = Vec::with_capacity(columns[0].len());
         for at in 0..columns[0].len() {

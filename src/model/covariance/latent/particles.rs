@@ -11,6 +11,7 @@ use crate::math::elementary::SAFE_EXPONENT;
 use crate::math::lanes::{LANES, Lanes, Simd, vectorised};
 use crate::math::random::{Generator, normal, uniform};
 use crate::math::sample::dot;
+use crate::model::covariance::filter::systematic_parents;
 
 /// Particles come in two halves with opposite noise, each a whole number of vectors.
 pub(super) const PARTICLE_UNIT: usize = 2 * LANES;
@@ -116,12 +117,7 @@ impl Cloud {
         }
         let place = |particle: usize, i: usize| (particle / LANES * count + i) * LANES + particle % LANES;
         let (before, offset) = (self.deviations.clone(), uniform(rng));
-        let (mut parent, mut reach) = (0, weights[0]);
-        for child in 0..particles {
-            while reach < (child as f64 + offset) * mean && parent + 1 < particles {
-                parent += 1;
-                reach += weights[parent];
-            }
+        for (child, parent) in systematic_parents(&weights, mean, offset).enumerate() {
             (0..count).for_each(|i| self.deviations[place(child, i)] = before[place(parent, i)]);
         }
         self.ln_weights.fill(0.0);
