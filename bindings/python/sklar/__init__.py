@@ -9,13 +9,13 @@ Every command of the `sklar` command line is a function here, whose keywords are
 """
 
 from importlib import import_module as _import_module
-from typing import TYPE_CHECKING as _TYPE_CHECKING
+from typing import TYPE_CHECKING
 
 from . import _engine
 
 __version__ = _engine.VERSION
 
-if _TYPE_CHECKING:
+if TYPE_CHECKING:
     from ._public import *
 else:
     # The `sklar` command passes through this file, and must not wait for pandas to load.

@@ -19,9 +19,7 @@ from ._errors import InputError, KeywordError
 from ._folder import Folder
 from ._wording import FRAME_FOLDER_PREFIX
 
-Data: TypeAlias = (
-    "_values.PathLike | _values.InMemory | Sequence[_values.PathLike | _values.InMemory] | Sequence[float]"
-)
+Data: TypeAlias = "_values.PathLike | _values.InMemory | Sequence[Any]"
 Columns: TypeAlias = tuple[list[tuple[str, list[float]]], list[str] | None]
 
 _NEED_THE_READER = ("date_column", "ticker_column", "price_column", "missing")

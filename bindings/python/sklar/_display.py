@@ -8,11 +8,14 @@ from ._wording import with_code
 
 # Colours are left to the notebook's theme. The figures assume white paper.
 _STYLE = """<style>
-div.sklar table { margin: 1.2em 0 0.3em; font-variant-numeric: tabular-nums; table-layout: auto; }
-div.sklar caption { caption-side: top; text-align: left; font-weight: bold; white-space: nowrap; color: inherit; }
-div.sklar th, div.sklar td { padding: 0.25em 0.6em; white-space: nowrap; }
-div.sklar table tr > :first-child { text-align: left; }
+div.sklar figure { margin: 1.2em 0; }
+div.sklar figcaption { font-weight: bold; text-align: left; }
+div.sklar .scroll { overflow-x: auto; }
+div.sklar table { margin: 0.3em 0; font-variant-numeric: tabular-nums; table-layout: auto; }
+div.sklar th, div.sklar td { padding: 0.25em 0.6em; text-align: right; white-space: nowrap; }
+div.sklar th.t, div.sklar td.t { text-align: left; }
 div.sklar p { margin: 0.6em 0; max-width: 60em; }
+div.sklar p.note { font-size: 0.9em; opacity: 0.75; }
 div.sklar img { display: block; max-width: 100%; margin: 1em 0; background: white; }
 div.sklar summary { cursor: pointer; display: list-item; }
 </style>"""

@@ -54,7 +54,9 @@ class Forecast(Result):
         def of_mixture(panel: Document) -> pd.DataFrame:
             names = panel["series"]
             days = {day["horizon"]: _frames.numbers(day[key]) for day in panel["mixture"]["days"]}
-            frames = {horizon: pd.DataFrame(matrix, index=names, columns=names) for horizon, matrix in days.items()}
+            frames: dict[int, pd.DataFrame] = {
+                horizon: pd.DataFrame(matrix, index=names, columns=names) for horizon, matrix in days.items()
+            }
             return pd.concat(frames, names=["horizon", "series"])
 
         return _frames.of_panels(self._reply.document, of_mixture)
@@ -79,4 +81,4 @@ class Forecast(Result):
         """Joint paths of the returns, indexed by scenario and horizon, if the forecast was asked for them."""
         if self._scenarios is None:
             raise InputError("this forecast has kept no scenarios. Forecast again with `scenarios=True`")
-        return self._scenarios.astype({"scenario": int, "horizon": int}).set_index(["scenario", "horizon"])
+        return self._scenarios.set_index(["scenario", "horizon"])

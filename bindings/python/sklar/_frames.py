@@ -9,6 +9,8 @@ import pandas as pd
 
 Document: TypeAlias = Mapping[str, Any]
 
+_COUNTERS = ("scenario", "horizon")
+
 
 def flat(record: Document, prefix: str = "") -> dict[str, Any]:
     """`{"var": {"value": 1, "nse": 2}}` becomes `var` and `var_nse`. Lists have no place in a row."""
@@ -59,7 +61,7 @@ def read_csv(path: Path, texts: Sequence[str] = ()) -> pd.DataFrame:
     cells = pd.read_csv(path, dtype=str)
     if cells.columns[0] in ("date", "day"):
         cells.index = days(cells.pop(cells.columns[0]).tolist())
-    return cells.astype({name: np.float64 for name in cells if name not in texts})
+    return cells.astype({name: int if name in _COUNTERS else float for name in cells if name not in texts})
 
 
 def draws(columns: Mapping[str, Any], chains: int) -> pd.DataFrame:

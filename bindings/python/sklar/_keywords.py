@@ -121,7 +121,6 @@ class Daily(Running, total=False):
 
 class Paths(Daily, total=False):
     kind: v.Names
-    figures: v.File
 
 
 class Residuals(Daily, Ranking, total=False):

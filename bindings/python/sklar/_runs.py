@@ -127,7 +127,7 @@ class Backtest(_Resumable):
         with warnings.catch_warnings(category=ResultWarning, action="ignore"):
             # Of a finished backtest, this only writes the file.
             resume(self, progress=False)
-        return _frames.read_csv(self.folder / "forecasts.csv", texts=["method", "pair"])
+        return _frames.read_csv(self.folder / "forecasts.csv", texts=["method", "series_pair"])
 
     @with_keywords("resume")
     def resume(self, **keywords: Unpack[_keywords.Resume]) -> "Backtest":

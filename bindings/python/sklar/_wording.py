@@ -67,6 +67,7 @@ def _pattern(temporary: str) -> str:
             rf"(?<=:)(?P<gap>\s+)sklar (?P<line_command>{_COMMAND}) (?P<line>.+)$",
             rf"`sklar\s+(?P<command>{_COMMAND})(?P<rest>(?:\s+--[^`'\"\\]*)?)`",
             rf"(?<=with\s)`(?P<flags>--(?:{flags})(?![\w-])[^`'\"\\]*)`",
+            r"(?<![^\s(])(?P<json>--json)(?![\w/-]|\.\w)",
             # Anything else in backquotes is the user's own.
             r"`[^`\n]*`",
             rf"(?<![^\s(])--(?P<flag>{flags})(?![\w/-]|\.\w)(?:[ =](?P<value>{_VALUE}|(?<==)both)(?![\w-]))?",
@@ -83,6 +84,8 @@ def _reworded(found: re.Match[str]) -> str:
         return f"`sklar.{found['command']}({_arguments(found['rest'])})`"
     if found["flags"]:
         return f"`{_arguments(found['flags'])}`"
+    if found["json"]:
+        return "`to_dict()`"
     if not found["flag"]:
         return found[0]
     if found["value"] and _checks()[_keywords.of_flag(found["flag"])] is _values.switch:

@@ -79,7 +79,7 @@ pub fn report(keywords: &mut Keywords) -> PyResult<api::ReportRequest> {
 
 pub fn paths(keywords: &mut Keywords) -> PyResult<api::PathsRequest> {
     let mut request = api::PathsRequest::new(run(keywords)?);
-    fill!(request, keywords; model, columns, kind, draws, out, figures);
+    fill!(request, keywords; model, columns, kind, draws, out);
     Ok(request)
 }
 

@@ -101,6 +101,7 @@ def test_a_users_own_text_is_kept(prices):
         ("suggests 2 groups: --groups a,b/c", 'suggests 2 groups: `groups="a,b/c"`'),
         ("To go on: sklar resume 'my run' --shard 1/2", 'To go on: sklar.resume("my run", shard="1/2")'),
         ("Give them with --regressors FILE, a row a day", "Give them with `regressors=`, a row a day"),
+        ("--json has every day.", "`to_dict()` has every day."),
         ("--draws only raises the total", "`draws=` only raises the total"),
         ("`--seed` on line 3 is not a number", "`--seed` on line 3 is not a number"),
         ("cannot read --seed/a.csv or a--seed or --other", "cannot read --seed/a.csv or a--seed or --other"),
