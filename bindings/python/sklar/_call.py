@@ -10,7 +10,7 @@ from typing import Any
 from . import _arguments, _engine, _errors, _waiting
 from ._data import Columns, Inputs
 from ._folder import Folder
-from ._wording import Wording
+from ._wording import FRAME_FOLDER_PREFIX, Wording
 
 FORMATS = ("text", "html", "markdown", "latex", "csv", "json")
 
@@ -83,7 +83,8 @@ def call(
         if saves_in is not None and "run" not in values:
             places.setdefault("run", str(saves_in.path))
         wording = Wording([*inputs.names, *_arguments.texts_in([*values.values(), *places.values()])])
-        request = _request(command, values, places, [*words, *(["DATA"] if columns else files)])
+        words += ["DATA"] if columns else ["DATA" if FRAME_FOLDER_PREFIX in file else file for file in files]
+        request = _request(command, values, places, words)
         with (
             _waiting.resumable(saves_in, lambda path: _resumption(path, values.get("shard"))),
             _waiting.failures(wording, saves_in),

@@ -71,7 +71,7 @@ def _columns(frame: pd.DataFrame, label: str) -> Iterator[tuple[str, "pd.Series[
                 str(name or ("date" if frame.index.nlevels == 1 else f"index{level + 1}")),
                 frame.index.get_level_values(level),
             )
-    is_unnamed = isinstance(frame.columns, pd.RangeIndex)
+    is_unnamed = frame.columns.equals(pd.RangeIndex(frame.shape[1]))
     for place, (name, column) in enumerate(frame.items(), start=1):
         if isinstance(name, tuple):
             raise InputError(

@@ -174,18 +174,24 @@ class Report(Result):
 
     def __init__(self, reply: Reply, run: Folder) -> None:
         super().__init__(reply)
-        # The page may lie in a temporary folder, which must last.
-        self._run = run if self.page.is_relative_to(run.path) else None
+        self._page = Path(reply.document["page"]).absolute()
+        # A page in a temporary folder makes it last, and moves with it in a pickle.
+        self._run = run if self._page.is_relative_to(run.path) else None
+        if self._run is not None:
+            self._page = self._page.relative_to(run.path)
 
     @property
     def page(self) -> Path:
         """The path of the page."""
-        return Path(self._reply.document["page"])
+        return self._page if self._run is None else self._run.path / self._page
 
     def _html_parts(self) -> list[str]:
         if not self.page.is_file():
             return super()._html_parts()
-        page = html.escape(self.page.read_text(encoding="utf-8"))
+        # Without the base, the page's links to its own sections would lead to the notebook's address.
+        page = html.escape(
+            self.page.read_text(encoding="utf-8").replace("<head>", '<head><base href="about:srcdoc">', 1)
+        )
         return [
             f'<iframe sandbox srcdoc="{page}" style="width: 100%; height: 640px; border: 1px solid #8884"></iframe>'
         ]

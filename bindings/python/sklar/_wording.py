@@ -15,6 +15,7 @@ FRAME_FOLDER_PREFIX = "sklar-frame-"
 
 _COMMAND = "|".join(_keywords.OF_COMMAND)
 _NUMBER = r"-?\d+(?:\.\d+)?(?:e-?\d+)?"
+_SHELL_WORDS = r"(?:[\w ./+=,:@-]|'[^']*'|\\')+"
 # In a sentence, a word after a flag is its value only if it cannot be English.
 _VALUE = (
     r"[\w.:+-]+(?:[,/][\w.:+-]*\w)+|[a-z]*-?\d(?:[\w.+-]*\w)?|\w+(?:[+-]\w+)+|FILE(?:\.\w+)?"
@@ -64,7 +65,7 @@ def _pattern(temporary: str) -> str:
     return "|".join(
         [
             rf"{frame_file}\w+[/\\](?P<frame>[^/\\]+)[/\\][^/\\]+?\.csv",
-            rf"(?<=:)(?P<gap>\s+)sklar (?P<line_command>{_COMMAND}) (?P<line>.+)$",
+            rf"(?<=:)(?P<gap>\s+)sklar (?P<line_command>{_COMMAND}) (?P<line>{_SHELL_WORDS})$",
             rf"`sklar\s+(?P<command>{_COMMAND})(?P<rest>(?:\s+--[^`'\"\\]*)?)`",
             rf"(?<=with\s)`(?P<flags>--(?:{flags})(?![\w-])[^`'\"\\]*)`",
             r"(?<![^\s(])(?P<json>--json)(?![\w/-]|\.\w)",

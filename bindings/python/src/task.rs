@@ -92,6 +92,13 @@ impl Task {
     }
 }
 
+/// Work that nobody waits for any more must not go on.
+impl Drop for Task {
+    fn drop(&mut self) {
+        self.cancellation.cancel();
+    }
+}
+
 #[pymethods]
 impl Task {
     /// Whether the call has ended, after waiting at most so long without the GIL.

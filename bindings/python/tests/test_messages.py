@@ -105,6 +105,8 @@ def test_a_users_own_text_is_kept(prices):
         ("--draws only raises the total", "`draws=` only raises the total"),
         ("`--seed` on line 3 is not a number", "`--seed` on line 3 is not a number"),
         ("cannot read --seed/a.csv or a--seed or --other", "cannot read --seed/a.csv or a--seed or --other"),
+        ("no series is named: sklar fit isn't", "no series is named: sklar fit isn't"),
+        ("To go on: sklar resume 'it'\\''s'", 'To go on: sklar.resume("it\'s")'),
         ("this sklar reads up to version 2", "this sklar reads up to version 2"),
     ],
 )

@@ -106,6 +106,7 @@ def test_without_run_nothing_is_left(prices, temporary):
     assert list(temporary.iterdir()) == [run.folder]
     del run
     gc.collect()
+    page = pickle.loads(pickle.dumps(page))
     assert page.page.is_file()
     del page
     gc.collect()
