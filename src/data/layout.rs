@@ -10,7 +10,7 @@ use super::month::MonthForm;
 use super::number::is_number;
 use super::source::Source;
 use super::stacking::second_table;
-use super::text::{count_digits, folded, quoted};
+use super::text::{count_digits, folded, quoted, same_name};
 use super::vocabulary::Role;
 use crate::{Error, Result};
 
@@ -47,6 +47,15 @@ impl<'a> Table<'a> {
             contents[column] = Content::Dates;
         }
         let header = Header::find(grid, rows.start, &contents);
+        // A trend, or two days of a dummy, looks like a count of the rows until the user names it.
+        let regressors = source.terms.columns();
+        for (column, content) in contents.iter_mut().enumerate() {
+            if *content == Content::Counter
+                && regressors.iter().any(|name| same_name(name, header.name(column)))
+            {
+                *content = Content::Numbers;
+            }
+        }
         let body: Vec<usize> = rows.filter(|&row| !is_interruption(grid, row, &header, dates)).collect();
         if body.is_empty() {
             return Err(no_rows());

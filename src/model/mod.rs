@@ -3,6 +3,8 @@
 mod buffers;
 pub(crate) mod copula;
 pub(crate) mod copula_garch;
+#[cfg(test)]
+mod correlation_tests;
 pub(crate) mod covariance;
 pub(crate) mod hedging;
 mod interface;

@@ -58,7 +58,8 @@ fn a_result_is_the_commands_json_and_its_fields_are_the_same_numbers() {
     assert_eq!(tested, sandbox.json(&format!("backtest {DATA} {design}")));
     let summary = api::summary(&api::SummaryRequest::new([sandbox.path("tested")]), &context).unwrap();
     assert!(
-        matches!(&*summary, Saved::Backtest(found) if found.methods.len() == 4) && json!(summary) == tested
+        matches!(&*summary, Saved::Backtest(found) if found.first().methods.len() == 4)
+            && json!(summary) == tested
     );
 
     api::report(&api::ReportRequest::new(&run), &context).unwrap();

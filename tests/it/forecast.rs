@@ -201,8 +201,9 @@ fn hedges_follow_the_covariance_as_paths_and_as_forecasts() {
         // A quarter of the band is a posterior sd, and the draws are worth 100 at least.
         let error = (number(&path["upper"][7]) - number(&path["lower"][7])) / 4.0 / 10.0;
         assert_eq!(path["name"], name);
-        [&path["mean"][7], forecast]
-            .map(|found| assert_near(number(found), least_squares, 4.0 * error, name));
+        for found in [&path["mean"][7], forecast] {
+            assert_near(number(found), least_squares, 4.0 * error, name);
+        }
     }
     assert_eq!(sandbox.json("paths run")["paths"].as_array().unwrap().len(), 2);
 }
@@ -232,4 +233,25 @@ fn a_moment_that_does_not_exist_is_null_with_the_reason_and_bad_flags_are_refuse
     sandbox.refuses("forecast run --columns SEK", &["--columns", "PLN, HUF"]);
     sandbox.refuses("forecast run --scenarios run/returns.bin", &["--scenarios", "saved run"]);
     sandbox.refuses("forecast run --figures a.csv", &["--figures"]);
+}
+
+#[test]
+fn the_coming_days_follow_their_regressors_even_where_those_look_like_a_count_of_the_rows() {
+    let sandbox = Sandbox::new();
+    sandbox.write("at.json", r#"{"y_omega": 1}"#);
+    let noise = sandbox.run("simulate --mean zero --variance const --law normal --at at.json --days 400");
+    let row = |(day, value): (usize, &f64)| format!("{},{}\n", value + 3.0 * (day % 2) as f64, day % 2);
+    sandbox.write(
+        "y.csv",
+        "y,z\n".to_owned() + &String::from_iter(columns_of(&noise)[0].1.iter().enumerate().map(row)),
+    );
+    sandbox.run(&format!(
+        "sample y.csv --returns --mean const --variance const --law normal --in-mean z {CHAINS} --run run"
+    ));
+    sandbox.write("z.csv", "z\n0\n1\n");
+    let forecast = sandbox.json("forecast run --horizon 2 --regressors z.csv");
+    for (day, expected) in days(&forecast["mixture"]).iter().zip([0.0, 3.0]) {
+        assert_near(number(&day["mean"][0]), expected, 4.0 / f64::sqrt(200.0), "the mean");
+    }
+    sandbox.refuses("forecast run", &["--regressors", "10 after"]);
 }

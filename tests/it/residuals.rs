@@ -53,8 +53,8 @@ fn the_true_models_transforms_are_uniform_and_its_days_add_up_to_its_likelihood(
         }
         // A posterior's densities lie within about half its dimension of the likelihood at its mean.
         let parameters = sampled["models"][0]["parameters"].as_object().unwrap();
-        let means =
-            Value::from_iter(parameters.iter().map(|(name, own)| (name.clone(), own["mean"].clone())));
+        let free = parameters.iter().filter(|(name, _)| *name != "latent1_variance");
+        let means = Value::from_iter(free.map(|(name, own)| (name.clone(), own["mean"].clone())));
         sandbox.write("means.json", means.to_string());
         let likelihood = number(
             &sandbox.json(&format!("loglik y.csv --returns {model} --at means.json"))["log_likelihood"],

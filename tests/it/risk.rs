@@ -104,17 +104,21 @@ fn each_pair_has_its_own_forecast() {
 fn a_short_position_loses_its_own_return_and_under_t_tails_has_no_es() {
     let sandbox = Sandbox::new();
     let data = "PROJECT/tests/fixtures/numbers/coin_short.csv --mean zero --variance const";
-    sandbox.run(&format!("compare {data} --law normal {SHORT_CHAINS} --run normal"));
-    let command = "--weights -1 --level 0.01 --horizon 1,10,60 --simulations 50000";
-    assert!(warns(&sandbox.json(&format!("risk normal {command}")), "Add --revalue"));
-    let exact = sandbox.json(&format!("risk normal {command} --revalue"));
-    for (forecast, loss) in exact["mixture"]["forecasts"].as_array().unwrap().iter().zip([12.3, 44.1, 145.0])
-    {
-        let (var, nse) = figure(forecast, "var");
-        assert_near(var, -loss, 4.0 * nse + 0.004 * loss, "VaR");
-        assert!(figure(forecast, "es").0 < var);
+    // The returns have a root mean square of 5.076, and a prior for percent returns pulls that down to 5.
+    sandbox.write("percent.toml", "[priors]\nomega = { distribution = \"exponential\", rate = 1 }\n");
+    for (run, priors, sd) in [("scaled", "", 5.076), ("percent", "--study percent.toml", 5.0)] {
+        sandbox.run(&format!("compare {data} --law normal {priors} {SHORT_CHAINS} --run {run}"));
+        let command = format!("risk {run} --weights -1 --level 0.01 --horizon 1,10,60 --simulations 50000");
+        let exact = sandbox.json(&format!("{command} --revalue"));
+        for forecast in exact["mixture"]["forecasts"].as_array().unwrap() {
+            // With 1,000 days the predictive law is Student's, whose quantile this is.
+            let loss = 100.0 * (2.3301 * sd * number(&forecast["horizon"]).sqrt() / 100.0).exp_m1();
+            let (var, nse) = figure(forecast, "var");
+            assert_near(var, -loss, 4.0 * nse, "VaR");
+            assert!(figure(forecast, "es").0 < var);
+        }
+        assert!(warns(&sandbox.json(&command), "Add --revalue") && !warns(&exact, "--revalue"));
     }
-    assert!(!warns(&exact, "--revalue"));
 
     sandbox.run(&format!("compare {data} --law std {SHORT_CHAINS} --run heavy"));
     let [short, long] = [-1, 1]

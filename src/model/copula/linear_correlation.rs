@@ -14,7 +14,6 @@ use super::uniforms::{Rotated, Uniforms};
 use crate::math::logs::{Probability, normalised};
 use crate::math::sample::dot;
 use crate::math::student::Student;
-use crate::model::law::Density;
 use crate::model::prior::Correlation;
 
 const NODES: usize = 45;
@@ -41,6 +40,9 @@ static GRID: LazyLock<Grid> = LazyLock::new(|| {
     }
 });
 
+/// Turns signed tails into one series' innovations.
+pub(crate) type Quantiles<'a> = dyn Fn(usize, &mut [f64]) + 'a;
+
 /// Those of every pair of series, at one set of parameters.
 pub(crate) struct LinearCorrelations {
     family: &'static dyn Family,
@@ -53,7 +55,7 @@ pub(crate) struct LinearCorrelations {
     regimes: Vec<Vec<f64>>,
     /// A parameter and its correlations, for each level that has been needed.
     levels: Vec<OnceLock<(f64, Vec<f64>)>>,
-    /// What a kernel leaves out of the log density in each column.
+    /// What a kernel leaves out of the log density, for rows that then repeat.
     constants: OnceLock<Vec<f64>>,
 }
 
@@ -62,14 +64,14 @@ impl LinearCorrelations {
         family: &'static dyn Family,
         rotation: Rotation,
         long_run: &Regimes,
-        laws: &[&dyn Density],
+        size: usize,
+        quantiles: &Quantiles,
     ) -> Self {
-        let mut innovations =
-            vec![Vec::from_iter(GRID.nodes.iter().map(|node| node.signed_tail())); laws.len()];
+        let mut innovations = vec![Vec::from_iter(GRID.nodes.iter().map(|node| node.signed_tail())); size];
         rotation.apply(&mut innovations);
-        laws.iter().zip(&mut innovations).for_each(|(law, own)| law.quantiles_in_place(own));
+        innovations.iter_mut().enumerate().for_each(|(series, own)| quantiles(series, own));
         // Only an elliptical family has a parameter for each pair.
-        let (first, pairs) = (&long_run[0].1, Correlation::pairs(laws.len()).count());
+        let (first, pairs) = (&long_run[0].1, Correlation::pairs(size).count());
         let extra = if family.elliptical_law(first).is_some() { pairs - 1 } else { 0 };
         let mut all = Self {
             family,
@@ -141,8 +143,11 @@ impl LinearCorrelations {
         let by_kernel = || {
             let kernel = self.family.pair(&self.of_pair)?;
             let terms = kernel.all_terms(&Rotated::new(&GRID.cells, |_| false));
-            let of_column = |node: &Probability| kernel.plain_terms(GRID.nodes[NODES / 2], *node)[2];
-            let constants = self.constants.get_or_init(|| GRID.nodes.iter().map(of_column).collect());
+            // An elliptical family's are slow to find, but its rows differ only by a constant.
+            let rows = if self.family.elliptical_law(&self.of_pair).is_some() { 1 } else { NODES };
+            let of_cell =
+                |cell: usize| kernel.plain_terms(GRID.nodes[cell / NODES], GRID.nodes[cell % NODES])[2];
+            let constants = self.constants.get_or_init(|| (0..rows * NODES).map(of_cell).collect());
             let cells = kernel.ln_densities(parameter, &terms)?.into_iter().zip(constants.iter().cycle());
             Some(cells.map(|(log, constant)| log + constant).collect())
         };
@@ -156,51 +161,4 @@ fn standardised(values: &[f64], masses: &[f64]) -> Vec<f64> {
     let mean = dot(values, masses);
     let variance: f64 = values.iter().zip(masses).map(|(value, mass)| mass * (value - mean).powi(2)).sum();
     values.iter().map(|value| (value - mean) / variance.sqrt()).collect()
-}
-
-#[cfg(test)]
-mod tests {
-    use crate::math::random::stream;
-    use crate::model::copula::Copula;
-    use crate::model::law::Law;
-    use crate::stats::pearson;
-
-    #[test]
-    fn an_elliptical_law_has_its_own_correlations_however_strong() {
-        for (copula, law, shape) in [("gaussian", "normal", &[][..]), ("t", "t", &[4.0])] {
-            let law = law.parse::<Law>().unwrap().at(shape);
-            for rhos in [&[0.0][..], &[-0.6], &[0.9], &[0.999], &[0.5, 0.21, -0.33]] {
-                let laws = vec![law.as_ref(); if rhos.len() == 1 { 2 } else { 3 }];
-                let state = copula.parse::<Copula>().unwrap().start(&[rhos, shape].concat(), laws.len());
-                for (found, rho) in state.linear_correlations(&laws).on(&[]).iter().zip(rhos) {
-                    assert!((found - rho).abs() < 1.5e-3, "{copula}: {found} for {rho}");
-                }
-            }
-        }
-    }
-
-    #[test]
-    fn every_copula_has_the_correlation_of_its_draws() {
-        const DRAWS: usize = 100_000;
-        let laws = [("sstd", [12.0, 0.7]), ("jsu", [0.8, 2.5])]
-            .map(|(name, shape)| name.parse::<Law>().unwrap().at(&shape));
-        let laws = [laws[0].as_ref(), laws[1].as_ref()];
-        let moving: [(&str, &[f64]); 4] = [
-            ("clayton270+gas", &[2.2, 0.1, 0.9]),
-            ("gumbel+gas", &[1.7, 0.1, 0.9]),
-            ("t+dcc", &[0.43, 5.0, 0.05, 0.9]),
-            ("frank+switching", &[-1.0, 7.0, 0.9, 0.97]),
-        ];
-        let constant = Copula::all(2).into_iter().map(|copula| (copula, copula.family().guess(&[0.6])));
-        for (copula, parameters) in
-            constant.chain(moving.map(|(name, own)| (name.parse().unwrap(), own.into())))
-        {
-            let (state, mut columns) = (copula.start(&parameters, 2), vec![vec![0.0; DRAWS]; 2]);
-            state.sample(DRAWS, &mut columns, &mut stream(1, "linear", 0));
-            laws.iter().zip(&mut columns).for_each(|(law, column)| law.quantiles_in_place(column));
-            let found = state.linear_correlations(&laws).on(&state.today())[0];
-            let sampled = pearson(&columns[0], &columns[1]);
-            assert!((found - sampled).abs() < 4.0 / (DRAWS as f64).sqrt(), "{copula}: {found} {sampled}");
-        }
-    }
 }

@@ -4,12 +4,11 @@ use std::sync::{Arc, OnceLock};
 
 use super::dynamics::{Filter, Regimes};
 use super::family::Family;
-use super::linear_correlation::LinearCorrelations;
+use super::linear_correlation::{LinearCorrelations, Quantiles};
 use super::rotation::Rotation;
 use super::uniforms::{Rotated, Uniforms};
 use crate::math::logs::Probability;
 use crate::math::random::Generator;
-use crate::model::law::Density;
 
 /// What no day changes, and so all copies of a state share.
 struct Fixed {
@@ -59,10 +58,10 @@ impl CopulaState {
         self.filter.as_ref().map_or_else(Vec::new, |filter| filter.ahead())
     }
 
-    /// Under the margins' `laws`, which must be the same at every call.
-    pub fn linear_correlations(&self, laws: &[&dyn Density]) -> &LinearCorrelations {
+    /// Under the `quantiles` of so many series, which must be the same at every call.
+    pub fn linear_correlations(&self, size: usize, quantiles: &Quantiles) -> &LinearCorrelations {
         let Fixed { family, rotation, long_run, correlations } = &*self.fixed;
-        correlations.get_or_init(|| LinearCorrelations::new(*family, *rotation, long_run, laws))
+        correlations.get_or_init(|| LinearCorrelations::new(*family, *rotation, long_run, size, quantiles))
     }
 
     /// Fills a column for each series with signed tails: the coming day on every path, then the day

@@ -28,13 +28,10 @@ impl CopulaGarch {
         let (margins, mut copula) = (self.filtered(parameters), self.spec.copula_state(parameters));
         let rows = copula.observe_all(|| self.uniforms(parameters));
         let volatilities = Vec::from_iter(margins.iter().map(|own| Vec::from_iter(own.volatilities())));
+        let state = CopulaGarchState { margins: margins.into_iter().map(|own| own.state).collect(), copula };
         (0..self.days()).map(move |day| {
             let on_day = |rows: &[Vec<f64>]| Vec::from_iter(rows.iter().map(|row| row[day]));
-            let laws = Vec::from_iter(margins.iter().map(|margin| margin.state.law.as_ref()));
-            hedging::covariance_of(
-                &on_day(&volatilities),
-                &copula.linear_correlations(&laws).on(&on_day(&rows)),
-            )
+            hedging::covariance_of(&on_day(&volatilities), &state.correlations(&on_day(&rows)))
         })
     }
 }

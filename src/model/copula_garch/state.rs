@@ -71,6 +71,12 @@ impl CopulaGarchState {
         Ok(columns)
     }
 
+    /// Pearson's, of each pair on a day of which the copula's filter says `today`.
+    pub(super) fn correlations(&self, today: &[f64]) -> Vec<f64> {
+        let quantiles = |series: usize, tails: &mut [f64]| self.margins[series].law.quantiles_in_place(tails);
+        self.copula.linear_correlations(self.margins.len(), &quantiles).on(today)
+    }
+
     fn held<'a>(&'a self, weights: &[f64]) -> impl Iterator<Item = (&'a MarginState, f64)> {
         self.margins.iter().zip(weights.iter().copied()).filter(|(_, weight)| *weight != 0.0)
     }
@@ -119,8 +125,7 @@ impl State for CopulaGarchState {
             (mean, (margin.law.variance() * variance).sqrt())
         };
         let (means, volatilities): (Vec<f64>, Vec<f64>) = self.margins.iter().map(of_margin).unzip();
-        let laws = Vec::from_iter(self.margins.iter().map(|margin| margin.law.as_ref()));
-        let correlations = self.copula.linear_correlations(&laws).on(&self.copula.today());
+        let correlations = self.correlations(&self.copula.today());
         DayMoments { mean: means.into(), covariance: covariance_of(&volatilities, &correlations) }
     }
 

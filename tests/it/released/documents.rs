@@ -22,6 +22,9 @@ const CORRECTED: &[&str] = &[
     "backtest_evt.methods[1].loss:",
     "backtest_evt.methods[1].pinball:",
     "backtest_evt.methods[1].var_nse:",
+    // It closed with the paper's loss, which rewards an absurdly cautious VaR. `backtest_score` tests the new one.
+    "report_score.verdict:",
+    "report_backtest.verdict:",
 ];
 
 /// Whether a difference lies in a path's band, which the release took from moments where it is now a quantile,
