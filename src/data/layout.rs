@@ -24,6 +24,19 @@ pub(super) struct Table<'a> {
     pub second_table: Option<usize>,
 }
 
+/// A trend, or two days of a dummy, looks like a count of the rows until the user names it as a regressor.
+fn count_named_counters_as_numbers(grid: &Grid, first_row: usize, source: &Source, contents: &mut [Content]) {
+    // A shorter header is R's, whose names stand one to the left of their columns.
+    let Some(header) = first_row.checked_sub(1).filter(|&row| grid.row_width(row) == grid.row_width(first_row)) else {
+        return;
+    };
+    for (content, cell) in contents.iter_mut().zip(grid.row(header)) {
+        if *content == Content::Counter && source.terms.iter().any(|term| same_name(&term.column, cell.trim())) {
+            *content = Content::Numbers;
+        }
+    }
+}
+
 impl<'a> Table<'a> {
     pub fn find(grid: &'a Grid, source: &Source) -> Result<Self> {
         if grid.rows() == 0 {
@@ -46,16 +59,8 @@ impl<'a> Table<'a> {
         if let Some(column) = dates {
             contents[column] = Content::Dates;
         }
+        count_named_counters_as_numbers(grid, rows.start, source, &mut contents);
         let header = Header::find(grid, rows.start, &contents);
-        // A trend, or two days of a dummy, looks like a count of the rows until the user names it.
-        let regressors = source.terms.columns();
-        for (column, content) in contents.iter_mut().enumerate() {
-            if *content == Content::Counter
-                && regressors.iter().any(|name| same_name(name, header.name(column)))
-            {
-                *content = Content::Numbers;
-            }
-        }
         let body: Vec<usize> = rows.filter(|&row| !is_interruption(grid, row, &header, dates)).collect();
         if body.is_empty() {
             return Err(no_rows());
