@@ -1,0 +1,4 @@
+library(testthat)
+library(sklar)
+
+test_check("sklar")
