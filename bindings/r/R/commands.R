@@ -53,13 +53,16 @@ paths <- function(run, ...) {
 }
 
 forecast <- function(run, ...) {
-  new_result("forecast", run_command("forecast", folder_of(run), with_ranking(options_of(...), run)))
+  json <- run_command("forecast", folder_of(run), with_ranking(options_of(...), run))
+  result <- new_result("forecast", json)
+  result[c("covariance", "correlation")] <- lapply(c("covariance", "correlation"), daily_matrices, json)
+  result
 }
 
 residuals <- function(run, ..., out = NULL) {
   file <- if (is.null(out)) scratch_path() else as_path(out, "out")
   if (is.null(out)) on.exit(unlink(file))
-  run_command("residuals", folder_of(run), with_best_model(options_of(..., out = file), run))
+  run_command("residuals", folder_of(run), with_ranking(options_of(..., out = file), run))
   read_output(file)
 }
 

@@ -30,13 +30,9 @@ nobs.sklar_fit <- nobs.sklar_run
 
 # n.ahead is what stats and rugarch call the horizon.
 predict.sklar_run <- function(object, ...) {
-  options <- options_of_predict(list(...))
+  options <- list(...)
+  if ("n.ahead" %in% names(options)) names(options)[names(options) == "n.ahead"] <- "horizon"
   do.call(forecast, c(list(object), options))
-}
-
-options_of_predict <- function(options) {
-  names(options)[names(options) == "n.ahead"] <- "horizon"
-  options
 }
 
 predict.sklar_fit <- function(object, ...) {
@@ -46,6 +42,18 @@ predict.sklar_fit <- function(object, ...) {
 
 residuals.sklar_run <- function(object, ...) residuals(object, ...)
 
-residuals.sklar_fit <- function(object, ...) {
+# A fit saves nothing, and most are never asked for their residuals, so it is made again for them.
+residuals.sklar_fit <- function(object, columns = NULL, ...) {
   refuse_others(...)
+  part <- part_of(object, columns)
+  inputs <- attr(object, "inputs")
+  options <- inputs$options[setdiff(names(inputs$options), c("figures", "tables"))]
+  if (!is.null(object[["json"]][["pairs"]])) options[["columns"]] <- series_of(part)
+  options[["residuals"]] <- file <- scratch_path()
+  on.exit(unlink(file))
+  again <- suppressMessages(suppressWarnings(run_command("fit", inputs$data, options)))
+  if (!identical(main_tables$fit(parts_of(again)[[1]]), main_tables$fit(part))) {
+    refuse("The files of this fit have changed since it was made. Call fit() again.")
+  }
+  read_output(file)
 }

@@ -51,15 +51,17 @@ plot.sklar_paths <- function(x, ...) {
   table <- x[["table"]]
   in_panels(vapply(x[["json"]][["paths"]], `[[`, "", "name"), function(name) {
     end <- function(suffix) table[[paste0(name, "_", suffix)]]
-    plot_band(table$date, end("mean"), list(end("lower")), list(end("upper")), name)
+    plot_band(table$date, end("mean"), end("lower"), end("upper"), name)
   })
   invisible(x)
 }
 
-plot.sklar_backtest <- function(x, method = NULL, level = NULL, ...) {
+plot.sklar_backtest <- function(x, method = NULL, level = NULL, columns = NULL, ...) {
   refuse_others(...)
   forecasts <- x[["forecasts"]]
   if (is.null(forecasts)) refuse("This result has no forecasts to draw. resume() of its run gives them.")
+  pair <- part_of(x, columns)[["pair"]]
+  if (!is.null(pair)) forecasts <- forecasts[forecasts$pair == pair, ]
   if (is.null(level)) level <- forecasts$level[1]
   position_of(level, unique(forecasts$level), "level")
   if (is.null(method)) method <- unique(forecasts$method)
@@ -75,20 +77,35 @@ plot.sklar_backtest <- function(x, method = NULL, level = NULL, ...) {
   invisible(x)
 }
 
-plot.sklar_fit <- function(x, ...) invisible(x)
+plot.sklar_fit <- function(x, columns = NULL, ...) {
+  days <- residuals.sklar_fit(x, columns, ...)
+  in_panels(grep("_(volatility|innovation)$", names(days), value = TRUE), function(name) {
+    type <- if (endsWith(name, "volatility")) "l" else "h"
+    plot(days$date, days[[name]], type = type, col = ink, main = name, xlab = "", ylab = "")
+  })
+  invisible(x)
+}
 
-plot.sklar_forecast <- function(x, ...) invisible(x)
+# The lines are medians, which exist even where the moments do not.
+plot.sklar_forecast <- function(x, ...) {
+  refuse_others(...)
+  json <- x[["json"]]
+  figures <- c("return", "volatility")
+  panels <- expand.grid(figure = figures, series = json[["series"]], stringsAsFactors = FALSE)
+  in_panels(split(panels, seq_len(nrow(panels))), function(panel) {
+    quantile <- function(which) daily_vectors(c(which, panel$figure), json)[panel$series, ]
+    plot_band(x[["table"]]$horizon, quantile("median"), quantile("lower"), quantile("upper"),
+              paste(panel$series, panel$figure), xlab = "Days ahead")
+  })
+  invisible(x)
+}
 
-# `lowers` and `uppers` are the ends of nested bands, the widest first.
-plot_band <- function(days, centre, lowers, uppers, title, xlab = "") {
-  limits <- range(centre, unlist(lowers), unlist(uppers), finite = TRUE)
+plot_band <- function(days, centre, lower, upper, title, xlab = "") {
+  limits <- range(centre, lower, upper, finite = TRUE)
   plot(days, centre, type = "n", ylim = limits, main = title, xlab = xlab, ylab = "")
-  shades <- grDevices::colorRampPalette(c(band, ink))(5)
-  for (index in seq_along(lowers)) {
-    outline <- c(lowers[[index]], rev(uppers[[index]]))
-    graphics::polygon(c(days, rev(days)), outline, col = shades[index], border = NA)
-  }
-  graphics::lines(days, centre, col = ink)
+  # With its border and a point, the band of a single day can still be seen.
+  graphics::polygon(c(days, rev(days)), c(lower, rev(upper)), col = band, border = band)
+  graphics::lines(days, centre, type = if (length(days) == 1) "p" else "l", col = ink)
 }
 
 # Many panels go on several pages, since R refuses a panel that is smaller than its margins.

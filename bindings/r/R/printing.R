@@ -42,7 +42,7 @@ heading_of <- function(result) {
     sklar_fit = sprintf("Fits to %s on %d days, by %s", series(), json[["observations"]], json[["method"]]),
     sklar_description = sprintf("Returns on %d days", json[["observations"]]),
     sklar_paths = sprintf("Paths of %s: posterior means and 95%% bands", json[["id"]]),
-    sklar_forecast = sprintf("Forecasts of %s", series()),
+    sklar_forecast = sprintf("The days after %s, with 95%% intervals of the returns", json[["last_day"]]),
     sklar_risk = sprintf("Risk of %s, negative for a loss",
                          paste(signif(json[["weights"]], 4), json[["series"]], collapse = " + ")),
     sklar_backtest = sprintf("Backtest of %d days", json[["days"]]),
@@ -52,11 +52,9 @@ heading_of <- function(result) {
 
 # Some tables are too wide to take in at a glance.
 brief_columns <- list(
-  sklar_backtest = c(
-    "pair", "id", "level", "forecasts", "violations", "conditional_coverage_p_value", "pinball", "rank",
-    "score_rank", "in_confidence_set"
-  ),
+  sklar_backtest = c("pair", "id", "level", "violations", "pinball", "score_rank", "in_confidence_set"),
   sklar_description = c("name", "first_date", "last_date", "mean", "sd", "skewness", "kurtosis"),
+  sklar_risk = c("pair", "model", "horizon", "level", "var", "var_nse", "es", "es_nse", "covar", "coes"),
   sklar_run = c("pair", "id", "probability", "log_evidence", "log_evidence_nse", "has_warnings")
 )
 

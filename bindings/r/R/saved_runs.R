@@ -37,7 +37,7 @@ with_ranking <- function(options, run) {
   c(options, ranking[setdiff(names(ranking), names(options))])
 }
 
-# For commands that take one model and no flags of ranking.
+# For paths, which takes one model and no flags of ranking.
 with_best_model <- function(options, run) {
   if (length(ranking_of(run)) > 0 && is.null(options[["model"]])) {
     options[["model"]] <- model_of(run, NULL, options[["columns"]])[["id"]]

@@ -43,13 +43,44 @@ stack_tables <- function(tables, key) {
 
 by_pair <- function(json, tabulate) {
   if (is.null(json[["pairs"]])) return(tabulate(json))
-  pairs <- vapply(json[["pairs"]], function(pair) toString(series_of(pair)), "")
+  pairs <- vapply(json[["pairs"]], function(part) c(part[["pair"]], toString(series_of(part)))[1], "")
   stack_tables(stats::setNames(lapply(json[["pairs"]], tabulate), pairs), "pair")
 }
 
-by_model <- function(json, tabulate) {
+risk_table <- function(json) {
   models <- c(list(c(list(id = "mixture"), json[["mixture"]])), json[["models"]])
-  stack_tables(stats::setNames(lapply(models, tabulate), vapply(models, `[[`, "", "id")), "model")
+  by_series <- function(forecast) {
+    contributions <- forecast[["es_contributions"]]
+    if (length(contributions) > 0) names(forecast[["es_contributions"]]) <- json[["series"]]
+    forecast
+  }
+  tables <- lapply(models, function(model) records_table(lapply(model[["forecasts"]], by_series)))
+  stack_tables(stats::setNames(tables, vapply(models, `[[`, "", "id")), "model")
+}
+
+# A figure of a forecast's mixture, with a row for each series and a column for each day. `keys` lead to it.
+daily_vectors <- function(keys, json) {
+  values <- unlist(lapply(json[["mixture"]][["days"]], `[[`, keys))
+  matrix(as.double(values), nrow = length(json[["series"]]), dimnames = list(json[["series"]], NULL))
+}
+
+daily_matrices <- function(key, json) {
+  days <- json[["mixture"]][["days"]]
+  series <- json[["series"]]
+  values <- as.double(unlist(lapply(days, `[[`, key)))
+  array(values, c(length(series), length(series), length(days)), list(series, series, seq_along(days)))
+}
+
+forecast_table <- function(json) {
+  keys <- list(
+    mean = "mean", volatility = "volatility", lower = c("lower", "return"), upper = c("upper", "return")
+  )
+  figures <- lapply(keys, daily_vectors, json)
+  columns <- list(horizon = seq_len(ncol(figures$mean)))
+  for (name in json[["series"]]) {
+    columns[paste(name, names(keys), sep = "_")] <- lapply(figures, function(figure) unname(figure[name, ]))
+  }
+  list2DF(columns)
 }
 
 paths_table <- function(json) {
@@ -66,10 +97,10 @@ main_tables <- list(
   fit = function(json) {
     records_table(only(json[["models"]], c("id", "log_likelihood", "aic", "bic", "converged")))
   },
-  forecast = function(json) list2DF(),
+  forecast = forecast_table,
   loglik = function(json) records_table(without(list(json), "warnings")),
   paths = paths_table,
-  risk = function(json) by_model(json, function(model) records_table(model[["forecasts"]])),
+  risk = risk_table,
   run = function(json) {
     keys <- c("id", "probability", "probability_nse", "log_evidence", "log_bayes_factor")
     table <- records_table(only(json[["models"]], keys))
@@ -100,7 +131,14 @@ model_tables <- function(part, model) {
   )
 }
 
-tests_table <- function(tests) records_table(only(tests, c("statistic", "p_value", "lags")), "test")
+# The tests that take lags come once for each of them.
+tests_table <- function(tests) {
+  serial <- lapply(tests[["by_lag"]], function(at_lag) {
+    lapply(at_lag[names(at_lag) != "lags"], c, at_lag["lags"])
+  })
+  others <- setdiff(names(tests), c("by_lag", "arch", "arch_lm", "ljung_box", "ljung_box_squares"))
+  records_table(only(c(do.call(c, serial), tests[others]), c("statistic", "p_value", "lags")), "test")
+}
 
 description_tables <- function(json) {
   series <- vapply(json[["series"]], `[[`, "", "name")

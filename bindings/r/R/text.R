@@ -58,9 +58,10 @@ read_output <- function(file, text_columns = character(), comment = "") {
     encoding = "UTF-8"
   )
   # A name that a spreadsheet would run as a formula is written with an apostrophe in front.
-  header <- sub("^'([=+@-])", "\\1", unlist(cells[1, ], use.names = FALSE))
+  unguarded <- function(text) sub("^'([=+@-])", "\\1", text)
+  header <- unguarded(unlist(cells[1, ], use.names = FALSE))
   columns <- Map(function(name, column) {
-    parse <- if (name == "date") parse_days else if (name %in% text_columns) identity else parse_numbers
+    parse <- if (name == "date") parse_days else if (name %in% text_columns) unguarded else parse_numbers
     parse(column[-1])
   }, header, cells)
   list2DF(columns)

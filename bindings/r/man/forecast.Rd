@@ -18,21 +18,26 @@ residuals(run, ..., out = NULL)
 \item{out}{a CSV file to write too.}
 \item{\dots}{any of these:
   \describe{
-  \item{\code{model}}{a model's id. By default \code{forecast} mixes all, and the others take the most probable.}
+  \item{\code{model}}{a model's id. By default \code{paths} takes the most probable, and the others mix all.}
   \item{\code{columns}}{which pair, in a run with \code{pairs = TRUE}.}
   \item{\code{horizon}}{in \code{forecast}, the number of days.}
   \item{\code{scenarios}, \code{simulations}, \code{seed}}{in \code{forecast}, a CSV file for joint paths, their
     number and their seed.}
-  \item{\code{regressors}, \code{figures}}{in \code{forecast}, a file or a table of their values on the days to
-    come; a folder for figures as SVG. It also takes the \link{arguments} of ranking.}
-  \item{\code{kind}, \code{draws}, \code{out}}{in \code{paths}: any of \code{"volatility"}, \code{"correlation"},
-    \code{"tau"}, \code{"lambda_lower"}, \code{"lambda_upper"}, \code{"regime"} and \code{"latent"}; the most draws
-    to use; a CSV file to write too.}
+  \item{\code{regressors}}{in \code{forecast}, a file or a table of their values on the days to come.}
+  \item{\code{kind}}{in \code{paths}, any of \code{"volatility"}, \code{"correlation"}, \code{"tau"},
+    \code{"lambda_lower"}, \code{"lambda_upper"}, \code{"regime"}, \code{"latent"}, \code{"hedge_ratio"} and
+    \code{"minimum_variance"}.}
+  \item{\code{draws}, \code{out}}{in \code{paths} and \code{residuals}, the posterior draws to use, and a CSV file
+    to write too.}
+  \item{\code{figures}}{in \code{forecast} and \code{residuals}, a folder for figures as SVG. Both also take the
+    \link{arguments} of ranking.}
   }}
 }
 \value{
-\code{forecast} and \code{paths} return a \link[=results]{result} with a row of \code{table} for each day. The
-forecast's table is the mixture's, and each model's own figures are in \code{json$models}.
+\code{forecast} and \code{paths} return a \link[=results]{result} with a row of \code{table} for each day. A
+forecast's table has the mixture's means and volatilities, and 95\% intervals of the returns. Its \code{covariance}
+and \code{correlation} are arrays of series by series by day. \code{json} has the hedge ratios, the weights of least
+variance, and each model's own figures.
 
 \code{residuals} returns a data frame: \code{date}, \code{log_density}, and for each series \code{NAME_mean},
 \code{NAME_volatility}, \code{NAME_innovation} and \code{NAME_pit}.

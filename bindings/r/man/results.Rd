@@ -33,12 +33,12 @@ saved in, if any.
 
 \method{coef}{sklar_fit}(object, model = NULL, columns = NULL, ...)
 \method{logLik}{sklar_fit}(object, model = NULL, columns = NULL, ...)
-\method{residuals}{sklar_fit}(object, ...)
-\method{plot}{sklar_fit}(x, ...)
+\method{residuals}{sklar_fit}(object, columns = NULL, ...)
+\method{plot}{sklar_fit}(x, columns = NULL, ...)
 
 \method{plot}{sklar_paths}(x, ...)
 \method{plot}{sklar_forecast}(x, ...)
-\method{plot}{sklar_backtest}(x, method = NULL, level = NULL, ...)
+\method{plot}{sklar_backtest}(x, method = NULL, level = NULL, columns = NULL, ...)
 }
 \arguments{
 \item{x, object}{a result.}
@@ -59,7 +59,8 @@ saved in, if any.
 \code{persistence}, \code{residual_tests}, \code{choices} and \code{checks}. \code{lower} and \code{upper} are the
 ends of a 95\% interval, and \code{nse} is a numerical standard error.
 
-\code{predict} needs posterior draws, so it takes a run and not a fit.
+\code{predict} needs posterior draws, so it takes a run and not a fit. A fit's \code{residuals} and
+\code{plot} are those of its best model, and make the fit again. The plot of a forecast has medians and 95\% bands.
 }
 \section{Draws}{
 \code{posterior::as_draws(run, model = NULL, columns = NULL)} gives a model's draws, and so do
