@@ -36,6 +36,7 @@ failed=0
 R CMD check --no-manual --library=library --install=check:install.log sklar_*.tar.gz >check.log 2>&1 || failed=1
 grep -v ' \.\.\. OK$' check.log
 grep -qE '^Status: (OK|[0-9]+ NOTEs?)$' check.log || failed=1
-cat sklar.Rcheck/tests/*.fail 2>/dev/null || grep -h '^\[ FAIL' sklar.Rcheck/tests/*.Rout || failed=1
+# Here every test can run, so one that is skipped counts as failed.
+grep -hs '^\[ FAIL 0 | WARN 0 | SKIP 0 ' sklar.Rcheck/tests/*.Rout || { cat sklar.Rcheck/tests/*.Rout* || true; failed=1; }
 if wait "$linter"; then echo "lintr: no lints"; else cat lint.log; failed=1; fi
 exit "$failed"

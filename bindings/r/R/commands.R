@@ -55,7 +55,10 @@ paths <- function(run, ...) {
 forecast <- function(run, ...) {
   json <- run_command("forecast", folder_of(run), with_ranking(options_of(...), run))
   result <- new_result("forecast", json)
-  result[c("covariance", "correlation")] <- lapply(c("covariance", "correlation"), daily_matrices, json)
+  parts <- parts_of(json)
+  if (length(parts) == 1) {
+    for (key in c("covariance", "correlation")) result[[key]] <- daily_matrices(key, parts[[1]])
+  }
   result
 }
 

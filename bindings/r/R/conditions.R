@@ -24,7 +24,7 @@ in_r_words <- function(text, stand_ins = character()) {
   text <- sub("Name one or more price files, or `-` for standard input", "Give `data`", text, fixed = TRUE)
   text <- gsub("`sklar ([a-z]+) (--[^`]+)`", "\\1() with \\2", text)
   text <- gsub("`sklar ([a-z]+)`", "\\1()", text)
-  text <- gsub("\\bsummary\\(\\)", "sklar::summary()", text)
+  text <- gsub(sprintf("\\b(%s)\\(\\)", paste(unattached, collapse = "|")), "sklar::\\1()", text)
   text <- replace_matches(text, "`--[a-z][a-z-]* [^` ]+`", flag_with_value)
   text <- replace_matches(text, "(?<![^ (])--[a-z][a-z-]*[ =](none|point|comma|-?[0-9.]*[0-9])(?![\\w-])",
                           flag_with_value)

@@ -61,7 +61,7 @@ plot.sklar_backtest <- function(x, method = NULL, level = NULL, columns = NULL, 
   forecasts <- x[["forecasts"]]
   if (is.null(forecasts)) refuse("This result has no forecasts to draw. resume() of its run gives them.")
   pair <- part_of(x, columns)[["pair"]]
-  if (!is.null(pair)) forecasts <- forecasts[forecasts$pair == pair, ]
+  if (!is.null(pair)) forecasts <- forecasts[forecasts[["series_pair"]] == pair, ]
   if (is.null(level)) level <- forecasts$level[1]
   position_of(level, unique(forecasts$level), "level")
   if (is.null(method)) method <- unique(forecasts$method)
@@ -87,14 +87,15 @@ plot.sklar_fit <- function(x, columns = NULL, ...) {
 }
 
 # The lines are medians, which exist even where the moments do not.
-plot.sklar_forecast <- function(x, ...) {
+plot.sklar_forecast <- function(x, columns = NULL, ...) {
   refuse_others(...)
-  json <- x[["json"]]
+  json <- part_of(x, columns)
+  days <- seq_along(json[["mixture"]][["days"]])
   figures <- c("return", "volatility")
   panels <- expand.grid(figure = figures, series = json[["series"]], stringsAsFactors = FALSE)
   in_panels(split(panels, seq_len(nrow(panels))), function(panel) {
     quantile <- function(which) daily_vectors(c(which, panel$figure), json)[panel$series, ]
-    plot_band(x[["table"]]$horizon, quantile("median"), quantile("lower"), quantile("upper"),
+    plot_band(days, quantile("median"), quantile("lower"), quantile("upper"),
               paste(panel$series, panel$figure), xlab = "Days ahead")
   })
   invisible(x)

@@ -19,7 +19,7 @@ saved_result <- function(json, folders, options = list()) {
 
 with_forecasts <- function(result, file) {
   if (inherits(result, "sklar_backtest") && file.exists(as_path(file, "forecasts"))) {
-    result[["forecasts"]] <- read_output(as_path(file, "forecasts"), text_columns = c("method", "pair"))
+    result[["forecasts"]] <- read_output(as_path(file, "forecasts"))
   }
   result
 }

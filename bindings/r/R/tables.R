@@ -43,7 +43,9 @@ stack_tables <- function(tables, key) {
 
 by_pair <- function(json, tabulate) {
   if (is.null(json[["pairs"]])) return(tabulate(json))
-  pairs <- vapply(json[["pairs"]], function(part) c(part[["pair"]], toString(series_of(part)))[1], "")
+  # Forecasts that were scored from a file have only the pair's label.
+  label <- function(part) if (is.null(series_of(part))) part[["pair"]] else toString(series_of(part))
+  pairs <- vapply(json[["pairs"]], label, "")
   stack_tables(stats::setNames(lapply(json[["pairs"]], tabulate), pairs), "pair")
 }
 
@@ -102,7 +104,7 @@ main_tables <- list(
   paths = paths_table,
   risk = risk_table,
   run = function(json) {
-    keys <- c("id", "probability", "probability_nse", "log_evidence", "log_bayes_factor")
+    keys <- c("id", "probability", "probability_nse", "log_evidence", "log_bayes_factor", "among_approximate")
     table <- records_table(only(json[["models"]], keys))
     table$has_warnings <- vapply(json[["models"]], function(model) length(model[["warnings"]]) > 0, NA)
     table

@@ -52,7 +52,7 @@ parse_days <- function(text) {
 }
 
 # Reads a CSV file that the program wrote.
-read_output <- function(file, text_columns = character(), comment = "") {
+read_output <- function(file, comment = "") {
   cells <- utils::read.csv(
     file, header = FALSE, colClasses = "character", na.strings = character(), comment.char = comment,
     encoding = "UTF-8"
@@ -61,8 +61,10 @@ read_output <- function(file, text_columns = character(), comment = "") {
   unguarded <- function(text) sub("^'([=+@-])", "\\1", text)
   header <- unguarded(unlist(cells[1, ], use.names = FALSE))
   columns <- Map(function(name, column) {
-    parse <- if (name == "date") parse_days else if (name %in% text_columns) unguarded else parse_numbers
-    parse(column[-1])
+    values <- column[-1]
+    if (name == "date") return(parse_days(values))
+    is_numbers <- all(grepl("^(-?[0-9.]+(e-?[0-9]+)?|-?inf|NaN|)$", values, perl = TRUE))
+    if (is_numbers) parse_numbers(values) else unguarded(values)
   }, header, cells)
   list2DF(columns)
 }

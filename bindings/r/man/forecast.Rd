@@ -36,7 +36,7 @@ residuals(run, ..., out = NULL)
 \value{
 \code{forecast} and \code{paths} return a \link[=results]{result} with a row of \code{table} for each day. A
 forecast's table has the mixture's means and volatilities, and 95\% intervals of the returns. Its \code{covariance}
-and \code{correlation} are arrays of series by series by day. \code{json} has the hedge ratios, the weights of least
+and \code{correlation} are arrays of series by series by day, unless there are several pairs. \code{json} has the hedge ratios, the weights of least
 variance, and each model's own figures.
 
 \code{residuals} returns a data frame: \code{date}, \code{log_density}, and for each series \code{NAME_mean},

@@ -37,7 +37,7 @@ saved in, if any.
 \method{plot}{sklar_fit}(x, columns = NULL, ...)
 
 \method{plot}{sklar_paths}(x, ...)
-\method{plot}{sklar_forecast}(x, ...)
+\method{plot}{sklar_forecast}(x, columns = NULL, ...)
 \method{plot}{sklar_backtest}(x, method = NULL, level = NULL, columns = NULL, ...)
 }
 \arguments{

@@ -53,8 +53,8 @@ test_that("CoVaR and the contributions to ES are in the table", {
 test_that("a backtest of pairs over several days keeps the pairs apart", {
   tested <- quietly(backtest(sklar::ecb_rates[1:150, 1:4], pairs = TRUE, horizon = 2, window = 100,
                              baseline = "hs", baselines_only = TRUE, level = 0.05))
-  expect_length(unique(tested$table$pair), 3)
-  expect_identical(unique(tested$forecasts$pair), tested$table$pair)
+  expect_identical(tested$table$pair, c("PLN, HUF", "PLN, CZK", "HUF, CZK"))
+  expect_identical(unique(tested$forecasts$series_pair), c("PLN and HUF", "PLN and CZK", "HUF and CZK"))
   expect_identical(quietly(backtest(score = tested$forecasts))$table$pinball, tested$table$pinball)
   expect_identical(drawn_text(plot(tested, columns = c("CZK", "HUF")), "VaR"), "hs: VaR at 5%")
 })

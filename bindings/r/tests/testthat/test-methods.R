@@ -43,6 +43,9 @@ test_that("a run of pairs answers for the pair that is named", {
   rho <- run$json$pairs[[2]]$models[[1]]$parameters$copula_rho$mean
   expect_identical(coef(run, columns = pair)[["copula_rho"]], rho)
   expect_equal(mean(quietly(read_draws(run, NULL, pair))[, , "copula_rho"]), rho)
+  predicted <- quietly(predict(run, horizon = 1, simulations = 2000))
+  expect_identical(predicted$table$CZK_mean[2], predicted$json$pairs[[2]]$mixture$days[[1]]$mean[2])
+  expect_identical(drawn_text(plot(predicted, columns = pair), "return"), c("PLN return", "CZK return"))
   expect_refusal(coef(run), "Choose the series with `columns`")
 })
 
