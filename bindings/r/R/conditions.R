@@ -29,7 +29,7 @@ in_r_words <- function(text, stand_ins = character()) {
   text <- replace_matches(text, "(?<![^ (])--[a-z][a-z-]*[ =](none|point|comma|-?[0-9.]*[0-9])(?![\\w-])",
                           flag_with_value)
   # Backticks mostly quote the user's own text, which may look like a flag.
-  flag <- "'--[a-z][a-z-]*( <[^']*>)?'|(?<=with )`--[a-z-]+`|(?<![^ (])--[a-z][a-z-]*"
+  flag <- "'--[a-z][a-z-]*( <[^']*>)?'|(?<=with )`--[a-z-]+`|(?<![^ (])--[a-z][a-z-]*( FILE(\\.[a-z]+)?)?"
   replace_matches(text, flag, function(flags) sprintf("`%s`", argument_of(flags)))
 }
 
