@@ -103,7 +103,7 @@ enum Command {
     #[command(
         after_help = "Example:\n  sklar backtest models/ecb_rates.csv --columns PLN,HUF --copula t --baseline hs,ewma"
     )]
-    Backtest(backtest::Flags),
+    Backtest(Box<backtest::Flags>),
     /// Write the example data and a commented study file into a folder
     #[command(after_help = "Example:\n  sklar example")]
     Example(example::Flags),
@@ -131,7 +131,7 @@ fn run(command: Command) -> Result<()> {
         Command::Forecast(flags) => forecast::run(flags),
         Command::Residuals(flags) => residuals::run(flags),
         Command::Risk(flags) => risk::run(flags),
-        Command::Backtest(flags) => backtest::run(flags),
+        Command::Backtest(flags) => backtest::run(*flags),
         Command::Example(flags) => example::run(flags),
         Command::Completions(flags) => completions::run(flags, CommandLine::command()),
     }

@@ -27,11 +27,15 @@ pub(super) struct Table<'a> {
 /// A trend, or two days of a dummy, looks like a count of the rows until the user names it as a regressor.
 fn count_named_counters_as_numbers(grid: &Grid, first_row: usize, source: &Source, contents: &mut [Content]) {
     // A shorter header is R's, whose names stand one to the left of their columns.
-    let Some(header) = first_row.checked_sub(1).filter(|&row| grid.row_width(row) == grid.row_width(first_row)) else {
+    let Some(header) =
+        first_row.checked_sub(1).filter(|&row| grid.row_width(row) == grid.row_width(first_row))
+    else {
         return;
     };
     for (content, cell) in contents.iter_mut().zip(grid.row(header)) {
-        if *content == Content::Counter && source.terms.iter().any(|term| same_name(&term.column, cell.trim())) {
+        if *content == Content::Counter
+            && source.terms.iter().any(|term| same_name(&term.column, cell.trim()))
+        {
             *content = Content::Numbers;
         }
     }

@@ -43,13 +43,16 @@ fn of_series(forecast: &MomentForecast, returns: &Returns, title: String) -> Tab
     for (i, name) in returns.names().iter().enumerate() {
         let decimals =
             (3.0 - forecast.quantiles[0][2].volatility[i].log10().floor()).clamp(0.0, 15.0) as usize;
+        let shown = |figure: f64| {
+            if figure.abs() < 1e7 { Cell::fixed(figure, decimals) } else { Cell::significant(figure) }
+        };
         for day in shown_days(forecast.mixture.len()) {
             let ([figures, errors], quantiles) = (&forecast.mixture[day], &forecast.quantiles[day]);
             let [lowest, _, highest] = spread(quantiles, |own| own.returns[i]);
             let own = [figures.mean[i], lowest, highest, figures.volatility[i], errors.volatility[i]];
             let own = own.into_iter().chain(spread(quantiles, |own| own.volatility[i]));
             let mut row = vec![Cell::text(name), Cell::count(day + 1)];
-            row.extend(own.map(|figure| Cell::fixed(figure, decimals)));
+            row.extend(own.map(shown));
             row.push(Cell::fixed(figures.values().minimum_variance[i], 3));
             row.truncate(columns);
             table.push(row);

@@ -11,7 +11,7 @@ pub(crate) fn verdict(ranking: &Ranking) -> String {
 }
 
 fn on_the_winner(ranking: &Ranking) -> String {
-    let Some(mut finding) = finding_among(ranking.contestants()) else {
+    let Some(mut finding) = finding_among(ranking.contestants(), ranking.space.is_some()) else {
         return "No model has an estimate of its evidence yet: see the warnings.".into();
     };
     finding.extend(super::space::sentence(ranking).map(|sentence| format!(" {sentence}")));
@@ -48,10 +48,10 @@ pub(crate) fn on_moving_dependence(ranking: &Ranking) -> Option<String> {
     ))
 }
 
-fn finding_among(models: &[RankedModel]) -> Option<String> {
+fn finding_among(models: &[RankedModel], are_of_search: bool) -> Option<String> {
     let best = models.first().filter(|best| best.log_evidence.value.is_finite())?;
     Some(match models.get(1).filter(|second| second.log_evidence.value.is_finite()) {
-        Some(second) => contest(best, second),
+        Some(second) => contest(best, second, if are_of_search { " among those sampled" } else { "" }),
         None => format!(
             "The log evidence of {} is {:.2}, with a numerical error of {:.3}.",
             best.model.id, best.log_evidence.value, best.log_evidence.nse
@@ -60,13 +60,13 @@ fn finding_among(models: &[RankedModel]) -> Option<String> {
 }
 
 /// The grades of evidence are Kass and Raftery's (1995).
-fn contest(best: &RankedModel, second: &RankedModel) -> String {
+fn contest(best: &RankedModel, second: &RankedModel, among: &str) -> String {
     let (ln_factor, error) = (-second.log_bayes_factor.value, second.log_bayes_factor.nse);
     let (winner, runner_up, factor) = (&best.model.id, &second.model.id, ln_factor.exp());
     let probability = if best.probability.value > 0.995 {
-        "above 0.99".into()
+        format!("above 0.99{among}")
     } else {
-        format!("{:.2}", best.probability.value)
+        format!("{:.2}{among}", best.probability.value)
     };
     if ln_factor.abs() < 2.0 * error {
         return format!(

@@ -74,6 +74,24 @@ fn missing_moments(id: &str, series: &[String], moments: &ModelMoments, days: &D
     ))
 }
 
+/// About the first day on which a volatility is far beyond what the bulk of the paths shows, or is very noisy.
+fn ruled_by_rare_paths(series: &[String], days: &Days, quantiles: &[[DayValues; 5]]) -> Option<String> {
+    /// A standard deviation is 0.26 of the 95% interval under the normal law, and 0.27 under Student's with 3 degrees.
+    const WIDEST: f64 = 0.35;
+    const NOISIEST: f64 = 0.03;
+    (1..).zip(days).zip(quantiles).find_map(|((day, [figures, errors]), [lower, .., upper])| {
+        let is_ruled = |&at: &usize| {
+            let (volatility, width) = (figures.volatility[at], upper.returns[at] - lower.returns[at]);
+            volatility > WIDEST * width || errors.volatility[at] > NOISIEST * volatility
+        };
+        Some(format!(
+            "from day {day} on, the volatility of {} rests on a few draws or paths whose variance explodes, and so do its \
+             correlations and hedges. Read the medians and the intervals, or use more days or a law of unit variance",
+            series[(0..series.len()).find(is_ruled)?]
+        ))
+    })
+}
+
 pub(crate) fn forecast(ranking: &Ranking, request: Request, control: Control) -> Result<MomentForecast> {
     let (weights, series, horizon) = (ranking.mixture_weights()?, ranking.returns.names(), request.horizon);
     let pieces = Vec::from_iter(ranking.models.iter().zip(&weights));
@@ -111,5 +129,7 @@ pub(crate) fn forecast(ranking: &Ranking, request: Request, control: Control) ->
     let scenarios = Scenarios { parts: parts.into_iter().flatten().collect(), size: series.len() };
     let quantiles =
         scenarios.quantiles(horizon, &mut stream(request.seed, "forecast intervals", 0), control.observer)?;
-    Ok(MomentForecast { models, mixture: days_of(&mixed)?, quantiles, scenarios, warnings })
+    let mixture = days_of(&mixed)?;
+    warnings.extend(ruled_by_rare_paths(series, &mixture, &quantiles));
+    Ok(MomentForecast { models, mixture, quantiles, scenarios, warnings })
 }

@@ -210,6 +210,11 @@ impl Candidates {
         }
         let sampled = Vec::from_iter(models.iter().map(|own| (&own.model.spec, own.log_evidence.value)));
         let space = search.and_then(|search| search.whole(&sampled, returns.names(), &returns.prefixes()));
+        if space.is_some() && !model_priors.0.is_empty() {
+            warnings.push(
+                "--model-prior weighs only the sampled models. The probabilities over the whole space keep the search's own".into(),
+            );
+        }
         let findings = Findings::default();
         Ok(Ranking {
             returns,

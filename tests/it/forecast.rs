@@ -133,6 +133,7 @@ fn scenarios_have_the_moments_and_the_intervals_of_the_forecast_under_every_kind
         sandbox.run(&format!("compare {PAIR} {models} --chains 2 --warmup 100 --draws 100 --run run"));
         let forecast =
             sandbox.json(&format!("forecast run --horizon 4 --simulations {PATHS} --scenarios s.csv"));
+        assert!(!warns(&forecast, "rests on a few draws"), "{models}");
         let columns = columns_of(&sandbox.read("s.csv"));
         assert_eq!(
             Vec::from_iter(columns.iter().map(|own| own.0.as_str())),
@@ -233,6 +234,18 @@ fn a_moment_that_does_not_exist_is_null_with_the_reason_and_bad_flags_are_refuse
     sandbox.refuses("forecast run --columns SEK", &["--columns", "PLN, HUF"]);
     sandbox.refuses("forecast run --scenarios run/returns.bin", &["--scenarios", "saved run"]);
     sandbox.refuses("forecast run --figures a.csv", &["--figures"]);
+}
+
+#[test]
+fn a_volatility_that_a_few_explosive_draws_rule_is_flagged() {
+    let sandbox = Sandbox::new();
+    sandbox.write("at.json", r#"{"y_omega": 1, "y_alpha1": 0.2, "y_beta1": 0.5, "y_nu": 4}"#);
+    sandbox.run("simulate --mean zero --at at.json --days 80 --out y.csv");
+    sandbox.run(&format!("sample y.csv --returns --mean zero {CHAINS} --run run"));
+    assert!(warns(
+        &sandbox.json("forecast run --horizon 30 --simulations 1"),
+        "the volatility of y rests on a few draws"
+    ));
 }
 
 #[test]

@@ -162,3 +162,15 @@ fn a_search_of_version_2_keeps_its_leaders_and_its_whole_space() {
     let then = recorded("format_2/searched_space");
     assert_eq!(Likeness::of_searches().differences("space", &then, &now["space"]), Vec::<String>::new());
 }
+
+#[test]
+fn a_backtest_of_pairs_of_version_2_is_read_and_finished() {
+    let sandbox = sandbox_with("format_2");
+    let half_done = sandbox.json("summary pairs");
+    assert_eq!([0, 1, 2].map(|pair| half_done["pairs"][pair]["complete"] == true), [true, false, true]);
+    let fresh = sandbox.json(
+        "backtest EXAMPLE --columns PLN,HUF,SEK --from 2015-10-01 --pairs --baseline hs,ewma --baselines-only --window 50 \
+         --horizon 2 --revalue --level 0.1",
+    );
+    assert_eq!(Likeness::Kept.differences("", &fresh, &sandbox.json("resume pairs")), Vec::<String>::new());
+}
