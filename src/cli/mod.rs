@@ -146,6 +146,7 @@ pub fn run_command_line() -> ExitCode {
 /// The same for the Python package's `sklar` command, whose process also has the interpreter's arguments.
 /// It gives the exit status.
 pub fn run_arguments(arguments: Vec<OsString>) -> u8 {
+    session::ARGUMENTS.get_or_init(|| arguments.iter().map(|word| word.to_string_lossy().into()).collect());
     let Err(error) = run(CommandLine::parse_from([vec!["sklar".into()], arguments].concat()).command) else {
         return 0;
     };

@@ -1,7 +1,7 @@
 //! What surrounds long work: threads, signals and the progress bar.
 
-use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
+use std::sync::{Arc, OnceLock};
 use std::time::Duration;
 
 use clap::Args;
@@ -12,6 +12,9 @@ use super::output::tell;
 use crate::api::{Context, Event, Shard};
 use crate::control::Control;
 use crate::{Error, Result};
+
+/// The command's, which a run records. The process of the Python package's command has others before them.
+pub(super) static ARGUMENTS: OnceLock<Vec<String>> = OnceLock::new();
 
 #[derive(Args, Clone, Default)]
 #[command(next_help_heading = "Running")]
@@ -46,7 +49,7 @@ impl ThreadFlags {
         // It draws nothing when standard error is no terminal.
         let bar = ProgressBar::no_length().with_style(style);
         let shown = bar.clone();
-        let arguments = std::env::args_os().skip(1).map(|argument| argument.to_string_lossy().into_owned());
+        let arguments = ARGUMENTS.get().into_iter().flatten();
         let context = context.with_command(arguments).with_progress(move |event| show(event, &shown));
         let result = call(&context.with_threads(self.threads.map_or(0, usize::from))?);
         bar.finish_and_clear();

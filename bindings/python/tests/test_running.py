@@ -1,5 +1,6 @@
 """Ctrl-C, threads, workers, progress, and the package's own `sklar` command."""
 
+import json
 import multiprocessing
 import os
 import signal
@@ -8,6 +9,7 @@ import sys
 import threading
 import time
 from contextlib import contextmanager
+from pathlib import Path
 
 import pytest
 import sklar
@@ -95,6 +97,8 @@ OWN_COMMAND = [sys.executable, "-m", "sklar"]
 def test_the_packages_command(run, file):
     line = [*OWN_COMMAND, "compare", str(file), *BRIEF_FLAGS.split()]
     assert subprocess.run(line, check=True, capture_output=True, text=True).stdout == run.render()
+    [manifest] = Path("chains").glob("*/manifest.json")
+    assert json.loads(manifest.read_text())["command"] == line[len(OWN_COMMAND) :]
     refusal = subprocess.run([*OWN_COMMAND, "describe", "absent.csv"], check=False, capture_output=True, text=True)
     assert refusal.returncode == 2 and refusal.stderr.startswith("error: cannot read absent.csv")
     imports = subprocess.run(
