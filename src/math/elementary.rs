@@ -5,7 +5,7 @@
 
 use std::f64::consts::{LN_2, LOG2_E};
 
-use super::lanes::{Bits, Lanes, Operand, Simd};
+use super::lanes::{Bits, Lanes, Operand, Simd, inlined_above_baseline};
 
 /// Arguments of `exp` up to this size leave room for a few products before anything overflows.
 pub(crate) const SAFE_EXPONENT: f64 = 600.0;
@@ -43,16 +43,21 @@ impl<S: Simd> Lanes<S> {
     /// dependent operations, which is what limits the speed.
     #[inline(always)]
     pub fn polynomial(self, coefficients: &[f64]) -> Self {
-        let (mut value, pairs) = match coefficients.as_chunks::<2>() {
-            (pairs, [highest]) => (Self::splat(self.simd(), *highest), pairs),
-            ([pairs @ .., [even, odd]], _) => (self.mul_add(*odd, *even), pairs),
-            _ => return Self::splat(self.simd(), 0.0),
-        };
-        let square = self * self;
-        for &[even, odd] in pairs.iter().rev() {
-            value = value.mul_add(square, self.mul_add(odd, even));
-        }
-        value
+        inlined_above_baseline::<S, _>(
+            #[inline(always)]
+            || {
+                let (mut value, pairs) = match coefficients.as_chunks::<2>() {
+                    (pairs, [highest]) => (Self::splat(self.simd(), *highest), pairs),
+                    ([pairs @ .., [even, odd]], _) => (self.mul_add(*odd, *even), pairs),
+                    _ => return Self::splat(self.simd(), 0.0),
+                };
+                let square = self * self;
+                for &[even, odd] in pairs.iter().rev() {
+                    value = value.mul_add(square, self.mul_add(odd, even));
+                }
+                value
+            },
+        )
     }
 
     /// `(2^k, e^r - 1)` where `self = k ln 2 + r`.
@@ -60,9 +65,17 @@ impl<S: Simd> Lanes<S> {
     fn reduced_exp(self) -> (Self, Self) {
         // Adding this rounds to an integer, and leaves it, biased, in the low bits.
         const ROUNDER: f64 = 1.5 * TWO_TO_52 + EXPONENT_BIAS;
-        let rounded = self.mul_add(LOG2_E, ROUNDER);
-        let rest = (rounded - ROUNDER).mul_add(-LN_2, self);
-        (rounded.bits().into_exponent().lanes(), rest.polynomial(&EXP_REMAINDER).mul_add(rest * rest, rest))
+        inlined_above_baseline::<S, _>(
+            #[inline(always)]
+            || {
+                let rounded = self.mul_add(LOG2_E, ROUNDER);
+                let rest = (rounded - ROUNDER).mul_add(-LN_2, self);
+                (
+                    rounded.bits().into_exponent().lanes(),
+                    rest.polynomial(&EXP_REMAINDER).mul_add(rest * rest, rest),
+                )
+            },
+        )
     }
 
     /// For arguments within ±708, as is `exp_m1`.
@@ -91,16 +104,26 @@ impl<S: Simd> Lanes<S> {
     #[inline(always)]
     pub fn ln_of_sum_over(self, head: impl Operand<S>, denominator: impl Operand<S>) -> Self {
         let (head, denominator) = (head.lanes(self.simd()), denominator.lanes(self.simd()));
-        let numerator = head + self;
-        let (power, nearby) = nearest_power_of_two(numerator, denominator);
-        atanh_series(power, ((head - nearby) + self) / (numerator + nearby))
+        inlined_above_baseline::<S, _>(
+            #[inline(always)]
+            || {
+                let numerator = head + self;
+                let (power, nearby) = nearest_power_of_two(numerator, denominator);
+                atanh_series(power, ((head - nearby) + self) / (numerator + nearby))
+            },
+        )
     }
 
     /// `ln(self / denominator)` in one division.
     #[inline(always)]
     pub fn ln_over(self, denominator: Self) -> Self {
-        let (power, nearby) = nearest_power_of_two(self, denominator);
-        atanh_series(power, (self - nearby) / (self + nearby))
+        inlined_above_baseline::<S, _>(
+            #[inline(always)]
+            || {
+                let (power, nearby) = nearest_power_of_two(self, denominator);
+                atanh_series(power, (self - nearby) / (self + nearby))
+            },
+        )
     }
 
     #[inline(always)]

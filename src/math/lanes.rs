@@ -1,7 +1,7 @@
 //! Sixteen `f64` values treated as one, on the vector unit that is found at run time.
 //!
 //! The number of lanes does not follow the hardware, so sums add up in the same order everywhere.
-//! Sixteen is four AVX2 registers: enough independent work to hide the latency of a polynomial.
+//! Sixteen is two AVX-512 registers or four of AVX2, and those two units give the same bits.
 //!
 //! A kernel is a function generic over `S: Simd`, called through [`vectorised!`]. It and all that it
 //! calls must be `#[inline(always)]`, closures included, or they are compiled without the vector
@@ -20,59 +20,90 @@ pub(crate) fn padded(length: usize) -> usize {
     length.next_multiple_of(LANES)
 }
 
-/// Evaluates `$body` with `$simd` bound to the vector unit.
-///
-/// On x86 there are two copies, AVX2 with fused multiply-add and the baseline. A third for AVX-512
-/// would lengthen every build, and processors that have it run the AVX2 copy.
+/// Evaluates `$body` with `$simd` bound to the vector unit. On x86 it is compiled once for each [`Unit`].
 macro_rules! vectorised {
     ($simd:ident => $body:expr) => {{
-        let level = fearless_simd::Level::new();
         #[cfg(target_arch = "x86_64")]
-        let result = match ($crate::math::lanes::avx2(level), level.as_sse2()) {
-            (Some($simd), _) => fearless_simd::Simd::vectorize(
-                $simd,
-                #[inline(always)]
-                || $body,
-            ),
-            (None, Some($simd)) => fearless_simd::Simd::vectorize(
-                $simd,
-                #[inline(always)]
-                || $body,
-            ),
-            (None, None) => unreachable!("SSE2 is part of x86-64"),
+        let result = {
+            use $crate::math::lanes::Unit;
+            match Unit::best() {
+                Unit::Avx512($simd) => $crate::math::lanes::vectorised!(on $simd => $body),
+                Unit::Avx2($simd) => $crate::math::lanes::vectorised!(on $simd => $body),
+                Unit::Baseline($simd) => $crate::math::lanes::vectorised!(on $simd => $body),
+            }
         };
         #[cfg(not(target_arch = "x86_64"))]
-        let result = fearless_simd::dispatch!(level, $simd => $body);
+        let result = fearless_simd::dispatch!(fearless_simd::Level::new(), $simd => $body);
         result
     }};
+    (on $simd:ident => $body:expr) => {
+        fearless_simd::Simd::vectorize(
+            $simd,
+            #[inline(always)]
+            || $body,
+        )
+    };
 }
 pub(crate) use vectorised;
 
 #[cfg(target_arch = "x86_64")]
-#[inline(always)]
-pub(crate) fn avx2(level: fearless_simd::Level) -> Option<fearless_simd::Avx2> {
-    #[cfg(test)]
-    if KEEPS_TO_BASELINE.get() {
-        return None;
+pub(crate) enum Unit {
+    Avx512(fearless_simd::Avx512),
+    Avx2(fearless_simd::Avx2),
+    /// It has no fused multiply-add, and so rounds otherwise.
+    Baseline(fearless_simd::Sse2),
+}
+
+#[cfg(target_arch = "x86_64")]
+impl Unit {
+    pub fn best() -> Self {
+        let level = fearless_simd::Level::new();
+        #[cfg(test)]
+        let widest = WIDEST_REGISTER.get();
+        #[cfg(not(test))]
+        let widest = 512;
+        match (level.as_avx512(), level.as_avx2(), level.as_sse2()) {
+            (Some(simd), ..) if widest >= 512 => Self::Avx512(simd),
+            (_, Some(simd), _) if widest >= 256 => Self::Avx2(simd),
+            (.., simd) => Self::Baseline(simd.expect("SSE2 is part of x86-64")),
+        }
     }
-    level.as_avx2()
+}
+
+/// Inlines `work`, except on x86's baseline. Eight registers to a value make that copy of a kernel by far the
+/// slowest to compile, and it needs no inlining to get its instructions.
+#[inline(always)]
+pub(super) fn inlined_above_baseline<S: Simd, T>(work: impl FnOnce() -> T) -> T {
+    #[inline(never)]
+    fn called<T>(work: impl FnOnce() -> T) -> T {
+        work()
+    }
+    if const { cfg!(target_arch = "x86_64") && size_of::<S::f64s>() == 16 } { called(work) } else { work() }
 }
 
 #[cfg(test)]
 thread_local! {
-    static KEEPS_TO_BASELINE: std::cell::Cell<bool> = const { std::cell::Cell::new(false) };
+    /// In bits.
+    static WIDEST_REGISTER: std::cell::Cell<u32> = const { std::cell::Cell::new(512) };
 }
 
-/// What `work` gives on each copy of the kernels that this processor can run: the best, and then
-/// the baseline. Only the kernels that it calls on this thread are switched.
+/// Only the kernels that `work` calls on this thread are switched.
+#[cfg(all(test, target_arch = "x86_64"))]
+fn with_registers_up_to<T>(bits: u32, work: impl FnOnce() -> T) -> T {
+    let before = WIDEST_REGISTER.replace(bits);
+    let result = work();
+    WIDEST_REGISTER.set(before);
+    result
+}
+
+/// What `work` gives under each way of rounding that this processor has: that of its best unit, and then
+/// the baseline's.
 #[cfg(test)]
 pub(crate) fn at_every_level<T>(mut work: impl FnMut() -> T) -> Vec<T> {
     let mut results = vec![work()];
     #[cfg(target_arch = "x86_64")]
-    if avx2(fearless_simd::Level::new()).is_some() {
-        KEEPS_TO_BASELINE.set(true);
-        results.push(work());
-        KEEPS_TO_BASELINE.set(false);
+    if !matches!(Unit::best(), Unit::Baseline(_)) {
+        results.push(with_registers_up_to(128, work));
     }
     results
 }
@@ -279,7 +310,7 @@ impl<S: Simd> Bits<S> {
 mod tests {
     use super::*;
     use crate::math::elementary::LogSum;
-    use crate::math::random::{normal, stream};
+    use crate::math::random::{Generator, normal, stream};
     use crate::{Model, Returns, Target};
 
     /// `(1 + e)(1 - e) - 1` is `-e²` when the product is not rounded first, and otherwise zero.
@@ -331,21 +362,51 @@ mod tests {
         assert!(at_every_level(sum_of_logs).iter().all(|sum| (sum + 8.0 * 1.7f64.ln()).abs() < 1e-13));
     }
 
-    /// Processors without AVX2 take the second copy of every kernel, which no other test reaches.
+    /// The days fill more than one batch, and end within a vector.
+    fn related_series(names: &[&str], rng: &mut Generator) -> Returns {
+        let common: Vec<f64> = (0..303).map(|_| normal(rng)).collect();
+        Returns::new(names.iter().map(|&name| (name, common.iter().map(|x| x + normal(rng)).collect())))
+            .unwrap()
+    }
+
+    fn points_near_start(model: &Model, count: usize, rng: &mut Generator) -> Vec<Vec<f64>> {
+        let start = model.starts().remove(0);
+        let near = (0..count).map(|_| start.iter().map(|x| x + 0.05 * normal(rng)).collect::<Vec<f64>>());
+        near.filter(|at| model.log_prior(at).is_finite()).collect()
+    }
+
+    /// A run may be begun on one of them and resumed on the other. Without AVX-512 there is nothing to compare.
+    #[test]
+    #[cfg(target_arch = "x86_64")]
+    fn avx512_gives_the_bits_of_avx2() {
+        assert!(!with_registers_up_to(256, || matches!(Unit::best(), Unit::Avx512(_))));
+        let mut rng = stream(1, "units", 0);
+        let of_pair = "ar1-garch-t-gaussian ar1-gjr-sstd-t zero-egarch-ged-frank zero-aparch-jsu-clayton90 \
+            arma1.1-figarch-sged-gumbel180 zero-tgarch-normal-bb1 zero-const-std-bb7 zero-const-t-sjc \
+            zero-const-t-t+adcc zero-const-t-t+gas zero-const-t-gumbel+gas zero-const-t-clayton+switching";
+        let of_three = "zero-const-t-t zero-const-t-frank zero-const-t-clayton zero-const-t-gumbel";
+        for (names, ids) in [(&["a", "b"][..], of_pair), (&["a", "b", "c"], of_three)] {
+            let returns = related_series(names, &mut rng);
+            for id in ids.split(' ') {
+                let model = Model::new(&returns, id).unwrap();
+                let points = points_near_start(&model, 40, &mut rng);
+                let bits = |at: &Vec<f64>| model.log_likelihood(at, &mut model.scratch()).to_bits();
+                let all = || Vec::from_iter(points.iter().map(bits));
+                assert!(!points.is_empty() && all() == with_registers_up_to(256, all), "{id}");
+            }
+        }
+    }
+
+    /// Processors without AVX2 take the last copy of every kernel, which no other test reaches.
     #[test]
     fn every_level_gives_the_plain_likelihood() {
         let mut rng = stream(1, "levels", 0);
-        let common: Vec<f64> = (0..203).map(|_| normal(&mut rng)).collect();
-        let series = ["a", "b"].map(|name| (name, common.iter().map(|x| x + normal(&mut rng)).collect()));
-        let returns = Returns::new(series).unwrap();
+        let returns = related_series(&["a", "b"], &mut rng);
         let copulas = "independence gaussian t frank clayton gumbel180 bb1 bb7 sjc".split(' ');
         let margins = ["arma1.1-gjr-sstd-t", "const-garch2.1-normal-gumbel"].map(String::from);
         for id in copulas.map(|copula| format!("ar1-garch-t-{copula}")).chain(margins) {
             let model = Model::new(&returns, &id).unwrap();
-            let start = model.starts().remove(0);
-            let near =
-                (0..80).map(|_| start.iter().map(|x| x + 0.05 * normal(&mut rng)).collect::<Vec<f64>>());
-            let points: Vec<Vec<f64>> = near.filter(|at| model.log_prior(at).is_finite()).collect();
+            let points = points_near_start(&model, 80, &mut rng);
             let plain: Vec<f64> =
                 points.iter().map(|at| model.daily_log_likelihoods(at).iter().sum()).collect();
             let levels: Vec<Vec<f64>> = at_every_level(|| {

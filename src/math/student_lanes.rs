@@ -146,16 +146,47 @@ impl QuantileKernel {
     /// The quantile at a signed tail, and its deviance.
     #[inline(always)]
     pub fn quantile<S: Simd>(&self, signed_tail: Lanes<S>) -> (Lanes<S>, Lanes<S>) {
+        let root = self.root(signed_tail, Self::argument(signed_tail));
+        (if self.eta == 0.0 { root } else { self.quantile_at(root) }, root * root)
+    }
+
+    /// The same for whole columns, a step at a time. It gives the deviances' signed roots, and leaves out the
+    /// normal law's quantiles, which equal them.
+    pub fn fill(&self, signed_tails: &[f64], roots: &mut [f64], quantiles: &mut [f64]) {
+        let starts = || (0..signed_tails.len()).step_by(LANES);
+        vectorised!(simd => {
+            for at in starts() {
+                Self::argument(Lanes::load(simd, signed_tails, at)).store(roots, at);
+            }
+            for at in starts() {
+                self.root(Lanes::load(simd, signed_tails, at), Lanes::load(simd, roots, at)).store(roots, at);
+            }
+            if self.eta != 0.0 {
+                for at in starts() {
+                    self.quantile_at(Lanes::load(simd, roots, at)).store(quantiles, at);
+                }
+            }
+        });
+    }
+
+    /// `v`
+    #[inline(always)]
+    fn argument<S: Simd>(signed_tail: Lanes<S>) -> Lanes<S> {
         let p = signed_tail.abs();
-        let v = (Self::SHIFT - (p * p.mul_add(-4.0, 4.0)).ln()).sqrt();
+        (Self::SHIFT - (p * p.mul_add(-4.0, 4.0)).ln()).sqrt()
+    }
+
+    #[inline(always)]
+    fn root<S: Simd>(&self, signed_tail: Lanes<S>, v: Lanes<S>) -> Lanes<S> {
         let factor = (self.onto.slope / v + self.onto.intercept).polynomial(&self.coefficients);
-        let root = signed_tail.mul_add(2.0, signed_tail.if_negative(1.0, -1.0)) * v * factor;
-        let deviance = root * root;
-        if self.eta == 0.0 {
-            return (root, deviance);
-        }
-        let size = ((deviance * self.eta).exp_m1() * (1.0 / self.eta)).sqrt();
-        (root.if_negative(-size, size), deviance)
+        signed_tail.mul_add(2.0, signed_tail.if_negative(1.0, -1.0)) * v * factor
+    }
+
+    /// For a finite `nu`.
+    #[inline(always)]
+    fn quantile_at<S: Simd>(&self, root: Lanes<S>) -> Lanes<S> {
+        let size = ((root * root * self.eta).exp_m1() * (1.0 / self.eta)).sqrt();
+        root.if_negative(-size, size)
     }
 }
 

@@ -2,6 +2,7 @@
 //! `y = u^-θ - 1`. Its density is
 //! `(1 + A)^(-1/θ-2) A^(1-2δ) (θ(δ-1) + (θδ+1) A) Π y^(δ-1) u^(-θ-1)`.
 
+use super::batch::stage;
 use super::family::{Conditional, Dependence, Family, LogDensity, rough_tau};
 use super::frailty;
 use super::uniforms::Rotated;
@@ -22,15 +23,33 @@ const LEAST_THETA: f64 = 1e-100;
 #[inline(always)]
 fn sum<S: Simd>(simd: S, theta: f64, delta: f64, uniforms: &Rotated) -> f64 {
     let (mut total, mut factors) = (Lanes::splat(simd, 0.0), LogSum::new(simd));
-    for at in uniforms.starts() {
-        let (ln_u, ln_v) = (uniforms.logs(simd, 0, at), uniforms.logs(simd, 1, at));
-        let (first, second) = ((ln_u * -theta).exp_m1(), (ln_v * -theta).exp_m1());
-        let ln_ratio = second.ln_over(first);
-        let ln_powers = ((ln_ratio * delta).exp() + 1.0).ln();
-        let a = first * (ln_powers * (1.0 / delta)).exp();
-        factors.add(a.mul_add(theta * delta + 1.0, theta * (delta - 1.0)) / first);
-        let margins = (ln_u + ln_v).mul_add(-theta - 1.0, ln_ratio * (delta - 1.0));
-        total += a.ln_1p().mul_add(-1.0 / theta - 2.0, ln_powers.mul_add(1.0 / delta - 2.0, margins));
+    let [mut logs, mut y] = [[stage(simd, 0.0); 2]; 2];
+    let [mut ln_ratio, mut ln_powers, mut a] = [stage(simd, 0.0); 3];
+    for batch in uniforms.batches() {
+        for series in 0..2 {
+            uniforms.fill_logs(simd, series, batch, &mut logs[series]);
+            for k in batch.places() {
+                y[series][k] = (logs[series][k] * -theta).exp_m1();
+            }
+        }
+        for k in batch.places() {
+            ln_ratio[k] = y[1][k].ln_over(y[0][k]);
+        }
+        for k in batch.places() {
+            ln_powers[k] = (ln_ratio[k] * delta).exp() + 1.0;
+        }
+        for k in batch.places() {
+            ln_powers[k] = ln_powers[k].ln();
+        }
+        for k in batch.places() {
+            a[k] = y[0][k] * (ln_powers[k] * (1.0 / delta)).exp();
+        }
+        for k in batch.places() {
+            factors.add(a[k].mul_add(theta * delta + 1.0, theta * (delta - 1.0)) / y[0][k]);
+            let margins = (logs[0][k] + logs[1][k]).mul_add(-theta - 1.0, ln_ratio[k] * (delta - 1.0));
+            total +=
+                a[k].ln_1p().mul_add(-1.0 / theta - 2.0, ln_powers[k].mul_add(1.0 / delta - 2.0, margins));
+        }
     }
     total.sum() + factors.total()
 }

@@ -2,6 +2,7 @@
 //! `S = Σ (b^-γ - 1)` and `b = 1 - (1-u)^κ`. Its density is
 //! `g^(1/κ-2) (1 + S)^(-1/γ-2) (κ - 1 + (κγ+1) g) Π b^(-γ-1) (1-u)^(κ-1)`.
 
+use super::batch::{Batch, Stage, stage};
 use super::family::{Conditional, Dependence, Family, LogDensity, rough_tau};
 use super::frailty;
 use super::lattice::Lattice;
@@ -103,20 +104,40 @@ impl JoeClayton {
         self.excess >= 0.0 && self.kappa().max(self.gamma) * depth < SAFE_EXPONENT
     }
 
-    /// The density as a logarithm and a factor, from `ln(1-u)` and `ln(1-v)`.
+    /// The density as a logarithm and a factor, from `1-u` and `1-v`.
     #[inline(always)]
-    pub fn lanes<S: Simd>(self, ln_complements: [Lanes<S>; 2]) -> (Lanes<S>, Lanes<S>) {
-        let (kappa, gamma, zero) = (self.kappa(), self.gamma, Lanes::splat(ln_complements[0].simd(), 0.0));
-        let (mut ln_density, mut generators) = (zero, zero);
-        for ln_complement in ln_complements {
-            let ln_b = (ln_complement * kappa).ln_complement();
-            generators += (ln_b * -gamma).exp_m1();
-            ln_density = ln_b.mul_add(-gamma - 1.0, ln_complement.mul_add(self.excess, ln_density));
+    pub fn densities<S: Simd>(
+        self,
+        simd: S,
+        complements: &Rotated,
+        batch: Batch,
+        [ln_density, factor]: &mut [Stage<S>; 2],
+    ) {
+        let (kappa, gamma) = (self.kappa(), self.gamma);
+        let [mut logs, mut ln_b, mut generators] = [stage(simd, 0.0); 3];
+        *ln_density = stage(simd, 0.0);
+        for series in 0..2 {
+            complements.fill_logs(simd, series, batch, &mut logs);
+            for k in batch.places() {
+                ln_b[k] = (logs[k] * kappa).ln_complement();
+            }
+            for k in batch.places() {
+                generators[k] += (ln_b[k] * -gamma).exp_m1();
+                ln_density[k] = ln_b[k].mul_add(-gamma - 1.0, logs[k].mul_add(self.excess, ln_density[k]));
+            }
         }
-        let ln_joint = generators.ln_1p();
-        let g = -(ln_joint * (-1.0 / gamma)).exp_m1();
-        ln_density = g.ln().mul_add(1.0 / kappa - 2.0, ln_joint.mul_add(-1.0 / gamma - 2.0, ln_density));
-        (ln_density, g.mul_add(kappa * gamma + 1.0, self.excess))
+        let (ln_joint, g) = (&mut logs, &mut ln_b);
+        for k in batch.places() {
+            ln_joint[k] = generators[k].ln_1p();
+        }
+        for k in batch.places() {
+            g[k] = -(ln_joint[k] * (-1.0 / gamma)).exp_m1();
+        }
+        for k in batch.places() {
+            let rest = ln_joint[k].mul_add(-1.0 / gamma - 2.0, ln_density[k]);
+            ln_density[k] = g[k].ln().mul_add(1.0 / kappa - 2.0, rest);
+            factor[k] = g[k].mul_add(kappa * gamma + 1.0, self.excess);
+        }
     }
 
     pub fn sample(self, columns: &mut [Vec<f64>], rng: &mut Generator) {
@@ -136,11 +157,14 @@ impl JoeClayton {
 #[inline(always)]
 fn sum<S: Simd>(simd: S, copula: JoeClayton, complements: &Rotated) -> f64 {
     let (mut total, mut factors) = (Lanes::splat(simd, 0.0), LogSum::new(simd));
-    for at in complements.starts() {
-        let (ln_density, factor) =
-            copula.lanes([complements.logs(simd, 0, at), complements.logs(simd, 1, at)]);
-        total += ln_density;
-        factors.add(factor);
+    let mut densities = [stage(simd, 0.0); 2];
+    for batch in complements.batches() {
+        copula.densities(simd, complements, batch, &mut densities);
+        let [ln_density, factor] = &densities;
+        for k in batch.places() {
+            total += ln_density[k];
+            factors.add(factor[k]);
+        }
     }
     total.sum() + factors.total()
 }

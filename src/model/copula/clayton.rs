@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use super::batch::stage;
 use super::family::{Conditional, Dependence, Family, LogDensity, draw_by_family, rough_tau};
 use super::frailty;
 use super::pair::{HIGHEST_LEVEL, LOWEST_LEVEL, PairKernel, ScoreDriven, ScoreKernel, decay, exponential_of};
@@ -23,15 +24,21 @@ fn ln_constant(theta: f64, size: usize) -> f64 {
 #[inline(always)]
 fn sum<S: Simd>(simd: S, theta: f64, uniforms: &Rotated) -> f64 {
     let zero = Lanes::splat(simd, 0.0);
-    let (mut margins, mut joint) = (zero, zero);
-    for at in uniforms.starts() {
-        let mut generators = zero;
-        for series in 0..uniforms.size() {
-            let ln_u = uniforms.logs(simd, series, at);
-            margins += ln_u;
-            generators += (ln_u * -theta).exp_m1();
+    let (mut margins, mut joint, mut logs) = (zero, zero, vec![stage(simd, 0.0); uniforms.size()]);
+    for batch in uniforms.batches() {
+        let mut generators = stage(simd, 0.0);
+        for (series, logs) in logs.iter_mut().enumerate() {
+            uniforms.fill_logs(simd, series, batch, logs);
+            for k in batch.places() {
+                generators[k] += (logs[k] * -theta).exp_m1();
+            }
         }
-        joint += generators.ln_1p();
+        for k in batch.places() {
+            for logs in &logs {
+                margins += logs[k];
+            }
+            joint += generators[k].ln_1p();
+        }
     }
     -(margins * (1.0 + theta) + joint * (uniforms.size() as f64 + 1.0 / theta)).sum()
 }

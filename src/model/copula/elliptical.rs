@@ -2,6 +2,7 @@
 
 use nalgebra::{DMatrix, DVector};
 
+use super::batch::stage;
 use super::family::LogDensity;
 use super::uniforms::Rotated;
 use crate::math::lanes::{Lanes, Simd, vectorised};
@@ -71,25 +72,37 @@ impl Elliptical {
             return f64::NAN;
         }
         let kernel = QuantileKernel::new(&self.law);
-        uniforms.lanes() * self.ln_constant + vectorised!(simd => self.sum(simd, &kernel, uniforms))
+        let held = Vec::from_iter(uniforms.columns().map(|column| column.quantiles(&self.law, &kernel)));
+        let columns = Vec::from_iter(held.iter().map(|quantiles| quantiles.values_and_roots()));
+        uniforms.lanes() * self.ln_constant + vectorised!(simd => self.sum(simd, &columns, uniforms))
     }
 
     #[inline(always)]
-    fn sum<S: Simd>(&self, simd: S, kernel: &QuantileKernel, uniforms: &Rotated) -> f64 {
-        let (eta, size, zero) = (self.law.eta, uniforms.size(), Lanes::splat(simd, 0.0));
-        let (mut margins, mut joint, mut white) = (zero, zero, vec![zero; size]);
-        for at in uniforms.starts() {
-            let mut form = zero;
-            for series in 0..size {
-                let (mut value, deviance) = kernel.quantile(uniforms.signed_tails(simd, series, at));
-                for (earlier, white) in white[..series].iter().enumerate() {
-                    value = white.mul_add(-self.factor[(series, earlier)], value);
+    fn sum<S: Simd>(&self, simd: S, columns: &[[&[f64]; 2]], uniforms: &Rotated) -> f64 {
+        let (eta, size, zero) = (self.law.eta, columns.len(), Lanes::splat(simd, 0.0));
+        let (mut margins, mut joint, mut white) = (zero, zero, vec![stage(simd, 0.0); size]);
+        let rows = self.factor.transpose();
+        for batch in uniforms.batches() {
+            let mut forms = stage(simd, 0.0);
+            for (series, [quantiles, _]) in columns.iter().enumerate() {
+                let (row, (earlier, own)) = (&rows.as_slice()[series * size..], white.split_at_mut(series));
+                let (weights, scale) = (&row[..series], 1.0 / row[series]);
+                for k in batch.places() {
+                    let mut value = Lanes::load(simd, quantiles, batch.start(k));
+                    for other in 0..series {
+                        value = earlier[other][k].mul_add(-weights[other], value);
+                    }
+                    own[0][k] = value * scale;
+                    forms[k] = own[0][k].mul_add(own[0][k], forms[k]);
                 }
-                white[series] = value * (1.0 / self.factor[(series, series)]);
-                form = white[series].mul_add(white[series], form);
-                margins += deviance;
             }
-            joint += if eta == 0.0 { form } else { (form * eta).ln_1p() };
+            for k in batch.places() {
+                for [_, roots] in columns {
+                    let root = Lanes::load(simd, roots, batch.start(k));
+                    margins += root * root;
+                }
+                joint += if eta == 0.0 { forms[k] } else { (forms[k] * eta).ln_1p() };
+            }
         }
         let joint_weight = if eta == 0.0 { 1.0 } else { 1.0 / eta + size as f64 };
         0.5 * (margins * (1.0 + eta) - joint * joint_weight).sum()

@@ -4,6 +4,7 @@
 
 use std::sync::Arc;
 
+use super::batch::stage;
 use super::family::{Conditional, Dependence, Family, LogDensity, draw_by_family, rough_tau};
 use super::frailty;
 use super::pair::{HIGHEST_LEVEL, LOWEST_LEVEL, PairKernel, ScoreDriven, ScoreKernel, decay, exponential_of};
@@ -35,22 +36,36 @@ fn polynomial(theta: f64, size: usize) -> Vec<f64> {
 /// powers of the first then cancel but for `x^(1-d)`.
 #[inline(always)]
 fn sum<S: Simd>(simd: S, theta: f64, polynomial: &[f64], uniforms: &Rotated) -> f64 {
-    let (zero, size) = (Lanes::splat(simd, 0.0), uniforms.size());
-    let (mut total, mut factors) = (zero, LogSum::new(simd));
-    for at in uniforms.starts() {
-        let first = -uniforms.logs(simd, 0, at);
-        let (mut powers, mut divisor) = (Lanes::splat(simd, 1.0), Lanes::splat(simd, 1.0));
-        for series in 1..size {
-            let x = -uniforms.logs(simd, series, at);
-            let ln_ratio = x.ln_over(first);
-            powers += (ln_ratio * theta).exp();
-            divisor = divisor * first;
-            total += ln_ratio.mul_add(theta - 1.0, x);
+    let (size, mut total, mut factors) = (uniforms.size(), Lanes::splat(simd, 0.0), LogSum::new(simd));
+    let [mut first_logs, mut ln_ratios] = [stage(simd, 0.0); 2];
+    // Each later series' logs, and then its terms of the sum.
+    let mut others = vec![stage(simd, 0.0); size - 1];
+    for batch in uniforms.batches() {
+        uniforms.fill_logs(simd, 0, batch, &mut first_logs);
+        let mut powers = stage(simd, 1.0);
+        for (index, own) in others.iter_mut().enumerate() {
+            uniforms.fill_logs(simd, index + 1, batch, own);
+            for k in batch.places() {
+                ln_ratios[k] = (-own[k]).ln_over(-first_logs[k]);
+            }
+            for k in batch.places() {
+                powers[k] += (ln_ratios[k] * theta).exp();
+                own[k] = ln_ratios[k].mul_add(theta - 1.0, -own[k]);
+            }
         }
-        let ln_powers = powers.ln();
-        let a = first * (ln_powers * (1.0 / theta)).exp();
-        total += ln_powers.mul_add(1.0 / theta - size as f64, first - a);
-        factors.add(a.polynomial(polynomial) / divisor);
+        for k in batch.places() {
+            powers[k] = powers[k].ln();
+        }
+        for k in batch.places() {
+            let (first, ln_powers, mut divisor) = (-first_logs[k], powers[k], Lanes::splat(simd, 1.0));
+            for terms in &others {
+                divisor = divisor * first;
+                total += terms[k];
+            }
+            let a = first * (ln_powers * (1.0 / theta)).exp();
+            total += ln_powers.mul_add(1.0 / theta - size as f64, first - a);
+            factors.add(a.polynomial(polynomial) / divisor);
+        }
     }
     total.sum() + factors.total()
 }

@@ -1,8 +1,10 @@
 //! Copulas: a file for each family, and their list.
 
+mod batch;
 mod bb1;
 mod bb7;
 mod clayton;
+mod column;
 mod conditional;
 mod dynamics;
 mod elliptical;

@@ -3,6 +3,7 @@
 
 use std::f64::consts::LN_2;
 
+use super::batch::stage;
 use super::bb7::{Bb7, JoeClayton};
 use super::family::{Conditional, Dependence, Family, LogDensity};
 use super::lattice::Lattice;
@@ -44,24 +45,23 @@ fn tau(direct: JoeClayton) -> f64 {
 }
 
 #[inline(always)]
-fn sum<S: Simd>(
-    simd: S,
-    [direct, swapped]: [JoeClayton; 2],
-    uniforms: &Rotated,
-    complements: &Rotated,
-) -> f64 {
+fn sum<S: Simd>(simd: S, halves: [JoeClayton; 2], uniforms: &Rotated, complements: &Rotated) -> f64 {
     let (mut total, mut factors) = (Lanes::splat(simd, 0.0), LogSum::new(simd));
-    for at in uniforms.starts() {
-        let (first, first_factor) =
-            direct.lanes([complements.logs(simd, 0, at), complements.logs(simd, 1, at)]);
-        let (second, second_factor) = swapped.lanes([uniforms.logs(simd, 0, at), uniforms.logs(simd, 1, at)]);
-        let lead = first - second;
-        let lesser = (-lead.abs()).max(-SAFE_EXPONENT - 100.0).exp();
-        total += first.max(second);
-        factors.add(lead.if_negative(
-            lesser.mul_add(first_factor, second_factor),
-            lesser.mul_add(second_factor, first_factor),
-        ));
+    let mut densities = [[stage(simd, 0.0); 2]; 2];
+    for batch in uniforms.batches() {
+        for (half, own) in [complements, uniforms].into_iter().enumerate() {
+            halves[half].densities(simd, own, batch, &mut densities[half]);
+        }
+        let [[first, first_factor], [second, second_factor]] = &densities;
+        for k in batch.places() {
+            let lead = first[k] - second[k];
+            let lesser = (-lead.abs()).max(-SAFE_EXPONENT - 100.0).exp();
+            total += first[k].max(second[k]);
+            factors.add(lead.if_negative(
+                lesser.mul_add(first_factor[k], second_factor[k]),
+                lesser.mul_add(second_factor[k], first_factor[k]),
+            ));
+        }
     }
     total.sum() + factors.total() - uniforms.lanes() * LN_2
 }

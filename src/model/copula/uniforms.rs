@@ -1,7 +1,10 @@
 //! The margins' probability transforms, laid out for the copulas' kernels.
 
 use std::collections::BTreeMap;
+use std::sync::Arc;
 
+use super::batch::{Batch, Stage};
+use super::column::Column;
 use crate::math::lanes::{LANES, Lanes, Simd, padded};
 use crate::math::logs::Probability;
 use crate::math::student_lanes::{SMALLEST_TAIL, is_ordinary};
@@ -13,7 +16,7 @@ const PLACEHOLDER: f64 = 0.5;
 /// it is taken out and left to the plain density, so one outlier costs neither accuracy nor speed.
 #[derive(Debug, Clone)]
 pub(crate) struct Uniforms {
-    columns: Vec<Vec<f64>>,
+    columns: Vec<Arc<Column>>,
     days: usize,
     smallest_tail: f64,
     rare: BTreeMap<usize, Vec<Option<Probability>>>,
@@ -22,7 +25,7 @@ pub(crate) struct Uniforms {
 impl Uniforms {
     pub fn new(size: usize, days: usize) -> Self {
         Self {
-            columns: vec![vec![PLACEHOLDER; padded(days)]; size],
+            columns: (0..size).map(|_| Arc::new(Column::new(vec![PLACEHOLDER; padded(days)]))).collect(),
             days,
             smallest_tail: 0.5,
             rare: BTreeMap::new(),
@@ -58,7 +61,7 @@ impl Uniforms {
 
     pub fn set(&mut self, day: usize, series: usize, probability: Probability) {
         let tail = probability.signed_tail();
-        self.columns[series][day] = tail;
+        self.column_mut(series)[day] = tail;
         self.note_smallest_tail(tail.abs());
         if !is_ordinary(tail) {
             self.set_rare(day, series, probability);
@@ -67,7 +70,7 @@ impl Uniforms {
 
     /// For a kernel, which must then do the rest of what `set` does.
     pub fn column_mut(&mut self, series: usize) -> &mut [f64] {
-        &mut self.columns[series]
+        Arc::make_mut(&mut self.columns[series]).tails_mut()
     }
 
     pub fn note_smallest_tail(&mut self, tail: f64) {
@@ -78,9 +81,9 @@ impl Uniforms {
         self.rare.entry(day).or_insert_with(|| vec![None; self.columns.len()])[series] = Some(probability);
     }
 
-    /// Fills a column from the only one of `own`, which is not sealed.
-    pub fn copy_column(&mut self, series: usize, own: &Self) {
-        self.columns[series].copy_from_slice(&own.columns[0]);
+    /// Takes over the only column of `own`, which is sealed, without copying it.
+    pub fn share_column(&mut self, series: usize, own: &Self) {
+        self.columns[series] = own.columns[0].clone();
         self.note_smallest_tail(own.smallest_tail);
         for (&day, row) in &own.rare {
             row[0].into_iter().for_each(|probability| self.set_rare(day, series, probability));
@@ -89,10 +92,15 @@ impl Uniforms {
 
     pub fn seal(&mut self) {
         for (series, column) in self.columns.iter_mut().enumerate() {
-            column[self.days..].fill(PLACEHOLDER);
+            let tails = column.tails();
             for (&day, row) in &mut self.rare {
-                let tail = std::mem::replace(&mut column[day], PLACEHOLDER);
-                row[series].get_or_insert_with(|| Probability::from_signed_tail(tail));
+                row[series].get_or_insert_with(|| Probability::from_signed_tail(tails[day]));
+            }
+            // A column that needs no change stays shared, and keeps its quantiles.
+            let left_out = || self.rare.keys().copied().chain(self.days..padded(self.days));
+            if left_out().any(|day| tails[day] != PLACEHOLDER) {
+                let tails = Arc::make_mut(column).tails_mut();
+                left_out().for_each(|day| tails[day] = PLACEHOLDER);
             }
         }
     }
@@ -105,14 +113,17 @@ impl Uniforms {
     fn day(&self, day: usize) -> Vec<Probability> {
         match self.rare.get(&day) {
             Some(row) => row.iter().flatten().copied().collect(),
-            None => self.columns.iter().map(|column| Probability::from_signed_tail(column[day])).collect(),
+            None => {
+                self.columns.iter().map(|column| Probability::from_signed_tail(column.tails()[day])).collect()
+            }
         }
     }
 
     /// A column for each series, with the rare days in their places but no further out than a square allows.
     pub fn signed_tails(&self) -> Vec<Vec<f64>> {
         const FURTHEST: f64 = 1e-100;
-        let mut columns = Vec::from_iter(self.columns.iter().map(|column| column[..self.days].to_vec()));
+        let mut columns =
+            Vec::from_iter(self.columns.iter().map(|column| column.tails()[..self.days].to_vec()));
         for &day in self.rare.keys() {
             for (column, tail) in
                 columns.iter_mut().zip(self.day(day).into_iter().map(Probability::signed_tail))
@@ -142,7 +153,12 @@ impl Uniforms {
     pub(super) fn correlation(&self, (first, second): (usize, usize)) -> f64 {
         let centred = |tail: &f64| tail + if *tail < 0.0 { 0.5 } else { -0.5 };
         let product = |a: usize, b: usize| -> f64 {
-            self.columns[a].iter().zip(&self.columns[b]).map(|(a, b)| centred(a) * centred(b)).sum()
+            self.columns[a]
+                .tails()
+                .iter()
+                .zip(self.columns[b].tails())
+                .map(|(a, b)| centred(a) * centred(b))
+                .sum()
         };
         product(first, second) / (product(first, first) * product(second, second)).sqrt()
     }
@@ -205,6 +221,17 @@ impl<'a> Rotated<'a> {
         (0..self.uniforms.days).step_by(LANES)
     }
 
+    #[inline(always)]
+    pub fn batches(&self) -> impl Iterator<Item = Batch> + use<> {
+        Batch::covering(self.uniforms.days)
+    }
+
+    /// For a family that takes no rotation.
+    pub fn columns(&self) -> impl Iterator<Item = &Column> {
+        assert!(self.signs.iter().all(|sign| *sign > 0.0));
+        self.uniforms.columns.iter().map(Arc::as_ref)
+    }
+
     /// A bound on `-ln u` and `-ln(1 - u)`, and so on the size of their logs too.
     pub fn depth(&self) -> f64 {
         (-self.uniforms.smallest_tail.max(SMALLEST_TAIL).ln()).max(1.0)
@@ -212,7 +239,7 @@ impl<'a> Rotated<'a> {
 
     #[inline(always)]
     pub fn signed_tails<S: Simd>(&self, simd: S, series: usize, at: usize) -> Lanes<S> {
-        Lanes::load(simd, &self.uniforms.columns[series], at) * self.signs[series]
+        Lanes::load(simd, self.uniforms.columns[series].tails(), at) * self.signs[series]
     }
 
     #[inline(always)]
@@ -223,8 +250,10 @@ impl<'a> Rotated<'a> {
 
     /// `ln u`
     #[inline(always)]
-    pub fn logs<S: Simd>(&self, simd: S, series: usize, at: usize) -> Lanes<S> {
-        ln_of_signed_tails(self.signed_tails(simd, series, at))
+    pub fn fill_logs<S: Simd>(&self, simd: S, series: usize, batch: Batch, logs: &mut Stage<S>) {
+        for k in batch.places() {
+            logs[k] = ln_of_signed_tails(self.signed_tails(simd, series, batch.start(k)));
+        }
     }
 }
 

@@ -118,7 +118,7 @@ impl CopulaGarch {
             let evaluation = recent.at(own, self.days(), |uniforms| fill(uniforms, 0));
             total += evaluation.log_likelihood?;
             if needs_transforms {
-                scratch.uniforms.copy_column(index, &evaluation.transforms);
+                scratch.uniforms.share_column(index, &evaluation.transforms);
             }
         }
         scratch.uniforms.seal();

@@ -6,7 +6,7 @@ pub(super) struct Evaluation {
     parameters: Vec<f64>,
     /// `None` where the vector path has handed over.
     pub log_likelihood: Option<f64>,
-    /// One column, not sealed.
+    /// One column.
     pub transforms: Uniforms,
 }
 
@@ -40,6 +40,7 @@ impl Recent {
             parameters.clone_into(&mut first.parameters);
             first.transforms.reset();
             first.log_likelihood = evaluate(&mut first.transforms);
+            first.transforms.seal();
         }
         first
     }

@@ -147,8 +147,8 @@ fn fill_deviances<S: Simd>(
     -0.5 * ((1.0 + eta) * sum.sum() + ln_variances.total())
 }
 
-/// Returns the smallest tail on either side. Two short loops are faster than one long one, whose
-/// iterations the processor cannot overlap.
+/// Returns the smallest tail on either side. Each argument is found a vector ahead, so that its root and its
+/// division go on beside the polynomials.
 #[inline(always)]
 fn fill_tails<S: Simd>(
     simd: S,
@@ -157,16 +157,27 @@ fn fill_tails<S: Simd>(
     tails: &mut [f64],
 ) -> f64 {
     let (kernel, (below, above)) = (TailKernel::new(&law.student), law.skew.tail_weights());
+    let (mut smallest, mut next) =
+        (Lanes::splat(simd, 0.5), tail_argument(simd, law, residuals, variances, 0));
     for day in (0..tails.len()).step_by(LANES) {
-        let residual = Lanes::load(simd, residuals, day);
-        let spread = (residual * law.student.eta).mul_add(residual, Lanes::load(simd, variances, day));
-        TailKernel::argument(residual.abs(), spread).store(tails, day);
-    }
-    let mut smallest = Lanes::splat(simd, 0.5);
-    for day in (0..tails.len()).step_by(LANES) {
-        let tail = kernel.tail(Lanes::load(simd, tails, day), Lanes::load(simd, deviances, day));
+        let ahead = (day + LANES).min(tails.len() - LANES);
+        let argument = std::mem::replace(&mut next, tail_argument(simd, law, residuals, variances, ahead));
+        let tail = kernel.tail(argument, Lanes::load(simd, deviances, day));
         smallest = smallest.min(tail);
         (tail * Lanes::load(simd, residuals, day).if_negative(below, -above)).store(tails, day);
     }
     smallest.least() * below.min(above)
+}
+
+#[inline(always)]
+fn tail_argument<S: Simd>(
+    simd: S,
+    law: &StudentLaw,
+    residuals: &[f64],
+    variances: &[f64],
+    day: usize,
+) -> Lanes<S> {
+    let residual = Lanes::load(simd, residuals, day);
+    let spread = (residual * law.student.eta).mul_add(residual, Lanes::load(simd, variances, day));
+    TailKernel::argument(residual.abs(), spread)
 }
