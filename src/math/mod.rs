@@ -7,6 +7,7 @@ pub(crate) mod exponential_power;
 pub(crate) mod gamma;
 pub(crate) mod lanes;
 pub(crate) mod logs;
+pub(crate) mod normal;
 pub(crate) mod optimise;
 pub(crate) mod order;
 pub(crate) mod quadrature;

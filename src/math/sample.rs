@@ -10,20 +10,28 @@ pub(crate) fn variance(values: &[f64]) -> f64 {
     values.iter().map(|value| (value - centre).powi(2)).sum::<f64>() / (values.len() as f64 - 1.0)
 }
 
-/// The inner product, in eight running sums so that it vectorises.
-#[inline]
+/// The inner product. Most are a few terms long, and a call would cost more than they do.
+#[inline(always)]
 pub(crate) fn dot(a: &[f64], b: &[f64]) -> f64 {
-    let length = a.len().min(b.len());
-    if length < 8 {
-        return 0.0 + (0..length).map(|at| a[at] * b[at]).sum::<f64>();
+    let (length, mut sum) = (a.len().min(b.len()), 0.0);
+    if length >= 8 {
+        return long_dot(&a[..length], &b[..length]);
     }
-    let ((a_blocks, a_rest), (b_blocks, b_rest)) =
-        (a[..length].as_chunks::<8>(), b[..length].as_chunks::<8>());
+    for at in 0..length {
+        sum += a[at] * b[at];
+    }
+    sum
+}
+
+/// In eight running sums, so that it vectorises.
+fn long_dot(a: &[f64], b: &[f64]) -> f64 {
+    let ((a_blocks, a_rest), (b_blocks, b_rest)) = (a.as_chunks::<8>(), b.as_chunks::<8>());
     let mut sums = [0.0; 8];
-    for (a, b) in a_blocks.iter().zip(b_blocks) {
-        (0..8).for_each(|lane| sums[lane] += a[lane] * b[lane]);
+    for block in 0..a_blocks.len().min(b_blocks.len()) {
+        (0..8).for_each(|lane| sums[lane] += a_blocks[block][lane] * b_blocks[block][lane]);
     }
-    sums.iter().sum::<f64>() + a_rest.iter().zip(b_rest).map(|(a, b)| a * b).sum::<f64>()
+    sums.iter().sum::<f64>()
+        + (0..a_rest.len().min(b_rest.len())).map(|at| a_rest[at] * b_rest[at]).sum::<f64>()
 }
 
 pub(crate) fn sorted(values: &[f64]) -> Vec<f64> {

@@ -34,6 +34,7 @@ impl Frame {
     }
 
     /// The Cholesky factor's row, up to its diagonal.
+    #[inline]
     pub fn row(&self, index: usize) -> &[f64] {
         &self.rows[index]
     }

@@ -6,76 +6,135 @@ use super::gaussians::{Component, Mixture};
 use super::importance::{Weighted, effective_count};
 use crate::Result;
 use crate::control::Observer;
-use crate::math::sample::dot;
+use crate::math::elementary::SAFE_EXPONENT;
+use crate::math::lanes::{LANES, Lanes, Simd, vectorised};
+use crate::math::stretches::{Across, get, triangle};
 use crate::mcmc::approximation::Frame;
 
-/// The weighted moments of a component's points, in the component's own frame.
+/// The weighted moments of a component's points, in the component's own frame. Each lane sums its own points.
 struct Moments {
-    weight: f64,
-    squared_weights: f64,
-    sums: Vec<f64>,
+    weight: Across,
+    squared_weights: Across,
+    sums: Vec<Across>,
     /// The lower triangle, by rows.
-    products: Vec<f64>,
+    products: Vec<Across>,
+}
+
+fn total(lanes: &Across) -> f64 {
+    lanes.iter().sum()
+}
+
+#[inline(always)]
+fn add_product<S: Simd>(sum: &mut Across, a: Lanes<S>, b: Lanes<S>) {
+    a.mul_add(b, get(a.simd(), sum)).store(sum, 0);
 }
 
 impl Moments {
     fn new(dimension: usize) -> Self {
-        let (sums, products) = (vec![0.0; dimension], vec![0.0; dimension * (dimension + 1) / 2]);
-        Self { weight: 0.0, squared_weights: 0.0, sums, products }
+        let zero = [0.0; LANES];
+        Self {
+            weight: zero,
+            squared_weights: zero,
+            sums: vec![zero; dimension],
+            products: vec![zero; triangle(dimension)],
+        }
     }
 
-    fn add(&mut self, white: &[f64], weight: f64) {
-        self.weight += weight;
-        self.squared_weights += weight * weight;
-        let mut products = self.products.iter_mut();
-        for (row, (sum, value)) in self.sums.iter_mut().zip(white).enumerate() {
-            let weighted = weight * value;
-            *sum += weighted;
-            white[..=row].iter().zip(&mut products).for_each(|(other, product)| *product += weighted * other);
+    #[inline(always)]
+    fn add<S: Simd>(&mut self, white: &[Lanes<S>], weight: Lanes<S>) {
+        (get(weight.simd(), &self.weight) + weight).store(&mut self.weight, 0);
+        add_product(&mut self.squared_weights, weight, weight);
+        for row in 0..white.len() {
+            add_product(&mut self.sums[row], weight, white[row]);
+            let (weighted, products) = (weight * white[row], &mut self.products[triangle(row)..]);
+            for column in 0..row + 1 {
+                add_product(&mut products[column], weighted, white[column]);
+            }
         }
     }
 
     /// The old covariance counts as a point for each entry. So a component cannot collapse onto a few
     /// points, and a large one is not spoilt by their noise.
     fn component(&self, old: &Frame) -> Option<Component> {
-        let (dimension, count) = (old.dimension(), self.weight.powi(2) / self.squared_weights);
+        let (dimension, weight) = (old.dimension(), total(&self.weight));
+        let count = weight.powi(2) / total(&self.squared_weights);
         let trust = count / (count + 2.0 + self.products.len() as f64);
-        let mean: Vec<f64> = self.sums.iter().map(|sum| sum / self.weight).collect();
+        let mean: Vec<f64> = self.sums.iter().map(|sum| total(sum) / weight).collect();
         let covariance = DMatrix::from_fn(dimension, dimension, |i, j| {
             let (i, j) = (i.max(j), i.min(j));
-            let seen = self.products[i * (i + 1) / 2 + j] / self.weight - mean[i] * mean[j];
+            let seen = total(&self.products[triangle(i) + j]) / weight - mean[i] * mean[j];
             trust * seen + (1.0 - trust) * f64::from(i == j)
         });
         let factor = old.factor() * covariance.cholesky()?.l();
         let frame = Frame::new(old.displace(&old.centre, &mean), |i, j| factor[(i, j)]);
-        frame.ln_volume().is_finite().then_some(Component { weight: self.weight, frame })
+        frame.ln_volume().is_finite().then_some(Component { weight, frame })
     }
 }
 
-type Visitor<'a> = dyn FnMut(f64, &[f64], &[f64]) + 'a;
+/// Fills in some points' places in a frame, and gives their squared lengths.
+#[inline(always)]
+fn whiten<S: Simd>(simd: S, frame: &Frame, coordinates: &[Across], white: &mut [Lanes<S>]) -> Lanes<S> {
+    let mut squared = Lanes::splat(simd, 0.0);
+    for i in 0..coordinates.len() {
+        let (row, mut value) = (frame.row(i), get(simd, &coordinates[i]) - frame.centre[i]);
+        for j in 0..i {
+            value = white[j].mul_add(-row[j], value);
+        }
+        white[i] = value * (1.0 / row[i]);
+        squared = white[i].mul_add(white[i], squared);
+    }
+    squared
+}
+
+/// Puts a point in each lane of `coordinates`, and gives their weights. The spare lanes have none.
+fn lay_across(points: &Weighted, coordinates: &mut [Across]) -> Across {
+    let mut weights = [0.0; LANES];
+    for lane in 0..LANES {
+        let (point, weight) = points.get(lane).copied().unwrap_or((points[0].0, 0.0));
+        coordinates.iter_mut().enumerate().for_each(|(at, across)| across[lane] = point[at]);
+        weights[lane] = weight;
+    }
+    weights
+}
 
 impl Mixture {
-    /// Shows `visitor` each point's weight, its place in each component's frame, and each component's share
-    /// of it. The result is the points' mean log density, but for a constant.
-    fn expect(&self, points: &Weighted, visitor: &mut Visitor) -> f64 {
-        let (components, dimension) = (self.components(), self.dimension());
-        let ln_peaks =
-            Vec::from_iter(components.iter().map(|each| each.weight.ln() - each.frame.ln_volume()));
-        let (mut whites, mut shares) = (vec![0.0; components.len() * dimension], ln_peaks.clone());
-        let mut mean_ln_density = 0.0;
-        for &(point, weight) in points {
-            for (index, white) in whites.chunks_exact_mut(dimension).enumerate() {
-                components[index].frame.whiten_into(&components[index].frame.centre, point, white);
-                shares[index] = ln_peaks[index] - 0.5 * dot(white, white);
+    fn ln_peaks(&self) -> Vec<f64> {
+        self.components().iter().map(|each| each.weight.ln() - each.frame.ln_volume()).collect()
+    }
+
+    /// Shows `visitor` each component's index with a vector of points: their weights, their places in its frame,
+    /// and its shares of them. The result is the points' mean log density, but for a constant.
+    #[inline(always)]
+    fn expect<S: Simd>(
+        &self,
+        simd: S,
+        points: &Weighted,
+        mut visitor: impl FnMut(usize, Lanes<S>, &[Lanes<S>], Lanes<S>),
+    ) -> f64 {
+        let (components, dimension, zero) = (self.components(), self.dimension(), Lanes::splat(simd, 0.0));
+        let (ln_peaks, mut coordinates) = (self.ln_peaks(), vec![[0.0; LANES]; dimension]);
+        let (mut whites, mut shares) =
+            (vec![zero; components.len() * dimension], vec![zero; components.len()]);
+        let mut mean_ln_density = zero;
+        for some in points.chunks(LANES) {
+            let weights = get(simd, &lay_across(some, &mut coordinates));
+            let (mut largest, mut total) = (Lanes::splat(simd, f64::NEG_INFINITY), zero);
+            for (index, share) in shares.iter_mut().enumerate() {
+                let squared =
+                    whiten(simd, &components[index].frame, &coordinates, &mut whites[index * dimension..]);
+                *share = squared.mul_add(-0.5, ln_peaks[index]);
+                largest = largest.max(*share);
             }
-            let largest = shares.iter().copied().fold(f64::NEG_INFINITY, f64::max);
-            shares.iter_mut().for_each(|share| *share = (*share - largest).exp());
-            let total: f64 = shares.iter().sum();
-            shares.iter_mut().for_each(|share| *share /= total);
-            mean_ln_density += weight * (largest + total.ln());
-            visitor(weight, &whites, &shares);
+            for share in &mut shares {
+                *share = (*share - largest).max(-SAFE_EXPONENT).exp();
+                total += *share;
+            }
+            mean_ln_density += weights * (largest + total.ln());
+            for (index, &share) in shares.iter().enumerate() {
+                visitor(index, weights, &whites[index * dimension..][..dimension], share / total);
+            }
         }
-        mean_ln_density
+        mean_ln_density.sum()
     }
 
     /// One iteration. A component with next to no weight is dropped.
@@ -83,16 +142,14 @@ impl Mixture {
         const LEAST_WEIGHT: f64 = 2e-4;
         let (components, dimension) = (self.components(), self.dimension());
         let mut moments = Vec::from_iter(components.iter().map(|_| Moments::new(dimension)));
-        self.expect(points, &mut |weight, whites, shares| {
-            for ((moments, white), share) in
-                moments.iter_mut().zip(whites.chunks_exact(dimension)).zip(shares)
-            {
-                if *share > 1e-4 {
-                    moments.add(white, weight * share);
-                }
-            }
-        });
-        let kept = moments.iter().zip(components).filter(|(moments, _)| moments.weight > LEAST_WEIGHT);
+        vectorised!(simd => self.expect(
+            simd,
+            points,
+            #[inline(always)]
+            |index, weights, white, shares| moments[index].add(white, (1e-4 - shares).if_negative(weights * shares, 0.0)),
+        ));
+        let kept =
+            moments.iter().zip(components).filter(|(moments, _)| total(&moments.weight) > LEAST_WEIGHT);
         let fitted: Vec<Component> =
             kept.filter_map(|(moments, old)| moments.component(&old.frame)).collect();
         if fitted.is_empty() { self.clone() } else { Self::new(fitted) }
@@ -106,13 +163,15 @@ impl Mixture {
 
     /// The points' mean log density, and the component that it would miss least.
     fn least_needed(&self, points: &Weighted) -> (f64, usize) {
-        let mut losses = Vec::from_iter(self.components().iter().map(|each| (-each.weight).ln_1p()));
-        let fit = self.expect(points, &mut |weight, _, shares| {
-            losses
-                .iter_mut()
-                .zip(shares)
-                .for_each(|(loss, share)| *loss -= weight * (1.0 - share).max(1e-12).ln());
-        });
+        let mut ln_rests = vec![[0.0; LANES]; self.components().len()];
+        let fit = vectorised!(simd => self.expect(
+            simd,
+            points,
+            #[inline(always)]
+            |index, weights, _, shares| add_product(&mut ln_rests[index], weights, (1.0 - shares).max(1e-12).ln()),
+        ));
+        let loss = |(each, ln_rest): (&Component, &Across)| (-each.weight).ln_1p() - total(ln_rest);
+        let losses = Vec::from_iter(self.components().iter().zip(&ln_rests).map(loss));
         (fit, (0..losses.len()).min_by(|&a, &b| losses[a].total_cmp(&losses[b])).unwrap_or(0))
     }
 

@@ -2,14 +2,14 @@
 //!
 //! Each coordinate becomes the normal quantile of its distribution function, given those before it.
 
-use std::f64::consts::{FRAC_1_SQRT_2, SQRT_2};
+use std::f64::consts::SQRT_2;
 use std::ops::Range;
 
 use serde::{Deserialize, Serialize};
 use statrs::function::erf::erfc_inv;
 
-use super::gaussians::Mixture;
-use crate::math::logs::LN_2PI;
+use super::gaussians::{Component, Mixture};
+use crate::math::normal::cdf_and_density;
 use crate::math::sample::dot;
 
 /// A normal tail underflows a little further out.
@@ -21,21 +21,21 @@ struct Normal {
     weight: f64,
     mean: f64,
     sd: f64,
+    inverse_sd: f64,
 }
 
-fn normal_cdf(z: f64) -> f64 {
-    0.5 * libm::erfc(-z * FRAC_1_SQRT_2)
+impl Normal {
+    fn standardise(&self, x: f64) -> f64 {
+        (x - self.mean) * self.inverse_sd
+    }
 }
 
 /// The probability below `x` if `side` is 1, and above it if `side` is -1.
 fn tail(laws: &[Normal], x: f64, side: f64) -> f64 {
-    laws.iter().map(|law| law.weight * normal_cdf(side * (x - law.mean) / law.sd)).sum()
+    laws.iter().map(|law| law.weight * cdf_and_density(side * law.standardise(x)).0).sum()
 }
 
 fn score_of(laws: &[Normal], x: f64) -> f64 {
-    if let [law] = laws {
-        return (x - law.mean) / law.sd;
-    }
     match tail(laws, x, 1.0) {
         below if below.is_nan() => below,
         below if below < 0.9 => -SQRT_2 * erfc_inv(2.0 * below),
@@ -44,26 +44,23 @@ fn score_of(laws: &[Normal], x: f64) -> f64 {
 }
 
 /// The inverse of `score_of`: Halley's method on the log of the smaller tail, inside a bracket.
-fn value_at(laws: &mut Vec<Normal>, score: f64) -> f64 {
-    if let [law] = laws[..] {
-        return law.mean + law.sd * score;
-    }
-    let (side, z) = (if score > 0.0 { -1.0 } else { 1.0 }, -score.abs());
-    let wanted = normal_cdf(z);
-    laws.retain(|law| law.weight > 1e-10 * wanted);
-    laws.iter_mut().for_each(|law| law.mean *= side);
+fn value_at(laws: &[Normal], score: f64) -> f64 {
+    let (side, z) = (-score.signum(), -score.abs());
+    let wanted = cdf_and_density(z).0;
+    let considered = || laws.iter().filter(|law| law.weight > 1e-10 * wanted);
     let (mut low, mut high, mut x) = (f64::INFINITY, f64::NEG_INFINITY, 0.0);
-    for law in laws.iter() {
-        let own = law.mean + law.sd * z;
+    for law in considered() {
+        let own = side * law.mean + law.sd * z;
         (low, high, x) = (low.min(own), high.max(own), x + law.weight * own);
     }
     for _ in 0..200 {
         let (mut below, mut density, mut slope) = (0.0, 0.0, 0.0);
-        for law in laws.iter() {
-            let standard = (x - law.mean) / law.sd;
-            let own = law.weight / law.sd * (-0.5 * (standard * standard + LN_2PI)).exp();
-            below += law.weight * normal_cdf(standard);
-            (density, slope) = (density + own, slope - own * standard / law.sd);
+        for law in considered() {
+            let standard = side * law.standardise(side * x);
+            let (cdf, own) = cdf_and_density(standard);
+            let own = law.weight * law.inverse_sd * own;
+            below += law.weight * cdf;
+            (density, slope) = (density + own, slope - own * standard * law.inverse_sd);
         }
         let (gap, first) = ((below / wanted).ln(), density / below);
         *(if gap > 0.0 { &mut high } else { &mut low }) = x;
@@ -78,36 +75,56 @@ fn value_at(laws: &mut Vec<Normal>, score: f64) -> f64 {
 }
 
 /// Gives a coordinate's value and score, from its place and its conditional law.
-type Settle<'a> = dyn FnMut(usize, &mut Vec<Normal>) -> (f64, f64) + 'a;
+type Settle<'a> = dyn FnMut(usize, &[Normal]) -> (f64, f64) + 'a;
 
 impl Mixture {
-    /// Walks down the coordinates. The result is the log Jacobian of the map from scores to values.
+    /// Fills in the values of these scores. The result is the log Jacobian of the map from scores to values.
+    fn place(&self, scores: &[f64], values: &mut [f64]) -> f64 {
+        if let [Component { frame, .. }] = self.components() {
+            values.copy_from_slice(&frame.displace(&frame.centre, scores));
+            return frame.ln_volume();
+        }
+        self.walk(&mut |coordinate, laws| {
+            values[coordinate] = value_at(laws, scores[coordinate]);
+            (values[coordinate], scores[coordinate])
+        })
+    }
+
+    /// The inverse of `place`, with the same Jacobian.
+    fn locate(&self, values: &[f64], scores: &mut [f64]) -> f64 {
+        if let [Component { frame, .. }] = self.components() {
+            frame.whiten_into(&frame.centre, values, scores);
+            return frame.ln_volume();
+        }
+        self.walk(&mut |coordinate, laws| {
+            scores[coordinate] = score_of(laws, values[coordinate]);
+            (values[coordinate], scores[coordinate])
+        })
+    }
+
+    /// Walks down the coordinates, and gives that Jacobian.
     fn walk(&self, settle: &mut Settle) -> f64 {
         let (components, dimension) = (self.components(), self.dimension());
         let mut whites = vec![0.0; components.len() * dimension];
-        let mut weights = Vec::from_iter(components.iter().map(|component| component.weight));
-        let (mut laws, mut considered, mut ln_stretch) = (Vec::new(), Vec::new(), 0.0);
+        let unset =
+            |component: &Component| Normal { weight: component.weight, mean: 0.0, sd: 1.0, inverse_sd: 1.0 };
+        let (mut laws, mut ln_stretch) = (Vec::from_iter(components.iter().map(unset)), 0.0);
         for coordinate in 0..dimension {
-            laws.clear();
-            for ((component, white), &weight) in
-                components.iter().zip(whites.chunks_exact(dimension)).zip(&weights)
-            {
-                let row = component.frame.row(coordinate);
-                let mean = component.frame.centre[coordinate] + dot(&row[..coordinate], white);
-                laws.push(Normal { weight, mean, sd: row[coordinate] });
+            for (index, law) in laws.iter_mut().enumerate() {
+                let frame = &components[index].frame;
+                let row = frame.row(coordinate);
+                law.mean = frame.centre[coordinate] + dot(&row[..coordinate], &whites[index * dimension..]);
+                (law.sd, law.inverse_sd) = (row[coordinate], 1.0 / row[coordinate]);
             }
-            considered.clone_from(&laws);
-            let (value, score) = settle(coordinate, &mut considered);
-            for ((law, white), weight) in
-                laws.iter().zip(whites.chunks_exact_mut(dimension)).zip(&mut weights)
-            {
-                white[coordinate] = (value - law.mean) / law.sd;
+            let ((value, score), mut total) = (settle(coordinate, &laws), 0.0);
+            for (index, law) in laws.iter_mut().enumerate() {
+                let white = law.standardise(value);
+                whites[index * dimension + coordinate] = white;
                 // Relative to the score's own density, which keeps the terms in range however far out.
-                let exponent = 0.5 * (score * score - white[coordinate].powi(2));
-                *weight *= exponent.min(700.0).exp() / law.sd;
+                law.weight *= (0.5 * (score * score - white * white)).min(700.0).exp() * law.inverse_sd;
+                total += law.weight;
             }
-            let total: f64 = weights.iter().sum();
-            weights.iter_mut().for_each(|weight| *weight /= total);
+            laws.iter_mut().for_each(|law| law.weight /= total);
             ln_stretch -= total.ln();
         }
         ln_stretch
@@ -151,10 +168,7 @@ impl ScoreMap {
                 values.copy_from_slice(&near.point[span.clone()]);
                 ln_stretches.push(near.ln_stretches[index]);
             } else if own.iter().all(|score| score.abs() < FURTHEST_SCORE) {
-                ln_stretches.push(mixture.walk(&mut |coordinate, laws| {
-                    values[coordinate] = value_at(laws, own[coordinate]);
-                    (values[coordinate], own[coordinate])
-                }));
+                ln_stretches.push(mixture.place(own, values));
             } else {
                 return None;
             }
@@ -172,10 +186,7 @@ impl ScoreMap {
                 ln_stretches.push(near.ln_stretches[index]);
                 continue;
             }
-            ln_stretches.push(mixture.walk(&mut |coordinate, laws| {
-                own[coordinate] = score_of(laws, values[coordinate]);
-                (values[coordinate], own[coordinate])
-            }));
+            ln_stretches.push(mixture.locate(values, own));
         }
         Placed { scores, point: point.to_vec(), ln_stretches }.within_reach()
     }

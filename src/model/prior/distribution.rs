@@ -5,6 +5,7 @@ use std::fmt;
 use serde::{Deserialize, Serialize};
 use statrs::distribution as laws;
 use statrs::distribution::{Continuous, ContinuousCDF};
+use statrs::function::gamma::ln_gamma;
 
 use crate::{Error, Result};
 
@@ -168,10 +169,18 @@ impl Distribution {
             Shape::Beta { a, b } => boxed(laws::Beta::new(a, b)),
             Shape::Lkj { .. } => Err(Error::input("`lkj` is a prior for `copula_rho` only")),
         }?;
+        let beta = match self.shape {
+            Shape::Beta { a, b } if (a, b) != (1.0, 1.0) => {
+                Some([ln_gamma(a + b) - ln_gamma(a) - ln_gamma(b), a - 1.0, b - 1.0])
+            }
+            _ => None,
+        };
+        let placed =
+            |origin: f64, stretch: f64| Uncut { law, beta, origin, stretch, ln_stretch: stretch.ln() };
         if !matches!(self.shape, Shape::Uniform {} | Shape::Beta { .. }) {
-            Ok(Uncut { law, origin: self.shift, stretch: 1.0 })
+            Ok(placed(self.shift, 1.0))
         } else if (high - low).is_finite() && self.shift == 0.0 {
-            Ok(Uncut { law, origin: low, stretch: high - low })
+            Ok(placed(low, high - low))
         } else {
             Err(Error::input("this law needs a finite range. Give `lower` and `upper`, and no `shift`"))
         }
@@ -184,8 +193,12 @@ impl<L: Continuous<f64, f64> + ContinuousCDF<f64, f64> + Send + Sync> Law for L 
 /// The law of `origin + stretch X`.
 pub(super) struct Uncut {
     law: Box<dyn Law>,
+    /// A beta law's log constant and its two powers. statrs would find the constant anew for each of a matrix's
+    /// many correlations.
+    beta: Option<[f64; 3]>,
     origin: f64,
     stretch: f64,
+    ln_stretch: f64,
 }
 
 impl Uncut {
@@ -198,7 +211,14 @@ impl Uncut {
     }
 
     pub fn ln_density(&self, value: f64) -> f64 {
-        self.law.ln_pdf(self.standard(value)) - self.stretch.ln()
+        let x = self.standard(value);
+        let standard = match self.beta {
+            Some([ln_constant, first, second]) if 0.0 < x && x < 1.0 => {
+                ln_constant + first * x.ln() + second * (1.0 - x).ln()
+            }
+            _ => self.law.ln_pdf(x),
+        };
+        standard - self.ln_stretch
     }
 
     pub fn cdf(&self, value: f64) -> f64 {
