@@ -12,6 +12,7 @@ use crate::mcmc::draws::Draws;
 use crate::mcmc::interruption::interruptible;
 use crate::mcmc::mixture::ScoreLaw;
 use crate::mcmc::mode::Mode;
+use crate::mcmc::parts::Private;
 use crate::mcmc::{Target, evaluate};
 
 pub(super) trait Fitted: Sync {
@@ -79,7 +80,7 @@ pub(super) fn peak_near<T: Target>(target: &T, draws: &dyn Draws, observer: &dyn
             (best, highest) = (draw.point.to_vec(), draw.density.kernel());
         }
     })?;
-    let mut scratch = target.scratch();
+    let mut scratch = target.scratch_for_parts(Private);
     let mut kernel = |white: &[f64]| evaluate(target, &frame.displace(&best, white), &mut scratch).kernel();
     let origin = vec![0.0; best.len()];
     let peak =

@@ -30,8 +30,10 @@ fn long_dot(a: &[f64], b: &[f64]) -> f64 {
     for block in 0..a_blocks.len().min(b_blocks.len()) {
         (0..8).for_each(|lane| sums[lane] += a_blocks[block][lane] * b_blocks[block][lane]);
     }
-    sums.iter().sum::<f64>()
-        + (0..a_rest.len().min(b_rest.len())).map(|at| a_rest[at] * b_rest[at]).sum::<f64>()
+    let (mut total, mut rest) = (sums[0], 0.0);
+    (1..8).for_each(|lane| total += sums[lane]);
+    (0..a_rest.len().min(b_rest.len())).for_each(|at| rest += a_rest[at] * b_rest[at]);
+    total + rest
 }
 
 pub(crate) fn sorted(values: &[f64]) -> Vec<f64> {

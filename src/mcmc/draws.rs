@@ -113,6 +113,24 @@ impl MemoryDraws {
     pub fn new(dimension: usize, chains: Vec<Vec<f64>>) -> Self {
         Self { width: LEADING_COLUMNS + dimension, chains }
     }
+
+    /// `None` for draws that would take more than 8 MB.
+    pub fn copy_if_small(draws: &dyn Draws, dimension: usize) -> Result<Option<Self>> {
+        const MOST_VALUES: usize = 1_000_000;
+        let width = LEADING_COLUMNS + dimension;
+        if draws.total() > MOST_VALUES / width {
+            return Ok(None);
+        }
+        let copy = |chain: usize| {
+            let mut rows = Vec::with_capacity(width * draws.length());
+            draws.visit(chain, &mut |_, Draw { density, acceptance, invalid, point }| {
+                rows.extend([density.log_likelihood, density.log_prior, acceptance, invalid]);
+                rows.extend(point);
+            })?;
+            Ok(rows)
+        };
+        Ok(Some(Self::new(dimension, (0..draws.chains()).map(copy).collect::<Result<_>>()?)))
+    }
 }
 
 impl Draws for MemoryDraws {

@@ -11,6 +11,7 @@ use crate::control::{Control, Observer, spread};
 use crate::evidence::{self, Context};
 use crate::mcmc::Sampling;
 use crate::mcmc::chain::Schedule;
+use crate::mcmc::draws::{Draws, MemoryDraws};
 use crate::store::frame::{Found, Header};
 use crate::store::{ChainFiles, SavedDraws, identity};
 
@@ -216,7 +217,10 @@ impl Runner<'_> {
             }
         }
         let context = Context { settings: &settings, seed: self.sampling.seed, name: &task.name, observer };
-        let analysis = Analysis::of(task.job.as_ref(), &outcome.draws, context)?;
+        // An analysis goes through the draws about ten times.
+        let held = MemoryDraws::copy_if_small(&outcome.draws, task.job.dimension())?;
+        let draws: &dyn Draws = if let Some(held) = &held { held } else { &outcome.draws };
+        let analysis = Analysis::of(task.job.as_ref(), draws, context)?;
         if outcome.unfinished.is_empty() {
             // A run that cannot be written to can still be read, at the cost of this work each time.
             let _ = header.write(&path, &analysis);

@@ -7,6 +7,7 @@ use proptest::prelude::*;
 use super::gaussians::{Component, Mixture};
 use super::{Explorer, MixtureKernel, ScoreMap};
 use crate::control::Observer;
+use crate::math::lanes::at_every_level;
 use crate::math::logs::{LN_2PI, ln_add, ln_sum};
 use crate::math::random::{normal, seeded, stream};
 use crate::mcmc::approximation::Frame;
@@ -48,6 +49,32 @@ proptest! {
         }));
         let by_scores = -0.5 * scores.iter().map(|score| score * score).sum::<f64>() - placed.ln_stretch();
         prop_assert!((ln_density - by_scores).abs() < 1e-6, "{ln_density} {by_scores}");
+    }
+}
+
+/// Two clusters too far apart to share a point, whose sizes fill no whole vector.
+#[test]
+fn a_refit_gives_each_component_the_weight_and_the_mean_of_its_own_points() {
+    let mut rng = stream(1, "refit", 0);
+    let mut cluster = |centre: f64, count: usize| -> Vec<([f64; 2], f64)> {
+        (0..count).map(|_| ([centre + normal(&mut rng), normal(&mut rng)], normal(&mut rng).exp())).collect()
+    };
+    let clusters = [cluster(-30.0, 21), cluster(30.0, 50)];
+    let weight_of = |points: &[([f64; 2], f64)]| points.iter().map(|(_, weight)| weight).sum::<f64>();
+    let total = weight_of(&clusters.concat());
+    let points =
+        Vec::from_iter(clusters.iter().flatten().map(|(point, weight)| (&point[..], weight / total)));
+    let frame = |centre: f64| Frame::new(vec![centre, 1.0], |i, j| 1.0 + (i + j) as f64);
+    let start = Mixture::single(frame(-29.0)).with(1.0, frame(28.0));
+    for fitted in at_every_level(|| start.refitted(&points)) {
+        assert_eq!(fitted.components().len(), 2);
+        for (Component { weight, frame }, own) in fitted.components().iter().zip(&clusters) {
+            assert!((weight - weight_of(own) / total).abs() < 1e-12);
+            for at in 0..2 {
+                let sum: f64 = own.iter().map(|(point, weight)| point[at] * weight).sum();
+                assert!((frame.centre[at] - sum / weight_of(own)).abs() < 1e-10);
+            }
+        }
     }
 }
 

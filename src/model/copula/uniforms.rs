@@ -106,7 +106,7 @@ impl Uniforms {
     }
 
     #[cfg(test)]
-    pub(super) fn has_rare_days(&self) -> bool {
+    pub fn has_rare_days(&self) -> bool {
         !self.rare.is_empty()
     }
 

@@ -364,3 +364,40 @@ impl Target for CopulaGarch {
         parameters
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::math::random::{normal, stream, uniform};
+    use crate::model::tests::spec;
+
+    /// Each move changes one coordinate, and half are taken back. Under the normal law the outlier is a rare day
+    /// for some of the points only.
+    #[test]
+    fn what_is_kept_from_earlier_points_changes_no_bit() {
+        let mut rng = stream(1, "kept", 0);
+        let mut columns = [(); 3].map(|()| Vec::from_iter((0..300).map(|_| normal(&mut rng))));
+        columns[1][40] = 8.0;
+        let returns = Returns::new(["a", "b", "c"].into_iter().zip(columns)).unwrap();
+        for copula in ["t", "gaussian", "gumbel180"] {
+            let spec = spec("const const t, const const normal, const const std", copula);
+            let model = CopulaGarch::new(&spec, &returns, 0, &Overrides::new()).unwrap();
+            let (start, mut rare) = (model.starts().remove(0), 0);
+            let (mut point, mut scratches) =
+                (start.clone(), [model.scratch_for_parts(Private), model.scratch()]);
+            for step in 0..600 {
+                let (mut moved, at) = (point.clone(), step % point.len());
+                moved[at] = start[at] + 0.1 * normal(&mut rng);
+                let expected = evaluate(&model, &moved, &mut model.scratch());
+                for scratch in &mut scratches {
+                    assert_eq!(evaluate(&model, &moved, scratch), expected, "{copula} at step {step}");
+                }
+                rare += usize::from(scratches[0].uniforms.has_rare_days());
+                if expected.kernel().is_finite() && uniform(&mut rng) < 0.5 {
+                    point = moved;
+                }
+            }
+            assert!((30..570).contains(&rare), "{copula}: {rare}");
+        }
+    }
+}

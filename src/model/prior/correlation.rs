@@ -21,6 +21,7 @@ impl Correlation {
     }
 
     /// Where `(row, column)` lies among the parameters, for `row < column`.
+    #[inline]
     pub fn index(size: usize, row: usize, column: usize) -> usize {
         row * (2 * size - row - 3) / 2 + column - 1
     }
@@ -57,11 +58,16 @@ impl Correlation {
 
     /// Conditions the later pairs on series `given`, or undoes that.
     fn condition(&self, values: &mut [f64], given: usize, undo: bool) {
-        for (row, column) in Self::pairs(self.size).filter(|(row, _)| *row > given) {
-            let [a, b] = [row, column].map(|other| values[Self::index(self.size, given, other)]);
-            let (spread, value) =
-                (((1.0 - a * a) * (1.0 - b * b)).sqrt(), &mut values[Self::index(self.size, row, column)]);
-            *value = if undo { *value * spread + a * b } else { (*value - a * b) / spread };
+        for row in given + 1..self.size {
+            let a = values[Self::index(self.size, given, row)];
+            for column in row + 1..self.size {
+                let b = values[Self::index(self.size, given, column)];
+                let (spread, value) = (
+                    ((1.0 - a * a) * (1.0 - b * b)).sqrt(),
+                    &mut values[Self::index(self.size, row, column)],
+                );
+                *value = if undo { *value * spread + a * b } else { (*value - a * b) / spread };
+            }
         }
     }
 
