@@ -143,7 +143,8 @@ fn shards_threads_and_a_lost_screening_give_the_same_result_and_the_run_is_an_or
     assert_eq!(sandbox.json(&format!("{command} --run whole")), whole);
     assert!(files_in(&sandbox.path("whole")) == saved);
     sandbox.write("other.toml", "[priors]\nomega = { distribution = 'exponential', rate = 0.9 }");
-    let favoured = format!("summary whole --model-prior {}=0.9", whole["models"][0]["id"].as_str().unwrap());
+    let favoured =
+        format!("summary whole --model-prior {}=0.9", whole["pairs"][0]["models"][0]["id"].as_str().unwrap());
     assert!(warns(&sandbox.json(&favoured), "weighs only the sampled models"));
     let reweighted = sandbox.json("summary whole --priors other.toml");
     assert!(reweighted["pairs"][0]["space"].is_null() && reweighted.to_string().contains("only the sampled"));

@@ -136,8 +136,8 @@ fn a_forecast_carries_on_from_the_last_latent_state() {
         (0..2).for_each(|i| squares[i].push((returns[i] - end.mean()[i]).powi(2)));
     }
     for (i, ln_mean_g) in [0.3 * -2.0 + 0.5 / 2.0, 0.9 + 0.5 / 12.0].into_iter().enumerate() {
-        let (expected, error) =
-            (end.covariance()[(i, i)] * f64::exp(ln_mean_g), (variance(&squares[i]) / 5e4).sqrt());
-        assert!((mean(&squares[i]) - expected).abs() < 4.0 * error);
+        let expected = end.systems[0].1.covariance()[(i, i)] * f64::exp(ln_mean_g);
+        assert!((mean(&squares[i]) - expected).abs() < 4.0 * (variance(&squares[i]) / 5e4).sqrt());
+        assert!((end.covariance()[(i, i)] / expected - 1.0).abs() < 1e-12);
     }
 }
