@@ -24,6 +24,8 @@ pub(super) struct Offer {
     pub column: usize,
     /// Positions in the body of the table.
     pub rows: Rc<[usize]>,
+    /// The column that gave the name, if it is a ticker.
+    pub tickers: Option<usize>,
 }
 
 /// The series to read when the user names none.
@@ -44,16 +46,27 @@ pub(super) fn offers(table: &Table, source: &Source, remarks: &mut Remarks) -> R
     };
     let names = names(table, &columns, columns.len() < values.len());
     let all: Rc<[usize]> = (0..table.body.len()).collect();
-    let mut offers: Vec<Offer> =
-        columns.iter().zip(names).map(|(&column, name)| Offer { name, column, rows: all.clone() }).collect();
+    let mut offers: Vec<Offer> = columns
+        .iter()
+        .zip(names)
+        .map(|(&column, name)| Offer { name, column, rows: all.clone(), tickers: None })
+        .collect();
     let Some(tickers) = tickers else { return Ok(offers) };
 
     let mut assets = rows_by_ticker(table, tickers)?;
     match &mut offers[..] {
-        [only] if assets.len() == 1 => only.name = assets.pop().map(|(ticker, _)| ticker.to_owned()),
+        [only] if assets.len() == 1 => {
+            only.name = assets.pop().map(|(ticker, _)| ticker.to_owned());
+            only.tickers = Some(tickers);
+        }
         _ if assets.len() <= 1 => {}
         [only] if source.ticker_column.is_some() || dates_repeat(table) => {
-            let offer = |(ticker, rows): (&str, Vec<usize>)| Offer { name: Some(ticker.to_owned()), column: only.column, rows: rows.into() };
+            let offer = |(ticker, rows): (&str, Vec<usize>)| Offer {
+                name: Some(ticker.to_owned()),
+                column: only.column,
+                rows: rows.into(),
+                tickers: Some(tickers),
+            };
             return Ok(assets.into_iter().map(offer).collect());
         }
         _ if source.ticker_column.is_some() || dates_repeat(table) => {

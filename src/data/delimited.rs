@@ -147,8 +147,29 @@ fn prepared(text: &str, separator: u8) -> std::borrow::Cow<'_, str> {
         return text.lines().map(|line| words(line) + "\n").collect();
     }
     let separator = char::from(separator);
-    let (spaced, tight) = (format!("{separator} \""), format!("{separator}\""));
-    if text.contains(&spaced) { text.replace(&spaced, &tight).into() } else { text.into() }
+    if !text.contains(&format!("{separator} \"")) {
+        return text.into();
+    }
+    text.split_inclusive('\n').map(|line| without_spaces_before_quotes(line, separator)).collect()
+}
+
+/// Within a quoted cell, a separator and a space are the user's text and stay.
+fn without_spaces_before_quotes(line: &str, separator: char) -> String {
+    let (mut tight, mut is_within) = (String::with_capacity(line.len()), false);
+    // Where in `tight` a quote would open a cell, or double the quote that seemed to close one.
+    let mut opening = 0;
+    for letter in line.chars() {
+        if letter == '"' && !is_within && tight[opening..] == *" " && tight[..opening].ends_with(separator) {
+            tight.pop();
+        }
+        let is_mark = letter == '"' && (is_within || tight.len() == opening);
+        is_within ^= is_mark;
+        tight.push(letter);
+        if !is_within && (is_mark || letter == separator) {
+            opening = tight.len();
+        }
+    }
+    tight
 }
 
 fn reader(text: &str, separator: u8) -> csv::Reader<&[u8]> {

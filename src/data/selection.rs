@@ -140,7 +140,8 @@ fn find(files: &[Opened], offered: &[Pick], name: &str) -> Vec<Pick> {
         };
         for column in (0..table.contents.len()).filter(is_named).filter(|_| !name.is_empty()) {
             let name = Some(table.header.name(column).to_owned());
-            columns.push((file, Offer { name, column, rows: (0..table.body.len()).collect() }));
+            columns
+                .push((file, Offer { name, column, rows: (0..table.body.len()).collect(), tickers: None }));
         }
     }
     named(files, columns)

@@ -35,7 +35,7 @@ pub(super) fn describe(
     let is_unused = |&column: &usize| {
         contents[column] != Content::Dates
             && (contents[column] != Content::Empty || !header.name(column).is_empty())
-            && picks.iter().all(|pick| pick.offer.column != column)
+            && picks.iter().all(|pick| pick.offer.column != column && pick.offer.tickers != Some(column))
     };
     let unused = listed((0..contents.len()).filter(is_unused).map(|column| header.label(column)));
     if source.columns.is_empty() && !unused.is_empty() {

@@ -99,6 +99,21 @@ fn codes_are_tickers_and_not_dates() {
 }
 
 #[test]
+fn a_quoted_name_keeps_its_separators_and_spaces() {
+    assert_daily(r#"Date,"a, ""b"" c","d, ""#, "%F,{a},{b}", &[r#"a, "b" c"#, "d,"]);
+    assert_daily(r#""Date", "a, ""b"" c", "d""#, r#"%F, "{a}", "{b}""#, &[r#"a, "b" c"#, "d"]);
+    assert_daily(r#"Date,5" pipe, "d,e""#, "%F,{a},{b}", &[r#"5" pipe"#, "d,e"]);
+}
+
+#[test]
+fn a_column_that_names_the_series_is_not_called_unused() {
+    for rows in ["%F,A,{a},{v}", "%F,A,{a},{v}\n%F,B,{b},{v}"] {
+        let notes = read(format!("date,ticker,close,volume\n{}", daily(rows)), "").0.notes.concat();
+        assert!(notes.contains("columns not used: `volume`") && !notes.contains("`ticker`"), "{notes}");
+    }
+}
+
+#[test]
 fn words_for_quotes_are_tickers_when_their_numbers_stand_apart() {
     for names in [&["LOW", "OPEN"][..], &["low", "open", "hd"], &["LOW", "PX", "CAP"], &["MAX", "BID", "KO"]]
     {
