@@ -88,7 +88,8 @@ impl Axis {
             (a.position - b.position).abs() >= least_gap.max(labels)
         };
         let candidates = match &self.scale {
-            Scale::Linear => self.round_numbers(),
+            Scale::Linear => self.round_numbers(-300.0),
+            Scale::Whole => self.round_numbers(0.0),
             Scale::Compressed => self.powers(),
             Scale::Dates(dates) => self.calendar(dates),
         };
@@ -96,7 +97,7 @@ impl Axis {
         let mut denser = Vec::new();
         for set in candidates {
             let ticks: Vec<Tick> = set.into_iter().map(tick).collect();
-            if ticks.len() < 2 {
+            if ticks.len() < 2 && !denser.is_empty() {
                 // One tick gives no scale, so the ends of the last set stand in.
                 denser.drain(denser.len().min(1)..denser.len().saturating_sub(1));
                 break;
@@ -109,8 +110,8 @@ impl Axis {
         denser
     }
 
-    fn round_numbers(&self) -> Vec<Vec<(f64, String)>> {
-        let finest = ((self.high - self.low) / 20.0).log10().floor().clamp(-300.0, 300.0) as i32;
+    fn round_numbers(&self, least_power: f64) -> Vec<Vec<(f64, String)>> {
+        let finest = ((self.high - self.low) / 20.0).log10().floor().clamp(least_power, 300.0) as i32;
         let steps = (finest..finest + 4).flat_map(|power| [1.0, 2.0, 5.0].map(|digit| (digit, power)));
         let multiples = |(digit, power): (f64, i32)| {
             let step = digit * 10f64.powi(power);
@@ -174,6 +175,8 @@ mod tests {
     #[test]
     fn ticks_are_round_and_tell_their_values_apart() {
         assert_eq!(labels(Scale::Linear, [-0.1, 0.3], 200.0), ["−0.1", "0", "0.1", "0.2", "0.3"]);
+        assert_eq!(labels(Scale::Whole, [0.5, 3.5], 900.0), ["1", "2", "3"]);
+        assert_eq!(labels(Scale::Whole, [0.5, 1.5], 900.0), ["1"]);
         assert_eq!(labels(Scale::Linear, [1e-7, 3.2e-7], 100.0), ["1e−7", "2e−7", "3e−7"]);
         assert_eq!(
             labels(Scale::Compressed, [-700.0, 0.0], 400.0),

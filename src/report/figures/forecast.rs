@@ -1,6 +1,6 @@
 //! Fan charts of the coming days.
 
-use super::{BLUE, Figure, GREY, RED, Shape, Subplot};
+use super::{BLUE, Figure, GREY, RED, Scale, Shape, Subplot};
 use crate::Returns;
 use crate::model::prior::Correlation;
 use crate::risk::scenarios::DayValues;
@@ -15,16 +15,16 @@ fn fan(
     days: &[[DayValues; 5]],
     of: &dyn Fn(&DayValues) -> f64,
 ) -> Subplot {
-    // A day is a step and not a point, so that one day alone has a width too.
+    // The ends run on level for half a day, so that one day alone has a width too.
     let line = |level: usize| {
-        let step = |(day, quantiles): (f64, &[DayValues; 5])| {
-            [-0.5, 0.5].map(|side| [day + side, of(&quantiles[level])])
-        };
-        Vec::from_iter((1..).map(f64::from).zip(days).flat_map(step))
+        let at = |x: f64| [x, of(&days[(x as usize).clamp(1, days.len()) - 1][level])];
+        let whole = (1..=days.len()).map(|day| day as f64);
+        Vec::from_iter([0.5].into_iter().chain(whole).chain([days.len() as f64 + 0.5]).map(at))
     };
     let history = past.iter().enumerate().map(|(at, value)| [(at + 1) as f64 - past.len() as f64, *value]);
     Subplot {
         title,
+        x_scale: Scale::Whole,
         x_label: "days ahead".into(),
         y_label: y_label.into(),
         height: 150.0,

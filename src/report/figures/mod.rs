@@ -99,6 +99,8 @@ pub(super) struct Subplot {
 enum Scale {
     #[default]
     Linear,
+    /// Linear, with ticks at whole numbers only.
+    Whole,
     /// Linear near zero and logarithmic beyond, so that one hopeless model does not flatten the rest.
     Compressed,
     /// The values are indices of these days.
