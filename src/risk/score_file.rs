@@ -102,7 +102,8 @@ fn tracks(table: &Columns, as_written: &[usize], pair: Option<String>, horizon: 
         {
             let day = &days[point.day];
             return Err(Error::input(format!(
-                "line {second}: `{id}` already has a forecast for {day} at level {level}, on line {first}. Drop one"
+                "line {second}: `{id}` already has a forecast for {day} at level {level}, on line {first}. Drop one, \
+                 or name their portfolios in a column `{PAIR}`"
             )));
         }
         let points: Vec<Point> = rows.into_iter().map(|(point, _)| point).collect();
