@@ -1,13 +1,13 @@
-"""The base model as a careful user would write it with SciPy and pyvinecopulib."""
+"""The base model as a careful user would write it with SciPy and pyvinecopulib.
 
-from collections.abc import Callable
+No loop over days is in Python: the variance is a linear filter, the t law comes from `scipy.special` without the
+argument checks of `scipy.stats`, and pyvinecopulib gets its points in column order, which spares it a copy.
+"""
 
 import numpy as np
 import pyvinecopulib as pv
-from numpy.typing import NDArray
-from scipy import signal, special, stats
-
-Array = NDArray[np.float64]
+from harness import Array
+from scipy import signal, special
 
 MARGIN = ["mu", "ar1", "omega", "alpha1", "beta1", "nu"]
 # A copula's parameters, at values typical of daily returns.
@@ -41,18 +41,12 @@ def margin(returns: Array, parameters: Array) -> tuple[float, Array]:
 
 
 def density(name: str, parameters: Array, uniforms: Array) -> Array:
-    family = getattr(pv.BicopFamily, name.removesuffix("180"))
+    family = getattr(pv.BicopFamily, "student" if name == "t" else name.removesuffix("180"))
     copula = pv.Bicop(family, 180 if name.endswith("180") else 0, parameters.reshape(-1, 1))
     return np.asarray(copula.pdf(uniforms))
 
 
 def copula_log_likelihood(name: str, parameters: Array, uniforms: Array) -> float:
-    if name == "t":
-        # pyvinecopulib refuses more than 50 degrees of freedom, which a chain reaches.
-        rho, nu = parameters
-        points = special.stdtrit(nu, uniforms)
-        joint = stats.multivariate_t([0, 0], [[1, rho], [rho, 1]], df=nu).logpdf(points)
-        return float(joint.sum() - stats.t.logpdf(points, nu).sum())
     if name == "sjc":
         kappa, gamma = parameters
         swapped = np.array([1 / np.log2(2 - 2 ** (-1 / gamma)), -1 / np.log2(2 - 2 ** (1 / kappa))])
@@ -73,27 +67,31 @@ def log_likelihood(name: str, returns: Array, parameters: Array) -> float:
     return first + second + copula_log_likelihood(name, parameters[12:], np.asfortranarray(uniforms))
 
 
-def constrain(point: Array) -> tuple[Array, float]:
-    """The parameters of the gumbel180 model, and the log prior with its Jacobian."""
-    parameters, log_prior = [], point[12] - np.exp(point[12])
+def constrain(point: Array) -> Array:
+    """The parameters of the gumbel180 model, from the unbounded coordinates in which all the peers move."""
+    parameters = []
     for mu, ar1, omega, total, share, nu in point[:12].reshape(2, 6):
         persistence, part = special.expit(total), special.expit(share)
         parameters += [mu, np.tanh(ar1), np.exp(omega)]
         parameters += [persistence * part, persistence * (1 - part), 2 + np.exp(nu)]
-        log_prior += -(np.log(2 * np.pi) + mu * mu) / 2 + np.log((1 - np.tanh(ar1) ** 2) / 2)
-        log_prior += omega - np.exp(omega) + np.log(0.1) + nu - 0.1 * np.exp(nu)
-        log_prior += np.log(2 * persistence**2 * (1 - persistence) * part * (1 - part))
-    return np.array([*parameters, 1 + np.exp(point[12])]), float(log_prior)
+    return np.array([*parameters, 1 + np.exp(point[12])])
 
 
-def log_posterior_of(returns: Array) -> Callable[[Array], float]:
-    def log_posterior(point: Array) -> float:
-        with np.errstate(all="ignore"):
-            parameters, log_prior = constrain(point)
-            try:
-                value = log_prior + log_likelihood("gumbel180", returns, parameters)
-            except (RuntimeError, ValueError):  # outside pyvinecopulib's bounds
-                return -np.inf
-        return value if np.isfinite(value) else -np.inf
+def log_prior(parameters: Array, prior_scales: Array) -> float:
+    """The prior of docs/models.md, times the Jacobian of `constrain`."""
+    total = np.log(parameters[12] - 1) - (parameters[12] - 1)
+    for (mu, ar1, omega, alpha, beta, nu), scale in zip(parameters[:12].reshape(2, 6), prior_scales, strict=True):
+        total += -(np.log(2 * np.pi * scale**2) + (mu / scale) ** 2) / 2 + np.log((1 - ar1**2) / 2)
+        total += np.log(omega / scale**2) - omega / scale**2 + np.log(0.1 * (nu - 2)) - 0.1 * (nu - 2)
+        total += np.log(2 * alpha * beta * (1 - alpha - beta))
+    return float(total)
 
-    return log_posterior
+
+def log_posterior(returns: Array, prior_scales: Array, point: Array) -> float:
+    with np.errstate(all="ignore"):
+        parameters = constrain(point)
+        try:
+            value = log_prior(parameters, prior_scales) + log_likelihood("gumbel180", returns, parameters)
+        except (RuntimeError, ValueError):  # outside pyvinecopulib's bounds
+            return -np.inf
+    return value if np.isfinite(value) else -np.inf
