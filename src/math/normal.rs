@@ -26,7 +26,7 @@ fn density(z: f64) -> f64 {
     (-0.5 * (z * z + LN_2PI)).exp()
 }
 
-fn plain_cdf(z: f64) -> f64 {
+pub(crate) fn plain_cdf(z: f64) -> f64 {
     0.5 * libm::erfc(-z * FRAC_1_SQRT_2)
 }
 

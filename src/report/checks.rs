@@ -55,6 +55,9 @@ fn fault(aspect: Aspect, series: &str, spec: &ModelSpec) -> String {
         Aspect::Autocorrelation => format!("autocorrelation is left in {series}"),
         Aspect::Arch => format!("volatility clustering is left in {series}"),
         Aspect::MarginFit => format!("its law does not fit {series}"),
+        Aspect::CopulaFit if spec.as_copula_garch().is_none() => {
+            format!("its joint law does not fit {series}")
+        }
         Aspect::CopulaFit => format!("its copula does not fit {series}"),
         Aspect::TailAsymmetry => format!("it misses how the two tails of {series} differ"),
         Aspect::ConstantDependence if spec.has_moving_dependence(2) => {

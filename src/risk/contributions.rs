@@ -1,6 +1,6 @@
 //! Each position's part in ES: its mean return on the paths beyond VaR (Euler's allocation; Tasche, 1999).
 
-use super::measure::{Batches, Risk, total_with_error};
+use super::measure::{Batches, Risk, Weight, total_with_error};
 use crate::Estimate;
 
 /// What one model's paths at or beyond a VaR add up to. Every sum is a mean over all its paths.
@@ -32,17 +32,18 @@ impl TailSums {
     }
 }
 
-/// They sum to the ES of `risk`, which is that of the mixture of these parts. Each part comes with its
-/// probability and the error of its log evidence.
-pub(crate) fn contributions(parts: &[([f64; 2], &TailSums)], risk: &Risk, level: f64) -> Vec<Estimate> {
-    let total: f64 = parts.iter().map(|([probability, _], _)| probability).sum();
-    let weights = Vec::from_iter(parts.iter().map(|([probability, nse], _)| [probability / total, *nse]));
+/// They sum to the ES of `risk`, which is that of the mixture of these parts.
+pub(crate) fn contributions(parts: &[(Weight, &TailSums)], risk: &Risk, level: f64) -> Vec<Estimate> {
+    let total: f64 = parts.iter().map(|(weight, _)| weight.probability).sum();
+    let weights = Vec::from_iter(
+        parts.iter().map(|(weight, _)| Weight { probability: weight.probability / total, ..*weight }),
+    );
     let mixed = |of: &dyn Fn(&TailSums) -> Batches| {
-        let sums = parts.iter().zip(&weights).map(|((_, own), [weight, _])| of(own).times(*weight));
+        let sums = parts.iter().zip(&weights).map(|((_, own), weight)| of(own).times(weight.probability));
         total_with_error(&weights, &Vec::from_iter(sums))
     };
     let at_var = |place: usize| -> f64 {
-        parts.iter().zip(&weights).map(|((_, own), [weight, _])| weight * own.at_var[place]).sum()
+        parts.iter().zip(&weights).map(|((_, own), weight)| weight.probability * own.at_var[place]).sum()
     };
     // The paths that meet VaR make up the rest of the level.
     let rest = (level - mixed(&|own| own.beyond[0]).0) / at_var(0);

@@ -198,16 +198,32 @@ fn expectation(components: &[Component], beyond: &[LowReturn], function: impl Fn
         sums[low.component as usize].add(low.batch as usize, low.mass * function(low.value));
     }
     total_with_error(
-        &Vec::from_iter(components.iter().map(|part| [part.probability, part.evidence_nse])),
+        &Vec::from_iter(
+            components
+                .iter()
+                .map(|&Component { probability, evidence_nse, .. }| Weight { probability, evidence_nse }),
+        ),
         &sums,
     )
 }
 
+/// What a model counts for in a mixture.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Weight {
+    pub probability: f64,
+    /// The error of its log evidence, which makes the probability uncertain.
+    pub evidence_nse: f64,
+}
+
+impl Weight {
+    pub const ALONE: Self = Self { probability: 1.0, evidence_nse: 0.0 };
+}
+
 /// The total of the models' weighted sums, and its error: from the paths by batch means, and from the
-/// probabilities by the delta method. `weights` has each model's probability and the error of its log evidence.
-pub(super) fn total_with_error(weights: &[[f64; 2]], sums: &[Batches]) -> (f64, f64) {
+/// probabilities by the delta method.
+pub(super) fn total_with_error(weights: &[Weight], sums: &[Batches]) -> (f64, f64) {
     let whole: f64 = sums.iter().flat_map(|batches| batches.0).sum();
-    let squared_error = |([probability, evidence_nse], Batches(batches)): (&[f64; 2], &Batches)| {
+    let squared_error = |(Weight { probability, evidence_nse }, Batches(batches)): (&Weight, &Batches)| {
         let pull = batches.iter().sum::<f64>() - probability * whole;
         Batches::COUNT as f64 * variance(batches) + (pull * evidence_nse).powi(2)
     };

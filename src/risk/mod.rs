@@ -20,6 +20,6 @@ pub(crate) mod shortfall;
 #[cfg(test)]
 mod tests;
 
-pub(crate) use measure::{Component, Risk};
+pub(crate) use measure::{Component, Risk, Weight};
 pub(crate) use portfolio::{Portfolio, check_horizon};
 pub(crate) use predictive::Predictive;

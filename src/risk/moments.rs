@@ -5,6 +5,7 @@
 
 use nalgebra::{DMatrix, DVector};
 
+use super::measure::Weight;
 use super::predictive::Predictive;
 use super::scenarios::DayValues;
 use crate::Result;
@@ -132,16 +133,15 @@ impl ModelMoments {
     }
 }
 
-/// One day's figures under a mixture, and their numerical standard errors. Each part comes with its probability
-/// and the error of its log evidence.
-pub(crate) fn mixed_figures(parts: &[([f64; 2], &ModelMoments)], day: usize) -> [Figures; 2] {
+/// One day's figures under a mixture, and their numerical standard errors.
+pub(crate) fn mixed_figures(parts: &[(Weight, &ModelMoments)], day: usize) -> [Figures; 2] {
     let (size, wholes) =
         (parts[0].1.tail_indices[day].len(), Vec::from_iter(parts.iter().map(|own| own.1.whole(day))));
-    let probabilities = || parts.iter().map(|([probability, _], _)| *probability);
+    let probabilities = || parts.iter().map(|(weight, _)| weight.probability);
     let mixture = RawMoments::mixture(probabilities().zip(&wholes), size);
     let (figures, total) = (mixture.figures(), probabilities().sum::<f64>());
     let mut squared_errors = vec![0.0; figures.len()];
-    for (([probability, evidence_nse], model), whole) in parts.iter().zip(&wholes) {
+    for ((Weight { probability, evidence_nse }, model), whole) in parts.iter().zip(&wholes) {
         let in_its_place = |batch: &RawMoments| {
             let all = [(total, &mixture), (-probability, whole), (*probability, batch)];
             RawMoments::mixture(all.into_iter(), size).figures()

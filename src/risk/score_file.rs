@@ -19,6 +19,13 @@ pub(crate) const COLUMNS: [&str; 6] = ["date", "method", "level", "return", "var
 pub(crate) const HORIZON: &str = "horizon_days";
 pub(crate) const PAIR: &str = "series_pair";
 
+/// Places among the texts that are read, and among the numbers.
+const DATE_TEXT: usize = 0;
+const METHOD_TEXT: usize = 1;
+const LEVEL_TEXT: usize = 2;
+const PAIR_TEXT: usize = 3;
+const HORIZON_NUMBER: usize = 4;
+
 /// Those of one portfolio.
 pub(crate) struct Forecasts {
     /// Its name, if the file has several.
@@ -56,14 +63,16 @@ fn portfolios(table: &Columns, horizon: Option<usize>) -> Result<Vec<Forecasts>>
     let (mut as_written, mut pairs) = (Vec::from_iter(0..table.rows()), IndexMap::<&str, Vec<usize>>::new());
     as_written.order_by_key(|&row| table.line(row));
     let horizon = stated_horizon(table, &as_written, horizon)?;
-    as_written.into_iter().for_each(|row| pairs.entry(unguarded(table.text(3, row))).or_default().push(row));
+    as_written
+        .into_iter()
+        .for_each(|row| pairs.entry(unguarded(table.text(PAIR_TEXT, row))).or_default().push(row));
     let name = |pair: &str| (pairs.len() > 1).then(|| pair.to_owned());
     pairs.iter().map(|(pair, rows)| tracks(table, rows, name(pair), horizon)).collect()
 }
 
 /// The file and the flag must agree on one.
 fn stated_horizon(table: &Columns, rows: &[usize], mut horizon: Option<usize>) -> Result<usize> {
-    for (row, days) in rows.iter().filter_map(|&row| Some((row, table.numbers[4][row]?))) {
+    for (row, days) in rows.iter().filter_map(|&row| Some((row, table.numbers[HORIZON_NUMBER][row]?))) {
         let expected = *horizon.get_or_insert(days as usize);
         if days != expected as f64 {
             return Err(Error::input(format!(
@@ -79,7 +88,7 @@ fn stated_horizon(table: &Columns, rows: &[usize], mut horizon: Option<usize>) -
 fn tracks(table: &Columns, as_written: &[usize], pair: Option<String>, horizon: usize) -> Result<Forecasts> {
     let mut in_table = as_written.to_vec();
     in_table.sort_unstable();
-    let labels: IndexSet<&str> = in_table.iter().map(|&row| table.text(0, row)).collect();
+    let labels: IndexSet<&str> = in_table.iter().map(|&row| table.text(DATE_TEXT, row)).collect();
     let mut warnings = table.warnings.clone();
     let (days, position) = in_order(&labels, table, &mut warnings);
 
@@ -88,8 +97,9 @@ fn tracks(table: &Columns, as_written: &[usize], pair: Option<String>, horizon: 
         let line = table.line(row);
         let (level, realised, risk) =
             figures(table, row).map_err(|error| error.within(format_args!("line {line}")))?;
-        let day = position[labels.get_index_of(table.text(0, row)).expect("every label is in the set")];
-        let method = unguarded(table.text(1, row));
+        let day =
+            position[labels.get_index_of(table.text(DATE_TEXT, row)).expect("every label is in the set")];
+        let method = unguarded(table.text(METHOD_TEXT, row));
         groups.entry((method, level.to_bits())).or_default().push((Point { day, realised, risk }, line));
     }
 
@@ -125,13 +135,15 @@ fn figures(table: &Columns, row: usize) -> Result<(f64, f64, Risk)> {
         }
         value => Ok(value),
     };
-    if let Some(column) = (0..2).find(|&column| table.text(column, row).is_empty()) {
+    if let Some(column) =
+        [DATE_TEXT, METHOD_TEXT].into_iter().find(|&column| table.text(column, row).is_empty())
+    {
         return Err(empty(column));
     }
     let (level, realised) = (number(2)?.ok_or_else(|| empty(2))?, number(3)?.ok_or_else(|| empty(3))?);
     let (var, es) = (number(4)?.unwrap_or(f64::NAN), number(5)?.unwrap_or(f64::NAN));
     // The reader drops a percent sign, as returns are in percent. A level is a probability.
-    let level = if table.text(2, row).contains(['%', '٪', '％']) { level / 100.0 } else { level };
+    let level = if table.text(LEVEL_TEXT, row).contains(['%', '٪', '％']) { level / 100.0 } else { level };
     Portfolio::check_level(level, "level")?;
     if es > var {
         return Err(Error::input(format!(

@@ -320,7 +320,7 @@ fn a_positions_part_in_an_elliptical_es_is_its_part_in_the_variance() {
     (0..PATHS).for_each(|path| {
         sums.add((path, PATHS), totals[path], [2.0 * first[path], -second[path]].into_iter())
     });
-    let parts = contributions(&[([0.3, 0.0], &sums)], &risk, 0.02);
+    let parts = contributions(&[(Weight { probability: 0.3, evidence_nse: 0.0 }, &sums)], &risk, 0.02);
     let es = of_student(0.0, 2.6f64.sqrt(), 6.0)(0.02).1;
     for (part, share) in parts.iter().zip([2.8 / 2.6, -0.2 / 2.6]) {
         assert!((part.value - share * es).abs() < 4.0 * part.nse && part.nse < 0.05, "{part:?}");

@@ -10,7 +10,7 @@ use crate::math::logs::{ln_sum, normalised};
 use crate::mcmc::diagnostics::Summary;
 use crate::model::copula::Dynamics;
 use crate::model::spec::ModelSpec;
-use crate::risk::Component;
+use crate::risk::{Component, Weight};
 use crate::{Error, Result};
 
 /// A posterior averaged over models.
@@ -47,8 +47,8 @@ impl Ranking {
         if self.models.len() == 1 { 1.0 } else { model.probability.value }
     }
 
-    /// For each model that a mixture takes in, its probability and the error of its log evidence. There is one at least.
-    pub fn mixture_weights(&self) -> Result<Vec<Option<[f64; 2]>>> {
+    /// The weight of each model that a mixture takes in. There is one at least.
+    pub fn mixture_weights(&self) -> Result<Vec<Option<Weight>>> {
         let is_mixed_in = |model: &&RankedModel| !Component::is_negligible(self.probability(model));
         let mixed = self.models.iter().filter(is_mixed_in).count();
         if mixed == 0 {
@@ -58,8 +58,9 @@ impl Ranking {
                 "no model has an evidence to weigh it by. Raise --draws with `sklar resume`, or give another --estimator"
             }));
         }
-        let weight = |model: &RankedModel| {
-            [self.probability(model), if mixed == 1 { 0.0 } else { model.log_evidence.nse }]
+        let weight = |model: &RankedModel| Weight {
+            probability: self.probability(model),
+            evidence_nse: if mixed == 1 { 0.0 } else { model.log_evidence.nse },
         };
         Ok(self.models.iter().map(|model| is_mixed_in(&model).then(|| weight(model))).collect())
     }

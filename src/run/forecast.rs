@@ -5,7 +5,7 @@ use crate::control::{Control, spread};
 use crate::math::random::stream;
 use crate::risk::moments::{Figures, ModelMoments, mixed_figures};
 use crate::risk::scenarios::{DayValues, Scenarios};
-use crate::risk::{Predictive, check_horizon};
+use crate::risk::{Predictive, Weight, check_horizon};
 use crate::{Error, Result};
 
 const DEFAULT_HORIZON: usize = 10;
@@ -99,7 +99,7 @@ pub(crate) fn forecast(ranking: &Ranking, request: Request, control: Control) ->
     let simulated = spread(&pieces, control, |&(model, weight), Control { observer, .. }| {
         let predictive =
             Predictive::of_posterior(ranking.bind(model)?.as_ref(), &model.draws, POSTERIOR_DRAWS, observer)?;
-        let share = weight.map_or(0.0, |[probability, _]| probability) * request.simulations as f64;
+        let share = weight.map_or(0.0, |weight| weight.probability) * request.simulations as f64;
         let (paths, mut rng) = (
             FEWEST_PATHS.max(share as usize),
             stream(request.seed, &format!("forecast {}", model.model.id), 0),
@@ -107,15 +107,15 @@ pub(crate) fn forecast(ranking: &Ranking, request: Request, control: Control) ->
         let moments =
             ModelMoments::simulate(&predictive, (horizon, series.len()), paths, &mut rng, observer)?;
         observer.advance(1);
-        Ok((moments, weight.map(|[probability, _]| (probability, predictive))))
+        Ok((moments, weight.map(|weight| (weight.probability, predictive))))
     })?;
     let (moments, parts): (Vec<ModelMoments>, Vec<_>) = simulated.into_iter().unzip();
-    let days_of = |parts: &[([f64; 2], &ModelMoments)]| -> Result<Days> {
+    let days_of = |parts: &[(Weight, &ModelMoments)]| -> Result<Days> {
         (0..horizon).map(|day| control.observer.stop_if_asked().map(|()| mixed_figures(parts, day))).collect()
     };
     let (mut models, mut warnings) = (Vec::new(), Vec::new());
     for (model, own) in ranking.models.iter().zip(&moments) {
-        let (id, days) = (model.model.id.clone(), days_of(&[([1.0, 0.0], own)])?);
+        let (id, days) = (model.model.id.clone(), days_of(&[(Weight::ALONE, own)])?);
         warnings.extend(missing_moments(&id, series, own, &days));
         models.push(ModelForecast { id, probability: ranking.probability(model), days });
     }

@@ -116,7 +116,7 @@ pub(crate) fn posterior_residuals(
     const LOT: usize = 16;
     let weights = ranking.mixture_weights()?.into_iter().zip(&ranking.models);
     let models: Vec<(f64, &RankedModel)> =
-        weights.filter_map(|(weight, model)| Some((weight?[0], model))).collect();
+        weights.filter_map(|(weight, model)| Some((weight?.probability, model))).collect();
     let total: f64 = models.iter().map(|model| model.0).sum();
     let mut mixture = Mixture::new(ranking.observations(), ranking.returns.names().len());
     for &(probability, model) in &models {

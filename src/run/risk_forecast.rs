@@ -5,7 +5,7 @@ use crate::control::{Control, Observer, spread};
 use crate::math::random::{Generator, stream};
 use crate::risk::contributions::{TailSums, contributions};
 use crate::risk::covar::{GivenPaths, GivenRisk, given_risks};
-use crate::risk::{Component, Portfolio, Predictive, Risk, check_horizon};
+use crate::risk::{Component, Portfolio, Predictive, Risk, Weight, check_horizon};
 use crate::{Error, Estimate, Result};
 
 const DEFAULT_SIMULATIONS: usize = 200_000;
@@ -101,9 +101,9 @@ impl Request {
     }
 
     /// Of the mixture of these parts, without the contributions. Each comes with its weight.
-    fn measures(&self, parts: &[([f64; 2], &Paths)]) -> Vec<Measures> {
+    fn measures(&self, parts: &[(Weight, &Paths)]) -> Vec<Measures> {
         let mut all: Vec<GivenPaths> = Vec::new();
-        for &([probability, evidence_nse], Paths { returns, given, tail_index }) in parts {
+        for &(Weight { probability, evidence_nse }, Paths { returns, given, tail_index }) in parts {
             all.push((Component { returns, tail_index: *tail_index, probability, evidence_nse }, given));
         }
         let levels = &self.portfolio.levels;
@@ -140,7 +140,7 @@ impl Request {
                 revalued[place].extend(exact.as_ref().map(|exact| exact.value(|series| sums[series])));
             },
         )?;
-        let alone = |own: &Paths| observer.stop_if_asked().map(|()| self.measures(&[([1.0, 0.0], own)]));
+        let alone = |own: &Paths| observer.stop_if_asked().map(|()| self.measures(&[(Weight::ALONE, own)]));
         let risks: Risks = paths.iter().map(alone).collect::<Result<_>>()?;
         let mut warnings = self.missing_shortfalls(&paths);
         warnings.extend(exact.and_then(|_| self.misstatement(&risks, &revalued)));
@@ -232,7 +232,7 @@ impl Request {
 /// Fills in the contributions of every model and of the mixture.
 fn allocate(
     request: &Request,
-    (ranking, weights): (&Ranking, &[Option<[f64; 2]>]),
+    (ranking, weights): (&Ranking, &[Option<Weight>]),
     (simulated, mixture): (&mut [Simulated], &mut Risks),
     control: Control,
 ) -> Result<()> {
@@ -251,7 +251,7 @@ fn allocate(
             let mut parts = Vec::new();
             for ((own, sums), weight) in simulated.iter_mut().zip(&sums).zip(weights) {
                 let (at, [alone, mixed]) = (&mut own.risks[horizon][place], &sums[horizon][place]);
-                at.contributions = contributions(&[([1.0, 0.0], alone)], &at.risk, level);
+                at.contributions = contributions(&[(Weight::ALONE, alone)], &at.risk, level);
                 parts.extend(weight.map(|weight| (weight, mixed)));
             }
             mixture[place].contributions = contributions(&parts, &mixture[place].risk, level);

@@ -29,8 +29,6 @@ pub(crate) use serial::{DEFAULT_LAGS, checked_lags};
 pub use serial::{LaggedTest, SerialTests};
 pub(crate) use uniform_moments::Polynomials;
 
-use std::f64::consts::SQRT_2;
-
 use serde::Serialize;
 use statrs::distribution::{ChiSquared, ContinuousCDF};
 
@@ -61,7 +59,7 @@ impl Test {
 
 /// The probability that a standard normal variable exceeds `z`.
 fn normal_tail(z: f64) -> f64 {
-    0.5 * libm::erfc(z / SQRT_2)
+    crate::math::normal::plain_cdf(-z)
 }
 
 /// The polynomial with these coefficients, the constant first.
