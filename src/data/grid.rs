@@ -62,7 +62,12 @@ impl Grid {
 
     /// Adds a number that has no spelling, and so no decimal mark to doubt.
     pub fn push_number(&mut self, value: f64) -> Result<()> {
-        self.push_text(&value.to_string())?;
+        // The same digits as `to_string`, several times as fast, but for how it writes exponents and whole numbers.
+        let mut buffer = zmij::Buffer::new();
+        match buffer.format(value) {
+            digits if digits.ends_with(".0") || digits.contains('e') => self.push_text(&value.to_string())?,
+            digits => self.push_text(digits)?,
+        }
         let last = self.cell_ends.len() - 1;
         self.cell_ends[last] |= STORED_NUMBER;
         Ok(())
@@ -140,7 +145,9 @@ impl Grid {
     }
 
     pub fn number(&self, row: usize, column: usize, decimal: Decimal) -> Option<f64> {
-        let decimal = if self.is_stored_number(row, column) { Decimal::Point } else { decimal };
+        if self.is_stored_number(row, column) {
+            return self.cell(row, column).parse().ok().filter(|value: &f64| value.is_finite());
+        }
         number::parse(trimmed(self.cell(row, column)), decimal)
     }
 

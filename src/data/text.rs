@@ -4,6 +4,10 @@ use std::borrow::Cow;
 
 /// A cell without the spaces, invisible marks and guards against spreadsheets around its content.
 pub(super) fn trimmed(cell: &str) -> &str {
+    // Most cells are numbers, and need nothing.
+    if let [b'0'..=b'9' | b'-', .., b'0'..=b'9'] = cell.as_bytes() {
+        return cell;
+    }
     let cell = cell.trim_matches(|letter: char| letter.is_whitespace() || is_invisible(letter));
     match cell.strip_prefix("=\"").and_then(|guarded| guarded.strip_suffix('"')) {
         Some(inner) => inner,

@@ -42,10 +42,36 @@ pub(crate) fn sorted(values: &[f64]) -> Vec<f64> {
     sorted
 }
 
+/// As `quantile`, for values in any order, without the cost of a sort.
+pub(crate) fn quantile_of_unsorted(values: &[f64], level: f64) -> f64 {
+    let Some(last) = values.len().checked_sub(1) else { return f64::NAN };
+    let (position, mut values) = (level * last as f64, values.to_vec());
+    let (_, &mut below, higher) = values.select_nth_unstable_by(position as usize, f64::total_cmp);
+    let above = higher.iter().copied().min_by(f64::total_cmp).filter(|_| position.fract() > 0.0);
+    quantile(&[below, above.unwrap_or(below)], position.fract())
+}
+
 /// The quantile of sorted values by linear interpolation, the default of R and NumPy.
 pub(crate) fn quantile(sorted: &[f64], level: f64) -> f64 {
     let Some(last) = sorted.len().checked_sub(1) else { return f64::NAN };
     let position = level * last as f64;
     let (below, above) = (sorted[position.floor() as usize], sorted[position.ceil() as usize]);
     if below == above { below } else { below + position.fract() * (above - below) }
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+
+    use super::*;
+
+    proptest! {
+        #![proptest_config(crate::math::random::seeded())]
+
+        #[test]
+        fn selection_gives_the_bits_of_a_sort(values in prop::collection::vec(-5.0..5.0f64, 1..40), quarters in 0..=4) {
+            let level = f64::from(quarters) / 4.0;
+            prop_assert_eq!(quantile_of_unsorted(&values, level), quantile(&sorted(&values), level));
+        }
+    }
 }

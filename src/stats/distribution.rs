@@ -74,14 +74,33 @@ pub(crate) fn uniformity(values: &[f64]) -> Test {
         return Test::UNDEFINED;
     }
     let count = values.len() as f64;
-    let distance = |(below, value): (usize, f64)| {
-        let above_step = value.clamp(0.0, 1.0) - below as f64 / count;
-        above_step.max(1.0 / count - above_step)
-    };
-    let statistic = sorted(values).into_iter().enumerate().map(distance).fold(0.0, f64::max);
+    let statistic = largest_distance(values);
     let scaled = statistic * count.sqrt();
     let corrected = scaled + 1.0 / (6.0 * count.sqrt()) + (scaled - 1.0) / (4.0 * count);
     Test { statistic, p_value: kolmogorov_tail(corrected) }
+}
+
+/// Of the values' distribution function from the uniform one. Counts in bins show where it may lie, and only the
+/// values there are sorted.
+fn largest_distance(values: &[f64]) -> f64 {
+    let (count, bins) = (values.len() as f64, (values.len() / 4).clamp(1, 4096).next_power_of_two());
+    let bin_of = |value: f64| ((value * bins as f64) as usize).min(bins - 1);
+    let mut below = vec![0u32; bins + 1];
+    values.iter().for_each(|&value| below[bin_of(value) + 1] += 1);
+    (1..=bins).for_each(|edge| below[edge] += below[edge - 1]);
+    let excess = |edge: usize| f64::from(below[edge]) / count - edge as f64 / bins as f64;
+    let at_edges = (0..=bins).map(|edge| excess(edge).abs()).fold(0.0, f64::max);
+    let may_hold = Vec::from_iter(
+        (0..bins).map(|bin| excess(bin + 1).max(-excess(bin)) + 1.001 / bins as f64 >= at_edges),
+    );
+    let candidates = Vec::from_iter(values.iter().copied().filter(|&value| may_hold[bin_of(value)]));
+    let distance = |value: f64| {
+        let rank = &mut below[bin_of(value)];
+        let above_step = value.clamp(0.0, 1.0) - f64::from(*rank) / count;
+        *rank += 1;
+        above_step.max(1.0 / count - above_step)
+    };
+    sorted(&candidates).into_iter().map(distance).fold(0.0, f64::max)
 }
 
 fn kolmogorov_tail(x: f64) -> f64 {
@@ -95,7 +114,22 @@ fn kolmogorov_tail(x: f64) -> f64 {
 
 #[cfg(test)]
 mod tests {
+    use proptest::prelude::*;
+
     use super::*;
+
+    proptest! {
+        #![proptest_config(crate::math::random::seeded())]
+
+        #[test]
+        fn the_bins_lose_no_distance(values in prop::collection::vec(
+            prop_oneof![8 => 0.0..1.0f64, 1 => (0..=8).prop_map(|eighths| f64::from(eighths) / 8.0)], 1..400
+        )) {
+            let (ordered, count) = (sorted(&values), values.len() as f64);
+            let gaps = ordered.iter().zip(0..).flat_map(|(x, rank)| [rank, rank + 1].map(|below| x - f64::from(below) / count));
+            prop_assert!((largest_distance(&values) - gaps.map(f64::abs).fold(0.0, f64::max)).abs() < 1e-15);
+        }
+    }
 
     #[test]
     fn uniformity_matches_scipys_exact_kstest() {

@@ -26,13 +26,16 @@ impl Moments {
     pub(crate) fn of(values: &[f64]) -> Self {
         let count = values.len() as f64;
         let mean = mean(values);
-        let central = |power| values.iter().map(|value| (value - mean).powi(power)).sum::<f64>() / count;
-        let variance = central(2);
-        let kurtosis = central(4) / (variance * variance);
+        let add = |[second, third, fourth]: [f64; 3], value: &f64| {
+            let (gap, square) = (value - mean, (value - mean) * (value - mean));
+            [second + square, third + gap * square, fourth + square * square]
+        };
+        let [variance, third, fourth] = values.iter().fold([0.0; 3], add).map(|sum| sum / count);
+        let kurtosis = fourth / (variance * variance);
         Self {
             mean,
             sd: (variance * count / (count - 1.0)).sqrt(),
-            skewness: central(3) / variance.powf(1.5),
+            skewness: third / variance.powf(1.5),
             kurtosis,
             excess_kurtosis: kurtosis - 3.0,
             min: values.iter().copied().fold(f64::NAN, f64::min),
