@@ -157,7 +157,7 @@ impl<'a> Refit<'a> {
         let fits =
             (0..self.window.names().len()).map(|series| self.margin((series, FilteredHistory::MARGIN, 0)));
         let fits: Vec<Arc<MarginFit>> = fits.collect::<Result<_>>()?;
-        let margins = fits.iter().map(|fit| fit.filtered.clone()).collect();
+        let margins = fits.iter().map(|fit| fit.filtered().clone()).collect();
         let (converged, is_on_bound) =
             (fits.iter().all(|fit| fit.converged()), fits.iter().any(|fit| fit.is_on_bound));
         Ok(Fitted::by_search(FilteredHistory { margins }, converged, is_on_bound))

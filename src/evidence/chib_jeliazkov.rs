@@ -40,7 +40,7 @@ pub(super) fn random_walk<T: Target>(
     })?;
     let count = context.settings.fresh_count(draws.total());
     let propose = |rng: &mut _| (frame.student_step(peak, WALK_NU, size, rng), 0.0);
-    let fresh = Fresh::sample(target, count, context, "ordinate", &propose, &|_, _| false)?;
+    let fresh = Fresh::sample(target, 0..count, context, "ordinate", &propose, &|_, _| false)?;
     let leaving = fresh.iter().map(|draw| (draw.density.kernel() - mode.kernel).min(0.0)).collect();
     Ok(Estimate::new(mode.kernel, 0.0)
         .plus(Weights::independent(leaving).ln_mean())

@@ -2,15 +2,19 @@
 
 use super::estimate::{Estimator, Evidence};
 use super::proposal::{Fitted, first_part, peak_near};
-use super::settings::{Context, Ordinate};
+use super::settings::{Context, FEWEST_FRESH_DRAWS, Ordinate};
 use super::weights::{Fresh, Weights};
 use super::{bridge, chib_jeliazkov, harmonic, laplace, warnings};
 use crate::Result;
 use crate::mcmc::Target;
 use crate::mcmc::approximation::{Approximation, Frame};
 use crate::mcmc::draws::{Draws, Interruptible};
-use crate::mcmc::mixture::{ScoreLaw, ScoreMap};
+use crate::mcmc::mixture::{FittedMixtures, ScoreLaw};
 use crate::mcmc::mode::Mode;
+
+/// The bridge's error times the root of the number of draws, at which a close proposal stops drawing afresh. That is
+/// an error of 0.0085 at the default 8,000.
+const ENOUGH_PER_DRAW: f64 = 0.76;
 
 /// With one bent Student t as the proposal.
 pub(crate) fn estimate<T: Target>(
@@ -33,13 +37,18 @@ pub(crate) fn estimate<T: Target>(
 /// With that t laid over the normal scores of the parts' mixtures. `frame` is a first guess at it.
 pub(crate) fn estimate_in_scores<T: Target>(
     target: &T,
-    (map, frame): (&ScoreMap, &Frame),
+    fitted: &FittedMixtures,
     draws: &dyn Draws,
     context: Context,
 ) -> Result<Evidence> {
     let draws = &Interruptible(draws, context.observer);
-    let (fitting, points) = first_part(draws)?;
-    let proposal = ScoreLaw::fit(map, frame, &points, context.observer)?;
+    // A law that is close already needs none of the draws for its fit.
+    let (fitting, proposal) = if fitted.is_close() {
+        (0, fitted.score_law())
+    } else {
+        let (fitting, points) = first_part(draws)?;
+        (fitting, ScoreLaw::fit(&fitted.map, &fitted.frame, &points, context.observer)?)
+    };
     let mode = peak_near(target, draws, context.observer)?;
     by_proposal(target, (&mode, &mode.frame), &proposal, (draws, fitting), context)
 }
@@ -62,17 +71,28 @@ fn by_proposal<T: Target>(
             posterior.logs.push(draw.density.kernel() - last.1);
         }
     })?;
-    let fresh_count = context.settings.fresh_count(draws.total());
-    let sampled = Fresh::sample(
-        target,
-        fresh_count,
-        context,
-        "evidence",
-        &|rng| proposal.sample(rng),
-        &|point, density| region.contains(point, density),
-    )?;
-    let fresh = Weights::independent(sampled.iter().map(Fresh::ln_weight).collect());
-
+    let most = context.settings.fresh_count(draws.total());
+    let is_sparing = fitting == 0 && context.settings.fresh_draws.is_none();
+    let (mut sampled, mut count) = (Vec::new(), if is_sparing { most / 4 } else { most });
+    let (fresh, bridge) = loop {
+        count = count.max(FEWEST_FRESH_DRAWS).next_multiple_of(Fresh::BATCH).min(most);
+        let in_region = |point: &[f64], density| region.contains(point, density);
+        let propose = |rng: &mut _| proposal.sample(rng);
+        sampled.extend(Fresh::sample(
+            target,
+            sampled.len()..count,
+            context,
+            "evidence",
+            &propose,
+            &in_region,
+        )?);
+        let fresh = Weights::independent(sampled.iter().map(Fresh::ln_weight).collect());
+        let bridge = bridge::estimate(&posterior, &fresh);
+        if count == most || bridge.nse * (draws.total() as f64).sqrt() <= ENOUGH_PER_DRAW {
+            break (fresh, bridge);
+        }
+        count *= 2;
+    };
     let chib_jeliazkov = match context.settings.chib_jeliazkov {
         Ordinate::Independence => chib_jeliazkov::independence(
             &posterior,
@@ -81,7 +101,6 @@ fn by_proposal<T: Target>(
         ),
         Ordinate::RandomWalk => chib_jeliazkov::random_walk(target, mode, walk, (draws, fitting), context)?,
     };
-    let bridge = bridge::estimate(&posterior, &fresh);
     let estimates = vec![
         (Estimator::LaplaceMetropolis, laplace::estimate(draws, mode)?),
         (Estimator::ChibJeliazkov, chib_jeliazkov),

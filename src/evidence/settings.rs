@@ -6,6 +6,8 @@ use super::estimate::Estimator;
 use crate::control::Observer;
 use crate::{Error, Result};
 
+pub(super) const FEWEST_FRESH_DRAWS: usize = 1000;
+
 /// The proposal in Chib and Jeliazkov's identity, which need not be the one that made the draws.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
@@ -21,7 +23,7 @@ pub(crate) enum Ordinate {
 pub(crate) struct EvidenceSettings {
     /// The one that the probabilities rest on.
     pub estimator: Estimator,
-    /// Draws from the fitted proposal. `None` takes half as many as the chains hold.
+    /// Draws from the fitted proposal. `None` takes up to half as many as the chains hold.
     pub fresh_draws: Option<usize>,
     pub chib_jeliazkov: Ordinate,
     /// The harmonic mean's set keeps the likelihoods above this quantile of the draws'.
@@ -41,7 +43,7 @@ impl Default for EvidenceSettings {
 
 impl EvidenceSettings {
     pub fn fresh_count(&self, total_draws: usize) -> usize {
-        self.fresh_draws.unwrap_or((total_draws / 2).clamp(1000, 1_000_000))
+        self.fresh_draws.unwrap_or((total_draws / 2).clamp(FEWEST_FRESH_DRAWS, 1_000_000))
     }
 
     pub fn check(&self) -> Result<()> {

@@ -56,7 +56,7 @@ fn run(
     [
         (estimate(&target(), mixed.modes(&()).unwrap(), &first, context).unwrap(), invalid(&first)),
         (
-            estimate_in_scores(&target(), mixture.scores(&()).unwrap(), &second, context).unwrap(),
+            estimate_in_scores(&target(), mixture.fitted(&()).unwrap(), &second, context).unwrap(),
             invalid(&second),
         ),
     ]

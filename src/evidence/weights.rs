@@ -1,5 +1,7 @@
 //! Averages of positive terms that are held as logarithms, and fresh draws to average over.
 
+use std::ops::Range;
+
 use super::estimate::Estimate;
 use super::settings::Context;
 use crate::Result;
@@ -65,18 +67,21 @@ impl Fresh {
         self.density.kernel() - self.ln_proposal
     }
 
-    /// Each batch has its own stream, so the result does not depend on the number of threads.
+    pub const BATCH: usize = 250;
+
+    /// The draws with these `places`, which begin with a batch. Each batch has its own stream, so the result does
+    /// not depend on the number of threads.
     pub fn sample<T: Target>(
         target: &T,
-        count: usize,
+        places: Range<usize>,
         context: Context,
         purpose: &str,
         propose: &Propose,
         in_region: &(dyn Fn(&[f64], Density) -> bool + Sync),
     ) -> Result<Vec<Self>> {
-        const BATCH: usize = 250;
         let purpose = format!("{} {purpose}", context.name);
-        let batch = |index: usize| {
+        let batch = |further: usize| {
+            let index = places.start / Self::BATCH + further;
             let (mut rng, mut scratch) = (stream(context.seed, &purpose, index as u64), target.scratch());
             let draw = |_| {
                 context.observer.stop_if_asked()?;
@@ -84,9 +89,9 @@ impl Fresh {
                 let density = evaluate(target, &point, &mut scratch);
                 Ok(Self { density, ln_proposal, in_region: in_region(&point, density) })
             };
-            (0..BATCH.min(count - index * BATCH)).map(draw).collect::<Result<Vec<Self>>>()
+            (0..Self::BATCH.min(places.end - index * Self::BATCH)).map(draw).collect::<Result<Vec<Self>>>()
         };
-        let batches: Vec<Vec<Self>> = in_parallel(count.div_ceil(BATCH), &batch)?;
+        let batches: Vec<Vec<Self>> = in_parallel(places.len().div_ceil(Self::BATCH), &batch)?;
         Ok(batches.into_iter().flatten().collect())
     }
 }

@@ -92,7 +92,7 @@ impl<'a> Censored<'a> {
     pub fn sums(&self, columns: &[Vec<f64>]) -> Vec<f64> {
         sum_by_day(columns.iter().zip(self.margins).map(|(column, fit)| {
             let mut innovations = column.clone();
-            fit.filtered.state.law.quantiles_in_place(&mut innovations);
+            fit.filtered().state.law.quantiles_in_place(&mut innovations);
             innovations
         }))
     }

@@ -4,7 +4,8 @@ use std::ops::Range;
 
 use super::search::{HAIR, towards};
 use crate::Result;
-use crate::model::margin::{Margin, Series};
+use crate::math::scoring::Scored;
+use crate::model::margin::{Margin, Scorer, Series};
 use crate::model::prior::{Overrides, Prior, Scope};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -46,6 +47,12 @@ impl Chart {
 
     pub fn parameters(&self, point: &[f64]) -> Vec<f64> {
         self.prior.constrain(point).0
+    }
+
+    /// The log likelihood with its derivatives in the coordinates.
+    pub fn scored(&self, scorer: &mut Scorer, point: &[f64]) -> Option<Scored> {
+        let scored = scorer.at(self.margin, &self.parameters(point))?;
+        Some(scored.through(&self.prior.jacobian(point))).filter(Scored::is_finite)
     }
 
     /// The coordinates of one part at these parameters of its own. They are NaN outside its bounds.

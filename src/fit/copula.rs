@@ -1,13 +1,15 @@
 //! The second step: the copula, given the fitted margins.
 
+use super::by_scores::MOST_SHORT_DAYS;
 use super::censored::{Censored, Precision};
 use super::margin::MarginFit;
 use super::nested_copulas::{above_nested, chart};
-use super::search::{best_of_rough_peaks, continued, has_bound};
+use super::search::{TOLERANCE, best_of_rough_peaks, continued, has_bound};
 use super::share::Share;
 use crate::control::Observer;
 use crate::math::optimise::Peak;
-use crate::mcmc::interruption::interruptible;
+use crate::math::scoring::{Freedom, Scored, climb};
+use crate::mcmc::interruption::{Stop, interruptible};
 use crate::model::copula::{Copula, Uniforms};
 use crate::model::prior::Prior;
 use crate::{Error, Result};
@@ -59,7 +61,8 @@ impl CopulaFit {
         let peak = interruptible(observer, |stop| {
             let mut total =
                 |point: &[f64]| stop.or(|| copula.log_likelihood(&prior.constrain(point).0, &uniforms));
-            let warm = continued(&mut total, nearby, &prior);
+            let warm = by_scores(copula, &uniforms, &prior, nearby, stop)
+                .or_else(|| continued(&mut total, nearby, &prior));
             let starts =
                 || Vec::from_iter(copula.guesses(&uniforms).iter().map(|guess| prior.start_near(guess)));
             let peak = warm.unwrap_or_else(|| best_of_rough_peaks(&mut total, &starts()));
@@ -82,6 +85,28 @@ impl CopulaFit {
         }
         Ok(Self { copula, parameters: prior.constrain(&peak.point).0, peak, is_on_bound, uniforms })
     }
+}
+
+/// A pair's few parameters are found sooner by differences of the kernel.
+fn by_scores(
+    copula: Copula,
+    uniforms: &Uniforms,
+    prior: &Prior,
+    nearby: Option<&Peak>,
+    stop: &Stop,
+) -> Option<Peak> {
+    if uniforms.size() == 2 || uniforms.days() <= MOST_SHORT_DAYS {
+        return None;
+    }
+    let mut scored = |point: &[f64]| {
+        let (value, scores) =
+            copula.scores(&prior.constrain(point).0, uniforms).filter(|_| !stop.is_asked())?;
+        Some(Scored::of_days(value, &scores).through(&prior.jacobian(point)))
+    };
+    let start = nearby
+        .map_or_else(|| prior.start_near(&copula.guess(uniforms)), |peak| prior.pulled_inside(&peak.point));
+    let freedoms = Vec::from_iter(prior.bounded().into_iter().map(Freedom::of));
+    Some(climb(&mut scored, &start, &freedoms, TOLERANCE)?.0).filter(|peak| peak.converged)
 }
 
 fn is_on_a_bound(

@@ -4,18 +4,21 @@ use super::copula::CopulaFit;
 use super::derived;
 use super::estimates::Estimates;
 use super::joint::JointFit;
-use super::margin::{Likelihood, MarginFit};
+use super::margin::MarginFit;
+use super::margin_search::Likelihood;
 use super::outcome::{Fit, FittedParameter};
-use super::sandwich::Stage;
 use super::search::is_flat;
+use super::stage::Stage;
 use super::two_step::TwoStep;
 use crate::control::Observer;
+use crate::math::scoring::Scored;
 use crate::mcmc::Target;
+use crate::mcmc::parts::Private;
 use crate::model::Buffers;
 use crate::model::copula::Uniforms;
 use crate::model::copula_garch::CopulaGarch;
 use crate::model::law::ParetoTail;
-use crate::model::margin::Filtered;
+use crate::model::margin::{Filtered, Scorer};
 use crate::{Result, Returns};
 
 fn spike_caveats(model: &CopulaGarch, point: &[f64], returns: &Returns) -> Vec<String> {
@@ -59,12 +62,11 @@ pub(super) fn of_steps(
         Some(copula) if has_tails || copula.copula.locality.is_some() => {
             let first = model.spec.copula_start();
             let own = |point: &[f64]| model.prior.constrain(point).0.split_off(first);
-            let mut alone = [Stage {
-                coordinates: first..point.len(),
-                total: Box::new(|point| copula.copula.log_likelihood(&own(point), &copula.uniforms)),
-                daily: Box::new(|point| copula.copula.daily(&own(point), &copula.uniforms)),
-                kinked: Vec::new(),
-            }];
+            let mut alone = [Stage::new(
+                first..point.len(),
+                |point| copula.copula.log_likelihood(&own(point), &copula.uniforms),
+                |point| copula.copula.daily(&own(point), &copula.uniforms),
+            )];
             fit.caveats.push("the copula's standard errors take the margins as known".into());
             estimates(&mut stages)?.with_copula(&estimates(&mut alone)?, first)
         }
@@ -117,21 +119,37 @@ pub(super) fn margin_stage<'a>(
     span: std::ops::Range<usize>,
     fit: &'a MarginFit,
 ) -> Stage<'a> {
-    let (first, end, mut scratch) = (span.start, span.end, Buffers::new(model.days()));
+    let (first, end, mut buffers) = (span.start, span.end, None);
     let own = move |point: &[f64]| model.prior.constrain(point).0[first..end].to_vec();
-    Stage {
-        coordinates: span,
+    let total = move |point: &[f64]| {
+        let buffers = buffers.get_or_insert_with(|| Buffers::new(model.days()));
+        fit.likelihood.total(fit.margin, &own(point), &fit.series, buffers)
+    };
+    let daily = move |point: &[f64]| fit.likelihood.filter(fit.margin, &own(point), &fit.series).daily();
+    let mut stage = Stage {
         kinked: fit.kinked.iter().map(|own| first + own.start..first + own.end).collect(),
-        total: Box::new(move |point| {
-            fit.likelihood.total(fit.margin, &own(point), &fit.series, &mut scratch)
-        }),
-        daily: Box::new(move |point| fit.likelihood.filter(fit.margin, &own(point), &fit.series).daily()),
+        is_inside: !fit.is_on_bound,
+        ..Stage::new(span, total, daily)
+    };
+    if fit.is_long() {
+        let mut scorer = Scorer::new(&fit.series);
+        // A skew moves a sharp mode past the residuals, and short steps would find a curvature far too large there.
+        if !fit.margin.has_sharp_mode(&fit.chart.parameters(&fit.peak.point)) {
+            stage.scored = Some(Box::new(move |point| fit.chart.scored(&mut scorer, &point[first..end])));
+        }
+        stage.scores = Box::new(move |point| {
+            Some(
+                Scorer::new(&fit.series).daily(fit.margin, &own(point))?
+                    * fit.chart.prior.jacobian(&point[first..end]),
+            )
+        });
     }
+    stage
 }
 
 /// The copula's likelihood moves with the margins' parameters, which is how their error enters.
-fn copula_stage<'a>(model: &'a CopulaGarch, steps: &'a TwoStep, fit: &'a CopulaFit) -> Stage<'a> {
-    let (first, mut scratch) = (model.spec.copula_start(), model.scratch());
+pub(super) fn copula_stage<'a>(model: &'a CopulaGarch, steps: &'a TwoStep, fit: &'a CopulaFit) -> Stage<'a> {
+    let (first, mut scratch) = (model.spec.copula_start(), model.scratch_for_parts(Private));
     let total = move |point: &[f64]| {
         if steps.margins[0].likelihood == Likelihood::Conditional {
             return model.log_likelihood(point, &mut scratch);
@@ -145,12 +163,24 @@ fn copula_stage<'a>(model: &'a CopulaGarch, steps: &'a TwoStep, fit: &'a CopulaF
     };
     let daily =
         move |point: &[f64]| fit.copula.quick_daily(&model.prior.constrain(point).0[first..], &fit.uniforms);
-    Stage {
-        coordinates: first..model.dimension(),
-        total: Box::new(total),
-        daily: Box::new(daily),
-        kinked: Vec::new(),
+    let mut stage = Stage::new(first..model.dimension(), total, daily);
+    if steps.margins[0].is_long() {
+        let size = model.dimension() - first;
+        let scores = move |point: &[f64], scratch: &mut _| {
+            let (_, scores) = model.copula_scores(&model.prior.constrain(point).0, scratch)?;
+            Some((scores, model.prior.jacobian(point).view((first, first), (size, size)).into_owned()))
+        };
+        let mut scratch = model.scratch_for_parts(Private);
+        stage.follows_earlier = true;
+        stage.scored = Some(Box::new(move |point| {
+            let (scores, jacobian) = scores(point, &mut scratch)?;
+            Some(Scored::of_days(0.0, &scores).through(&jacobian))
+        }));
+        stage.scores = Box::new(move |point| {
+            scores(point, &mut model.scratch()).map(|(scores, jacobian)| scores * jacobian)
+        });
     }
+    stage
 }
 
 fn tail_estimates(
@@ -160,12 +190,7 @@ fn tail_estimates(
     observer: &dyn Observer,
 ) -> Result<Vec<(String, FittedParameter)>> {
     let daily = |point: &[f64]| ParetoTail::ln_densities(point, &tail.excesses);
-    let mut stages = [Stage {
-        coordinates: 0..2,
-        total: Box::new(|point| daily(point).sum()),
-        daily: Box::new(|point| daily(point).collect()),
-        kinked: Vec::new(),
-    }];
+    let mut stages = [Stage::new(0..2, |point| daily(point).sum(), |point| daily(point).collect())];
     let threshold = FittedParameter {
         estimate: sign * tail.threshold,
         se: f64::NAN,

@@ -2,8 +2,9 @@
 
 use super::derived::{DerivedEstimate, FittedPersistence};
 use super::outcome::{Constraint, Fit, FittedParameter};
-use super::sandwich::{Stage, covariances};
+use super::sandwich::covariances;
 use super::search::is_on_bound;
+use super::stage::Stage;
 use crate::Result;
 use crate::control::Observer;
 use crate::mcmc::interruption::interruptible;
@@ -34,7 +35,7 @@ impl Estimates {
     ) -> Result<Self> {
         let mut on_bound = vec![false; point.len()];
         let covariances = interruptible(observer, |stop| {
-            for stage in stages.iter_mut() {
+            for stage in stages.iter_mut().filter(|stage| !stage.is_inside) {
                 let mut total = |point: &[f64]| stop.or(|| (stage.total)(point));
                 for coordinate in stage.coordinates.clone() {
                     on_bound[coordinate] = is_held(&mut total, coordinate);

@@ -9,7 +9,8 @@ use super::copula::CopulaFit;
 use super::errors;
 use super::full::joint_peak;
 use super::joint::JointFit;
-use super::margin::{Likelihood, MarginFit};
+use super::margin::MarginFit;
+use super::margin_search::Likelihood;
 use super::outcome::{Criteria, Fit, ResidualTests};
 use super::two_step::TwoStep;
 use crate::control::Observer;
@@ -217,7 +218,7 @@ impl Fitter {
             Some(local) => super::local::report(&model, &steps, local, &self.returns, observer)?,
             None => errors::of_steps(&model, &steps, &self.returns, observer)?,
         };
-        let series = steps.margins.iter().map(|own| SeriesResiduals::of(&own.filtered, own.probabilities()));
+        let series = steps.margins.iter().map(|own| own.residuals());
         self.tested(fit, series.zip(arma_terms), observer)
     }
 }

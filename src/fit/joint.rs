@@ -2,8 +2,8 @@
 
 use super::estimates::Estimates;
 use super::outcome::{Criteria, Fit, information_criteria};
-use super::sandwich::Stage;
 use super::search::{best_peak, has_bound};
+use super::stage::Stage;
 use crate::control::Observer;
 use crate::math::optimise::{Peak, maximise};
 use crate::mcmc::interruption::interruptible;
@@ -68,11 +68,10 @@ impl JointFit {
         observer: &dyn Observer,
     ) -> Result<(Fit, Estimates)> {
         let (prior, point) = (model.prior(), &self.peak.point);
+        let daily = |point: &[f64]| model.daily_log_densities(&prior.constrain(point).0);
         let stage = Stage {
-            coordinates: 0..point.len(),
             kinked: model.kinked(&prior.constrain(point).0),
-            total: model.likelihood()?,
-            daily: Box::new(|point| model.daily_log_densities(&prior.constrain(point).0)),
+            ..Stage::new(0..point.len(), model.likelihood()?, daily)
         };
         let Criteria { log_likelihood, aic, bic, converged } = self.criteria(model);
         let caveat = "the standard errors take the least-squares plug-ins as known";

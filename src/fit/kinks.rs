@@ -48,7 +48,12 @@ pub(super) fn settled(
 }
 
 /// Tries moves along each coordinate and each pair, from a standard error down to a hundredth of one.
-fn poll(function: &mut dyn FnMut(&[f64]) -> f64, peak: &mut Peak, block: Range<usize>, scales: &[f64]) {
+pub(super) fn poll(
+    function: &mut dyn FnMut(&[f64]) -> f64,
+    peak: &mut Peak,
+    block: Range<usize>,
+    scales: &[f64],
+) {
     for size in [1.0, 0.5, 0.25, 0.1, 0.03, 0.01] {
         for (first, second) in
             block.clone().flat_map(|first| (first..block.end).map(move |second| (first, second)))
@@ -74,12 +79,9 @@ pub(super) struct Axes {
 }
 
 impl Axes {
-    /// `scores` has a row for each day. `None` if they leave a direction undetermined.
-    pub fn new(coordinates: Vec<usize>, scores: &DMatrix<f64>) -> Option<Self> {
-        Some(Self {
-            coordinates,
-            directions: scores.tr_mul(scores).cholesky()?.l().transpose().try_inverse()?,
-        })
+    /// From the products of their daily scores. `None` if those leave a direction undetermined.
+    pub fn new(coordinates: Vec<usize>, products: DMatrix<f64>) -> Option<Self> {
+        Some(Self { coordinates, directions: products.cholesky()?.l().transpose().try_inverse()? })
     }
 
     /// Takes the moves of `point` away from `centre` as moves along the axes.

@@ -7,8 +7,8 @@ use super::estimates::Estimates;
 use super::margin::MarginFit;
 use super::nested_copulas::chart;
 use super::outcome::{Fit, LocalFit};
-use super::sandwich::Stage;
 use super::share::Share;
+use super::stage::Stage;
 use super::two_step::TwoStep;
 use crate::control::Observer;
 use crate::math::sample::{dot, quantile, sorted};
@@ -90,12 +90,7 @@ impl<'a> Equations<'a> {
             }
             terms
         };
-        Stage {
-            coordinates: first..estimate.len(),
-            total: Box::new(total),
-            daily: Box::new(daily),
-            kinked: Vec::new(),
-        }
+        Stage::new(first..estimate.len(), total, daily)
     }
 
     /// The share stays the same region of the unit cube, so its probability does not depend on the margins.

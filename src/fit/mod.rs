@@ -1,5 +1,6 @@
 //! Classical estimates with their standard errors: in two steps (IFM), or by full maximum likelihood.
 
+mod by_scores;
 mod censored;
 mod chart;
 mod copula;
@@ -13,7 +14,10 @@ mod kinks;
 mod local;
 #[cfg(test)]
 mod local_tests;
+#[cfg(test)]
+mod long_tests;
 mod margin;
+mod margin_search;
 mod nested_copulas;
 mod outcome;
 #[cfg(test)]
@@ -22,6 +26,7 @@ mod ridge;
 mod sandwich;
 mod search;
 mod share;
+mod stage;
 mod survey;
 #[cfg(test)]
 mod tests;
@@ -32,6 +37,7 @@ pub use derived::{DerivedEstimate, FittedPersistence};
 pub(crate) use fitter::Fitter;
 pub use fitter::Method;
 pub(crate) use joint::JointFit;
-pub(crate) use margin::{Likelihood, MarginFit, WarmStart};
+pub(crate) use margin::MarginFit;
+pub(crate) use margin_search::{Likelihood, WarmStart};
 pub use outcome::{Constraint, Criteria, Fit, FittedParameter, LocalFit, ResidualTests};
 pub(crate) use two_step::TwoStep;

@@ -5,7 +5,8 @@ use rand::RngExt;
 use super::chart::Chart;
 use super::copula::CopulaFit;
 use super::fitter::{Fitter, Method};
-use super::margin::{Likelihood, MarginFit, WarmStart};
+use super::margin::MarginFit;
+use super::margin_search::{Likelihood, WarmStart};
 use super::nested_copulas::chart;
 use super::search::{HAIR, towards};
 use crate::Returns;
@@ -21,7 +22,7 @@ use crate::model::prior::{Kind, Prior};
 use crate::model::spec::ModelSpec;
 use crate::model::tests::{BASE, base_pair, simulated, spec};
 
-const SLACK: f64 = 0.05;
+pub(super) const SLACK: f64 = 0.05;
 const LAGS: usize = 3;
 
 fn setting(variable: &str, default: usize) -> usize {
@@ -92,14 +93,14 @@ fn real_returns(file: &str) -> Vec<Vec<f64>> {
     (0..rows[0].len()).map(column).collect()
 }
 
-fn real_files() -> Vec<Vec<Vec<f64>>> {
+pub(super) fn real_files() -> Vec<Vec<Vec<f64>>> {
     let names =
         ["dem2gbp_returns", "nikkei_returns", "six_markets", "wig_subindices", "wig_telkom", "xu_shares"];
     let files = names.map(|name| format!("../shared/data/{name}.csv"));
     files.iter().map(String::as_str).chain(["models/ecb_rates.csv"]).map(real_returns).collect()
 }
 
-fn pick<'a, T>(all: &'a [T], rng: &mut Generator) -> &'a T {
+pub(super) fn pick<'a, T>(all: &'a [T], rng: &mut Generator) -> &'a T {
     &all[rng.random_range(0..all.len())]
 }
 
@@ -110,7 +111,7 @@ fn random_window(days_in_all: usize, rng: &mut Generator) -> std::ops::Range<usi
 }
 
 /// The numbers of the windows to try. Each is drawn from a stream of its own.
-fn cases(default: usize) -> std::ops::Range<u64> {
+pub(super) fn cases(default: usize) -> std::ops::Range<u64> {
     let first = setting("SKLAR_FIRST_WINDOW", 0);
     first as u64..(first + setting("SKLAR_WINDOWS", default)) as u64
 }

@@ -20,7 +20,7 @@ impl Share {
     const FEWEST_DAYS: usize = 20;
 
     pub fn new(locality: Locality, margins: &[&MarginFit]) -> Result<Self> {
-        let sums = sum_by_day(margins.iter().map(|fit| fit.filtered.innovations()));
+        let sums = sum_by_day(margins.iter().map(|fit| fit.filtered().innovations()));
         let mut order: Vec<usize> = (0..sums.len()).collect();
         order.order_by(|&a, &b| sums[a].total_cmp(&sums[b]));
         let kept = locality.ranks(order.len());
@@ -56,7 +56,7 @@ impl Share {
     /// Xu et al.'s local analysis: its days, ranked afresh.
     pub fn reranked(&self, margins: &[&MarginFit]) -> Uniforms {
         let column = |fit: &&MarginFit| -> Vec<Probability> {
-            let innovations = fit.filtered.innovations();
+            let innovations = fit.filtered().innovations();
             let ranks = ranks(&Vec::from_iter(self.days.iter().map(|&day| innovations[day])));
             let places = (self.days.len() + 1) as f64;
             ranks.into_iter().map(|rank| Probability::from_signed_tail(rank / places)).collect()

@@ -5,6 +5,7 @@
 
 use std::collections::HashMap;
 
+use super::by_scores::ByScores;
 use super::chart::{Chart, Part};
 use super::ridge::{self, Regression, has_ridge};
 use super::search::{ROUGH_TOLERANCE, SAME_HEIGHT, TOLERANCE, higher};
@@ -13,7 +14,7 @@ use crate::math::optimise::{Peak, maximise, maximise_roughly};
 use crate::math::order::Order;
 use crate::mcmc::interruption::Stop;
 use crate::model::Nested;
-use crate::model::margin::{Margin, Series};
+use crate::model::margin::{Margin, Scorer, Series};
 use crate::model::prior::Kind;
 
 /// The log likelihood of a margin, or of one that it contains, at its parameters.
@@ -25,6 +26,8 @@ const WITHIN_REACH: f64 = 3.0;
 pub(super) struct Survey<'a> {
     series: &'a Series,
     objective: &'a mut Objective<'a>,
+    /// If the objective is the margins' own likelihood.
+    scorer: Option<Scorer<'a>>,
     stop: &'a Stop<'a>,
     /// The best point of each special case so far.
     nested: HashMap<Margin, Option<Vec<f64>>>,
@@ -58,7 +61,12 @@ fn differ(chart: &Chart, part: Part, points: [&[f64]; 2]) -> bool {
 
 impl<'a> Survey<'a> {
     pub fn new(series: &'a Series, objective: &'a mut Objective<'a>, stop: &'a Stop<'a>) -> Self {
-        Self { series, objective, stop, nested: HashMap::new() }
+        Self { series, objective, scorer: None, stop, nested: HashMap::new() }
+    }
+
+    /// For an objective that is each margin's own conditional likelihood.
+    pub fn by_scores(self) -> Self {
+        Self { scorer: Some(Scorer::new(self.series)), ..self }
     }
 
     fn value(&mut self, chart: &Chart, point: &[f64]) -> f64 {
@@ -66,6 +74,15 @@ impl<'a> Survey<'a> {
     }
 
     fn climb(&mut self, chart: &Chart, start: &[f64], tolerance: f64) -> Peak {
+        let scored = self
+            .scorer
+            .as_mut()
+            .and_then(|scorer| ByScores { chart, scorer, stop: self.stop }.climb(start, tolerance, false));
+        let start = match &scored {
+            Some((peak, _)) if peak.converged => return peak.clone(),
+            Some((peak, _)) => &peak.point,
+            None => start,
+        };
         let search = if tolerance < ROUGH_TOLERANCE { maximise } else { maximise_roughly };
         search(&mut |point| self.value(chart, point), start, tolerance)
     }

@@ -64,7 +64,7 @@ impl TwoStep {
             .as_ref()
             .map(|fit| fit.copula.quick_daily(&fit.parameters, &Uniforms::from_columns(&transforms)));
         DailyResiduals::of_margins(
-            self.margins.iter().map(|fit| (&fit.filtered, fit.probabilities())),
+            self.margins.iter().map(|fit| (fit.filtered(), fit.probabilities())),
             of_copula,
         )
     }

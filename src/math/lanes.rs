@@ -212,6 +212,14 @@ impl<S: Simd> Lanes<S> {
         self.to_array().iter().sum()
     }
 
+    /// As `sum`, in another order that has a shorter chain.
+    #[inline(always)]
+    pub fn quick_sum(self) -> f64 {
+        let mut sums = [0.0; LANES / 2];
+        (self.0 + self.1).store_slice(&mut sums);
+        ((sums[0] + sums[4]) + (sums[2] + sums[6])) + ((sums[1] + sums[5]) + (sums[3] + sums[7]))
+    }
+
     #[inline(always)]
     pub fn least(self) -> f64 {
         self.to_array().into_iter().fold(f64::INFINITY, f64::min)

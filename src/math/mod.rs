@@ -13,6 +13,7 @@ pub(crate) mod order;
 pub(crate) mod quadrature;
 pub(crate) mod random;
 pub(crate) mod sample;
+pub(crate) mod scoring;
 pub(crate) mod stretches;
 pub(crate) mod student;
 pub(crate) mod student_lanes;

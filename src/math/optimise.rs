@@ -13,9 +13,10 @@ pub(crate) struct Peak {
     pub point: Vec<f64>,
     pub value: f64,
     pub converged: bool,
-    scales: Vec<f64>,
+    /// For each coordinate, the distance over which the function bends by about one.
+    pub scales: Vec<f64>,
     /// The running estimate of the negated Hessian's inverse.
-    metric: DMatrix<f64>,
+    pub(super) metric: DMatrix<f64>,
 }
 
 /// The search stops when it expects to gain less than `tolerance`.
@@ -58,9 +59,13 @@ fn search(function: &mut dyn FnMut(&[f64]) -> f64, start: &[f64], tolerance: f64
 impl Peak {
     fn at(function: &mut dyn FnMut(&[f64]) -> f64, point: &[f64]) -> Self {
         let scales = scales(function, point);
+        Self::new(point, function(point), scales)
+    }
+
+    pub(super) fn new(point: &[f64], value: f64, scales: Vec<f64>) -> Self {
         let metric =
             DMatrix::from_diagonal(&DVector::from_iterator(point.len(), scales.iter().map(|s| s * s)));
-        Self { point: point.to_vec(), value: function(point), converged: false, scales, metric }
+        Self { point: point.to_vec(), value, converged: false, scales, metric }
     }
 
     /// Searches on from here, with what is known of the curvature.

@@ -166,7 +166,7 @@ impl Approximation {
         ((nu - 1.0) / nu).sqrt()
     }
 
-    fn ln_spherical(&self, squared: f64) -> f64 {
+    pub(super) fn ln_spherical(&self, squared: f64) -> f64 {
         let dimension = self.conditionals.len();
         ln_add(
             (1.0 - Self::WIDE_SHARE).ln()

@@ -15,7 +15,7 @@ use crate::math::sample::{dot, mean, variance};
 const FEWEST_POINTS: usize = 50;
 
 /// The non-negative garrote: zero within `threshold` errors, and barely shrunk far beyond.
-fn shrunk(estimate: f64, error: f64, threshold: f64) -> f64 {
+pub(super) fn shrunk(estimate: f64, error: f64, threshold: f64) -> f64 {
     if estimate.abs() <= threshold * error { 0.0 } else { estimate - (threshold * error).powi(2) / estimate }
 }
 

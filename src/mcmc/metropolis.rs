@@ -49,6 +49,11 @@ impl Proposals {
         }
     }
 
+    /// With a better law than the reference's own for its independence steps.
+    pub fn drawing_from(self, independent: Approximation) -> Self {
+        Self { independent, ..self }
+    }
+
     pub fn random_walk(&self, from: &[f64], rng: &mut Generator) -> Vec<f64> {
         self.walk.student_step(from, WALK_NU, self.ln_walk_size.exp(), rng)
     }

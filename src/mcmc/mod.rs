@@ -2,6 +2,7 @@
 
 pub(crate) mod approximation;
 mod approximation_fit;
+mod approximation_regression;
 pub(crate) mod atlas;
 pub(crate) mod blockwise;
 pub(crate) mod chain;

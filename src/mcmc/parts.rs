@@ -31,6 +31,16 @@ pub(crate) trait Product {
     /// Completes the parts' coordinates with a start for the rest.
     fn completed(&self, point: Vec<f64>, observer: &dyn Observer) -> Result<Vec<f64>>;
 
+    /// Whether a part has so many data that no small region is to be feared, of the kind that a few thousand
+    /// importance weights would not show.
+    fn is_well_informed(&self, _part: usize) -> bool {
+        false
+    }
+
+    fn are_all_well_informed(&self) -> bool {
+        (0..self.spans().len()).all(|part| self.is_well_informed(part))
+    }
+
     fn irregular(&self) -> Option<Irregular> {
         None
     }

@@ -7,6 +7,13 @@ use crate::math::lanes::{LANES, padded};
 /// Variances and squared residuals within this factor of one keep every kernel in range.
 pub(super) const WIDEST: f64 = 1e100;
 
+/// Scores are worked out for so many days at a time, which then stay in the nearest cache. A power of two would
+/// put every column in the same few of its sets.
+pub(super) const BLOCK: usize = 13 * LANES;
+
+/// A value for each day of a block.
+pub(crate) type Block = [f64; BLOCK];
+
 /// Day `t` lies at `LANES + t`, so that lags can be loaded from before the first day. The end is
 /// padded to a whole vector.
 pub(crate) struct Buffers {

@@ -16,6 +16,8 @@ pub(crate) mod prior;
 mod quantity;
 mod residuals;
 mod sampler;
+#[cfg(test)]
+mod score_tests;
 pub(crate) mod spec;
 mod state;
 #[cfg(test)]

@@ -76,11 +76,11 @@ impl<T: Target> Sampler for MixtureKernel<T> {
     }
 
     fn prepare(&self, observer: &dyn Observer) -> Result<()> {
-        self.scores(observer).map(drop)
+        self.fitted(observer).map(drop)
     }
 
     fn evidence(&self, draws: &dyn Draws, context: Context) -> Result<Evidence> {
-        evidence::estimate_in_scores(&self.target, self.scores(context.observer)?, draws, context)
+        evidence::estimate_in_scores(&self.target, self.fitted(context.observer)?, draws, context)
     }
 }
 

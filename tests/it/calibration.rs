@@ -90,6 +90,24 @@ struct Design {
     shared_bias: f64,
 }
 
+impl Design {
+    /// With the default kernel. A bias of `reach` over the root of the runs must show, and less where so many
+    /// `models` share a margin.
+    fn of_full_runs(runs: usize, days: usize, reach: f64, models: f64) -> Self {
+        let runs = repetitions("SKLAR_CALIBRATION_RUNS", runs);
+        let bias = reach / (runs as f64).sqrt();
+        Self {
+            proposal: Proposal::default(),
+            runs,
+            days,
+            steps: None,
+            shortfall: 0.0,
+            bias,
+            shared_bias: bias / models.sqrt(),
+        }
+    }
+}
+
 /// A posterior's draws of one parameter, less the true value, in posterior standard deviations.
 type Errors = Vec<f32>;
 
@@ -272,34 +290,23 @@ fn many_short_runs_give_uniform_ranks() {
 #[test]
 #[ignore = "takes two CPU minutes"]
 fn full_runs_give_uniform_ranks() {
-    let runs = repetitions("SKLAR_CALIBRATION_RUNS", 12);
-    let bias = 6.4 / (runs as f64).sqrt();
-    calibrate(&Design {
-        proposal: Proposal::default(),
-        runs,
-        days: 300,
-        steps: None,
-        shortfall: 0.0,
-        bias,
-        shared_bias: bias / 11f64.sqrt(),
-    });
+    calibrate(&Design::of_full_runs(12, 300, 6.4, 11.0));
+}
+
+/// So many days give the chains the moves of a close law.
+#[test]
+#[ignore = "takes half a CPU minute"]
+fn long_series_give_uniform_ranks() {
+    let cases = [("ar1-garch-t-gumbel180", 2), ("ar1-garch-t-t", 2), ("ar1-gjr-sstd", 1)];
+    let cases = cases.into_iter().map(|(id, size)| (id.to_owned(), size));
+    calibrate_models(&Design::of_full_runs(14, 1600, 7.5, 2.0), cases);
 }
 
 /// The margins have no memory, so the simulated days are exactly those of the model.
 #[test]
 #[ignore = "takes a CPU minute"]
 fn moving_copulas_give_uniform_ranks() {
-    let runs = repetitions("SKLAR_CALIBRATION_RUNS", 16);
-    let bias = 6.4 / (runs as f64).sqrt();
-    let design = Design {
-        proposal: Proposal::default(),
-        runs,
-        days: 200,
-        steps: None,
-        shortfall: 0.0,
-        bias,
-        shared_bias: bias / 7f64.sqrt(),
-    };
+    let design = Design::of_full_runs(16, 200, 6.4, 7.0);
     let copulas =
         "t+dcc gaussian+adcc t+gas clayton+gas gumbel180+gas t+switching frank+switching".split(' ');
     calibrate_models(&design, copulas.map(|copula| (format!("zero-const-std-{copula}"), 2)));
@@ -308,44 +315,31 @@ fn moving_copulas_give_uniform_ranks() {
 #[test]
 #[ignore = "takes half a CPU minute"]
 fn the_wider_margins_give_uniform_ranks() {
-    let runs = repetitions("SKLAR_CALIBRATION_RUNS", 14);
     // Ranks see a shift less well in posteriors as skewed as these.
-    let bias = 7.5 / (runs as f64).sqrt();
-    let design = Design {
-        proposal: Proposal::default(),
-        runs,
-        days: 300,
-        steps: None,
-        shortfall: 0.0,
-        bias,
-        shared_bias: bias,
-    };
+    let design = Design::of_full_runs(14, 300, 7.5, 1.0);
     let margins = "zero-igarch-normal const-egarch-jsu zero-aparch-std zero-tgarch-sged zero-cgarch-snorm zero-figarch-normal \
                    const+m-garch-ged";
     calibrate_models(&design, margins.split(' ').map(|id| (id.to_owned(), 1)));
 }
 
-/// The truth is a run with a quarter of all the others' draws, unless `SKLAR_COVERAGE_TRUTH` gives it. Errors that are right cover it 95 times in 100,
+/// The truth is a run of the other kernel, with half of all the others' draws. Errors that are right cover it 95 times in 100,
 /// and fewer than 90 in a hundred seeds, or 15 in twenty, has a chance of 1% or less.
-#[test]
-fn two_errors_either_side_cover_the_evidence() {
+fn check_that_two_errors_cover_the_evidence(days: usize) {
     let seeds = repetitions("SKLAR_COVERAGE_SEEDS", 20) as u64;
     let (all, _) = Returns::read([example_data()], &["PLN", "HUF"]).unwrap();
-    let days = repetitions("SKLAR_COVERAGE_DAYS", 500);
     let returns =
         Returns::new((0..2).map(|index| (all.names()[index].clone(), all.series(index)[..days].to_vec())))
             .unwrap();
     let model = Model::new(&returns, "ar1-garch-t-gumbel").unwrap();
-    let run = |seed: u64, draws: Option<u64>| {
+    let run = |seed: u64, draws: Option<u64>, proposal: Proposal| {
         let mut sampling = Sampling::default();
-        (sampling.seed, sampling.draws) = (seed, draws);
+        (sampling.seed, sampling.draws, sampling.proposal) = (seed, draws, proposal);
         sklar::sample(&model, &sampling).unwrap()
     };
-    let truth = std::env::var("SKLAR_COVERAGE_TRUTH")
-        .map_or_else(|_| run(0, Some(500 * seeds)).log_evidence().value, |given| given.parse().unwrap());
+    let truth = run(0, Some(1000 * seeds), Proposal::Mixed).log_evidence().value;
     let estimators = [Estimator::Bridge, Estimator::ChibJeliazkov, Estimator::CorrectedHarmonicMean];
     let score = |seed: u64| {
-        let posterior = run(seed, None);
+        let posterior = run(seed, None, Proposal::default());
         estimators.map(|estimator| {
             posterior.log_evidence_by(estimator).map(|found| (found.value - truth) / found.nse).unwrap()
         })
@@ -364,4 +358,15 @@ fn two_errors_either_side_cover_the_evidence() {
             .iter()
             .all(|count| *count >= if seeds < 100 { seeds * 3 / 4 } else { seeds * 9 / 10 })
     );
+}
+
+#[test]
+fn two_errors_either_side_cover_the_evidence() {
+    check_that_two_errors_cover_the_evidence(500);
+}
+
+#[test]
+#[ignore = "takes a quarter of a CPU minute"]
+fn two_errors_either_side_cover_the_evidence_of_a_long_series() {
+    check_that_two_errors_cover_the_evidence(2000);
 }

@@ -120,7 +120,7 @@ fn reweighted_evidence_is_that_of_a_fresh_run() {
          mu = { distribution = 'normal', mean = 0, sd = 0.1 }
          HUF_omega = { distribution = 'log_normal', meanlog = -5, sdlog = 1.5 }
          PLN_beta1 = { distribution = 'beta', a = 10, b = 2 }
-         copula_nu = { distribution = 'exponential', rate = 0.03, shift = 2 }
+         copula_nu = { distribution = 'exponential', rate = 0.06, shift = 2 }
          gumbel_theta = { distribution = 'uniform', lower = 1, upper = 5 }",
     );
     let compare =

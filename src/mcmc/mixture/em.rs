@@ -175,8 +175,9 @@ impl Mixture {
         (fit, (0..losses.len()).min_by(|&a, &b| losses[a].total_cmp(&losses[b])).unwrap_or(0))
     }
 
-    /// Without the components that Akaike's criterion does not keep. Each costs time, and adds noise.
-    pub fn pruned(mut self, points: &Weighted, observer: &dyn Observer) -> Result<Self> {
+    /// Without the components that gain less than `penalty` for each parameter, which at 1 is Akaike's criterion.
+    /// Each costs time, and adds noise.
+    pub fn pruned(mut self, points: &Weighted, penalty: f64, observer: &dyn Observer) -> Result<Self> {
         let parameters = (self.dimension() + 1) * (self.dimension() + 2) / 2;
         let (mut fit, mut spare) = self.least_needed(points);
         while self.components().len() > 1 {
@@ -184,7 +185,7 @@ impl Mixture {
             others.remove(spare);
             let smaller = Self::new(others).fitted(points, 2, observer)?;
             let (smaller_fit, next) = smaller.least_needed(points);
-            if (fit - smaller_fit) * effective_count(points) > parameters as f64 {
+            if (fit - smaller_fit) * effective_count(points) > penalty * parameters as f64 {
                 break;
             }
             (self, fit, spare) = (smaller, smaller_fit, next);

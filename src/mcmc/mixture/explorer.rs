@@ -27,22 +27,29 @@ pub(crate) struct Explorer {
     seed: u64,
     /// It divides the draws from which mixtures are learnt.
     pub(super) haste: usize,
+    /// Whether peaks only have to centre a proposal.
+    is_rough: bool,
     learnt: Arc<Mutex<HashMap<String, Arc<Memo<Learnt>>>>>,
 }
 
 impl Explorer {
     pub fn new(seed: u64) -> Self {
-        Self { seed, haste: 1, learnt: Arc::default() }
+        Self { seed, haste: 1, is_rough: false, learnt: Arc::default() }
     }
 
     /// For mixtures that serve one short importance sample, and no chains.
     pub fn hasty(seed: u64) -> Self {
-        Self { haste: 3, ..Self::new(seed) }
+        Self { haste: 3, is_rough: true, ..Self::new(seed) }
     }
 
     /// With the same seed, and nothing shared.
     pub(super) fn alone(&self) -> Self {
-        Self { haste: self.haste, ..Self::new(self.seed) }
+        Self { learnt: Arc::default(), ..*self }
+    }
+
+    /// A part that is well informed needs fewer draws.
+    pub(super) fn for_part(&self, is_well_informed: bool) -> Self {
+        Self { haste: self.haste.max(if is_well_informed { 2 } else { 1 }), ..self.clone() }
     }
 
     pub(super) fn stream(&self, purpose: &str) -> Generator {
@@ -56,7 +63,7 @@ impl Explorer {
         starts: &[Vec<f64>],
         observer: &dyn Observer,
     ) -> Result<Vec<Mode>> {
-        let search = if self.haste > 1 { rough_modes_of } else { modes_of };
+        let search = if self.is_rough { rough_modes_of } else { modes_of };
         search(log_density, dimension, starts, observer)
     }
 

@@ -15,9 +15,9 @@ pub(super) fn effective_count(points: &Weighted) -> f64 {
     1.0 / points.iter().map(|(_, weight)| weight * weight).sum::<f64>()
 }
 
-struct Draw {
-    point: Vec<f64>,
-    ln_posterior: f64,
+pub(super) struct Draw {
+    pub point: Vec<f64>,
+    pub ln_posterior: f64,
     ln_proposal: f64,
 }
 
@@ -71,6 +71,12 @@ impl Sample {
         ln_sum(self.ln_weights(power)) - (self.count as f64).ln()
     }
 
+    /// The mass that it finds where `is_there`, as a share of the mass whose log is given.
+    pub fn share_where(&self, ln_mass: f64, is_there: impl Fn(&Draw) -> bool) -> f64 {
+        let share = |draw: &Draw| (draw.ln_posterior - draw.ln_proposal - ln_mass).exp() / self.count as f64;
+        self.draws.iter().filter(|draw| share(draw) > 1e-6 && is_there(draw)).map(share).sum()
+    }
+
     /// The share of the draws that are effective for the posterior itself.
     pub fn efficiency(&self) -> f64 {
         let weights = normalised(&self.ln_weights(1.0));
@@ -79,7 +85,7 @@ impl Sample {
 
     /// The points as draws of the posterior's power, with weights that sum to `total`. Where a few weights
     /// would dwarf the rest, all are flattened, so that a fit goes only part of the way from the proposal.
-    pub fn weighted(&self, power: f64, total: f64) -> Vec<(&[f64], f64)> {
+    pub fn weighted_draws(&self, power: f64, total: f64) -> impl Iterator<Item = (&Draw, f64)> {
         let mut logs = self.ln_weights(power);
         let mut weights = normalised(&logs);
         while dot(&weights, &weights) * Self::LEAST_EFFECTIVE_SHARE * self.kept() as f64 > 1.0 {
@@ -87,6 +93,11 @@ impl Sample {
             weights = normalised(&logs);
         }
         let all = self.draws.iter().zip(weights).filter(|(_, weight)| *weight > 1e-8);
-        all.map(|(draw, weight)| (draw.point.as_slice(), total * weight)).collect()
+        all.map(move |(draw, weight)| (draw, total * weight))
+    }
+
+    /// The same without their densities.
+    pub fn weighted(&self, power: f64, total: f64) -> Vec<(&[f64], f64)> {
+        self.weighted_draws(power, total).map(|(draw, weight)| (draw.point.as_slice(), weight)).collect()
     }
 }

@@ -6,6 +6,7 @@
 
 use std::ops::Range;
 
+use super::fitted::Fitted;
 use super::gaussians::{Component, Mixture};
 use super::importance::{Sample, Weighted};
 use super::law::ScoreLaw;
@@ -22,6 +23,8 @@ const ENOUGH: f64 = 0.45;
 const DRAWS_PER_COORDINATE: usize = 120;
 const MOST_DRAWS: usize = 6000;
 const ITERATIONS: usize = 4;
+/// Bends follow a skewed hill better than further components do, which are then wanted only for other regions.
+const STRICT_PENALTY: f64 = 6.0;
 
 /// The normal law of each block alone, and the covariance of their scores.
 fn in_blocks(laplace: &Frame, blocks: &[Range<usize>]) -> (ScoreMap, Frame) {
@@ -67,7 +70,8 @@ pub(super) fn sample(
         observer.stop_if_asked()?;
         let (point, ln_own) = laws[turn].sample(rng);
         let others = laws.iter().enumerate().filter(|(index, _)| *index != turn);
-        let ln_proposal = others.map(|(_, law)| law.ln_density(&point)).fold(ln_own, ln_add);
+        let ln_proposal =
+            others.map(|(_, law)| law.ln_density(&point)).fold(ln_own, ln_add) - (laws.len() as f64).ln();
         let ln_posterior = log_density(&point);
         sample.push(point, ln_posterior, ln_proposal);
     }
@@ -90,17 +94,79 @@ fn refitted_frame(
     Ok(Mixture::single(frame.clone()).fitted(&points, 1, observer)?.components()[0].frame.clone())
 }
 
-/// The map to scores, and about the posterior's mean and covariance there. `own` are the mixtures of the
-/// first `blocks`, and `laplace` is the normal law at the joint mode. `haste` divides the number of draws.
+#[derive(Clone, Copy)]
+pub(super) struct Care {
+    /// It divides the number of draws.
+    pub haste: usize,
+    /// Whether even weights may be taken to show that the law is close.
+    pub may_be_close: bool,
+}
+
+fn draws_of_round(dimension: usize, haste: usize) -> usize {
+    (DRAWS_PER_COORDINATE * dimension).min(MOST_DRAWS) / haste
+}
+
+/// For a posterior of one block, whose mixture has been learnt.
+pub(super) fn fit_alone(
+    log_density: &mut dyn FnMut(&[f64]) -> f64,
+    mixture: &Mixture,
+    care: Care,
+    rng: &mut Generator,
+    observer: &dyn Observer,
+) -> Result<Fitted> {
+    let size = mixture.dimension();
+    let (map, frame) = (ScoreMap { mixtures: vec![(0..size, mixture.clone())] }, Frame::standard(size));
+    let count = draws_of_round(size, care.haste);
+    let sample = sample(log_density, &[ScoreLaw::around(&map, &frame)], count, rng, observer)?;
+    let samples = Vec::from_iter((sample.kept() >= count / 20).then_some(sample));
+    Fitted::new(map, frame, &samples, care.may_be_close, observer)
+}
+
+/// The normal law, if bending it is enough. The first of the `samples` has draws from the parts' own mixtures,
+/// so another region that holds any mass shows as a misfit. It adds samples of its own.
+fn by_bends(
+    log_density: &mut dyn FnMut(&[f64]) -> f64,
+    (normal, frame): (&ScoreMap, &Frame),
+    samples: &mut Vec<Sample>,
+    count: usize,
+    rng: &mut Generator,
+    observer: &dyn Observer,
+) -> Result<Option<Fitted>> {
+    const MOST_SAMPLES: usize = 4;
+    const LARGEST_MISFIT: f64 = 0.2;
+    /// A misfit is measured where the law was fitted, and means little where the weights had to be flattened.
+    const LEAST_EFFICIENCY: f64 = 0.25;
+    let mut before = f64::INFINITY;
+    loop {
+        let fitted = Fitted::new(normal.clone(), frame.clone(), samples, true, observer)?;
+        if fitted.misfit < LARGEST_MISFIT
+            && samples.iter().any(|sample| sample.efficiency() > LEAST_EFFICIENCY)
+        {
+            return Ok(Some(fitted));
+        }
+        if samples.len() == MOST_SAMPLES || fitted.misfit >= 0.7 * before {
+            return Ok(None);
+        }
+        let sample = sample(log_density, &[fitted.score_law()], count, rng, observer)?;
+        if sample.kept() < count / 20 {
+            return Ok(None);
+        }
+        before = fitted.misfit;
+        samples.push(sample);
+    }
+}
+
+/// `own` are the mixtures of the
+/// first `blocks`, and `laplace` is the normal law at the joint mode.
 pub(super) fn fit(
     log_density: &mut dyn FnMut(&[f64]) -> f64,
     laplace: &Frame,
     (blocks, own): (&[Range<usize>], &[Mixture]),
-    haste: usize,
+    care: Care,
     rng: &mut Generator,
     observer: &dyn Observer,
-) -> Result<(ScoreMap, Frame)> {
-    let count = (DRAWS_PER_COORDINATE * laplace.dimension()).min(MOST_DRAWS) / haste;
+) -> Result<Fitted> {
+    let count = draws_of_round(laplace.dimension(), care.haste);
     let (normal, mut frame) = in_blocks(laplace, blocks);
     // However many margins there are, about two of a draw's come from their own mixtures.
     let mut map = with_own(normal.clone(), own, (2.0 / own.len() as f64).min(0.8));
@@ -113,6 +179,15 @@ pub(super) fn fit(
             break;
         }
         samples.push(sample);
+        if round == 1 && care.may_be_close {
+            if let Some(fitted) =
+                by_bends(log_density, (&normal, &frame), &mut samples, count, rng, observer)?
+            {
+                return Ok(fitted);
+            }
+            // The others are of one region, and would outvote the first.
+            samples.truncate(1);
+        }
         let worth: f64 = samples.iter().map(Sample::efficiency).sum();
         let is_last = round == MOST_ROUNDS || worth > ENOUGH;
         let points = Vec::from_iter(
@@ -122,7 +197,11 @@ pub(super) fn fit(
             let own = Vec::from_iter(points.iter().map(|(point, weight)| (&point[block.clone()], *weight)));
             *mixture = mixture.clone().fitted(&own, ITERATIONS, observer)?;
             if is_last {
-                *mixture = mixture.clone().pruned(&own, observer)?;
+                *mixture = mixture.clone().pruned(
+                    &own,
+                    if care.may_be_close { STRICT_PENALTY } else { 1.0 },
+                    observer,
+                )?;
             }
         }
         frame = refitted_frame(&map, &frame, &points, observer)?;
@@ -130,5 +209,5 @@ pub(super) fn fit(
             break;
         }
     }
-    Ok((map, frame))
+    Fitted::new(map, frame, &samples, care.may_be_close, observer)
 }

@@ -1,42 +1,33 @@
 //! Adaptive Metropolis-Hastings in normal scores: an independence move of them all, and then moves of
 //! single blocks.
 
-use std::ops::Range;
-
 use serde::{Deserialize, Serialize};
 
 use super::annealing::MOST_COORDINATES;
 use super::conditional::ConditionalMove;
 use super::explorer::Explorer;
+use super::fitted::Fitted;
 use super::gaussians::Mixture;
 use super::joint;
-use super::law::ScoreLaw;
+use super::preparation::{Preparation, blocks};
+use super::renewal::Renewal;
 use super::scores::{Placed, ScoreMap};
 use crate::control::Observer;
 use crate::math::random::{Generator, accepts, uniform};
-use crate::mcmc::approximation::Frame;
 use crate::mcmc::chain::{Kernel, Step};
 use crate::mcmc::draws::{Tally, push_draw};
 use crate::mcmc::interruption::Memo;
 use crate::mcmc::metropolis::Proposals;
-use crate::mcmc::parts::{Part, Private, Product};
+use crate::mcmc::parts::{Private, Product};
 use crate::mcmc::settings::Effort;
 use crate::mcmc::target::{Density, Target, evaluate};
 use crate::{Error, Result};
 
 /// Of a part's moves.
 const JUMP_SHARE: f64 = 0.25;
-/// Of the most rugged block's mixture. It covers the small regions that the joint fit has lost.
-const HEDGE_SHARE: f64 = 0.15;
-
-/// What all chains of a model start from.
-struct Preparation {
-    map: ScoreMap,
-    frame: Frame,
-    /// The mixture of each part alone, if there is more to the posterior than one.
-    own: Vec<Mixture>,
-}
-
+/// Beside a close law, moves of single blocks only free a chain from a rare point that the law underrates. They
+/// come so many times more seldom.
+const BLOCK_SLOWDOWN: u64 = 4;
 pub(crate) struct MixtureKernel<T> {
     pub target: T,
     explorer: Explorer,
@@ -54,25 +45,16 @@ pub(crate) struct State {
     proposals: Proposals,
     moves: Vec<ConditionalMove>,
     tally: Tally,
+    /// For a chain whose law of proposals is close to the posterior.
+    #[serde(deserialize_with = "none_if_absent")]
+    renewal: Option<Renewal>,
 }
 
-/// A target that knows of no parts is its own only one.
-struct Whole<'a, T>(&'a T);
-
-impl<T: Target> Product for Whole<'_, T> {
-    fn spans(&self) -> Vec<Range<usize>> {
-        std::iter::once(0..self.0.dimension()).collect()
-    }
-
-    fn part(&self, _: usize) -> Result<Part<'_>> {
-        let mut scratch = self.0.scratch();
-        let log_density = Box::new(move |point: &[f64]| evaluate(self.0, point, &mut scratch).kernel());
-        Ok(Part { name: "whole".into(), starts: self.0.starts(), log_density })
-    }
-
-    fn completed(&self, point: Vec<f64>, _: &dyn Observer) -> Result<Vec<f64>> {
-        Ok(point)
-    }
+/// A saved state of format 2 may end before this field.
+fn none_if_absent<'de, D: serde::Deserializer<'de>>(
+    saved: D,
+) -> std::result::Result<Option<Renewal>, D::Error> {
+    Ok(Option::deserialize(saved).unwrap_or(None))
 }
 
 impl<T: Target> MixtureKernel<T> {
@@ -82,79 +64,31 @@ impl<T: Target> MixtureKernel<T> {
         Self { target, explorer, preparation: Memo::default() }
     }
 
-    fn prepare(&self, observer: &dyn Observer) -> Result<Preparation> {
-        let (whole, blocks) = (Whole(&self.target), self.blocks());
-        let product = self.target.parts().0.unwrap_or(&whole);
-        let (mut own, mut start) = (Vec::new(), Vec::new());
-        for (index, span) in product.spans().into_iter().enumerate() {
-            let learnt = self.explorer.learn(product.part(index)?, span.len(), observer)?;
-            own.push(learnt.mixture);
-            start.extend(learnt.mode);
-        }
-        if let ([block], [mixture]) = (&blocks[..], &own[..]) {
-            let map = ScoreMap { mixtures: vec![(block.clone(), mixture.clone())] };
-            return Ok(Preparation { map, frame: Frame::standard(block.len()), own: Vec::new() });
-        }
-        let mut scratch = self.scratch();
-        let mut log_density = |point: &[f64]| evaluate(&self.target, point, &mut scratch).kernel();
-        let mut start = product.completed(start, observer)?;
-        if let Some((part, irregular)) = product.irregular_part(&start).zip(product.irregular()) {
-            let learnt = self.explorer.alone().learn(part, irregular.dimension, observer)?;
-            start.splice(self.dimension() - irregular.dimension.., learnt.mode);
-            own.push(learnt.mixture);
-        }
-        let modes = self.explorer.modes(&mut log_density, self.dimension(), &[start], observer)?;
-        let mut rng = self.explorer.stream("joint mixtures");
-        let (mut map, frame) = joint::fit(
-            &mut log_density,
-            &modes[0].frame,
-            (&blocks, &own),
-            self.explorer.haste,
-            &mut rng,
-            observer,
-        )?;
-        if let Some(irregular) = product.irregular() {
-            let (mixture, own) = (&mut map.mixtures[own.len() - 1].1, &own[own.len() - 1]);
-            *mixture = mixture.clone().hedged(own, HEDGE_SHARE * irregular.ruggedness);
-        }
-        Ok(Preparation { map, frame, own })
-    }
-
     fn preparation(&self, observer: &dyn Observer) -> Result<&Preparation> {
-        self.preparation.get_or_find(|| self.prepare(observer))
+        self.preparation.get_or_find(|| Preparation::new(&self.target, &self.explorer, observer))
     }
 
-    /// The map to scores, and about the posterior's mean and covariance there.
-    pub fn scores(&self, observer: &dyn Observer) -> Result<(&ScoreMap, &Frame)> {
-        self.preparation(observer).map(|Preparation { map, frame, .. }| (map, frame))
+    pub fn fitted(&self, observer: &dyn Observer) -> Result<&Fitted> {
+        self.preparation(observer).map(|preparation| &preparation.fitted)
     }
 
     /// The log evidence by importance sampling from the mixtures, without chains.
     pub fn ln_mass(&self, rng: &mut Generator, observer: &dyn Observer) -> Result<f64> {
         const DRAWS: usize = 1200;
-        let ((map, frame), mut scratch) = (self.scores(observer)?, self.target.scratch());
+        let (law, mut scratch) = (self.fitted(observer)?.score_law(), self.target.scratch());
         let mut log_density = |point: &[f64]| evaluate(&self.target, point, &mut scratch).kernel();
-        Ok(joint::sample(&mut log_density, &[ScoreLaw::around(map, frame)], DRAWS, rng, observer)?
-            .ln_mass(1.0))
-    }
-
-    /// Each part, and then the coordinates that join them. Those with a mixture of their own come first.
-    fn blocks(&self) -> Vec<Range<usize>> {
-        let whole = Whole(&self.target);
-        let product = self.target.parts().0.unwrap_or(&whole);
-        let (mut blocks, irregular) =
-            (product.spans(), self.dimension() - product.irregular().map_or(0, |own| own.dimension));
-        blocks.extend([irregular..self.dimension(), blocks.last().map_or(0, |block| block.end)..irregular]);
-        blocks.retain(|block| !block.is_empty());
-        blocks
+        Ok(joint::sample(&mut log_density, &[law], DRAWS, rng, observer)?.ln_mass(1.0))
     }
 
     /// A step moves a third of the blocks, so the draws need not grow with their number. Only a single block
     /// that is too large for importance sampling leaves its learning to the warm-up.
     pub fn effort(&self) -> Effort {
-        match (self.blocks().len(), self.dimension().div_ceil(MOST_COORDINATES) as u64) {
+        match (blocks(&self.target).len(), self.dimension().div_ceil(MOST_COORDINATES) as u64) {
             (1, 1) => Effort { warmup: 200, draws: 5000 },
             (1, multiple) => Effort { warmup: 2000 * multiple, draws: 5000 * multiple },
+            _ if self.target.parts().0.is_some_and(Product::are_all_well_informed) => {
+                Effort { warmup: 100, draws: 2000 }
+            }
             _ => Effort { warmup: 200, draws: 2000 },
         }
     }
@@ -182,6 +116,32 @@ impl<T: Target> MixtureKernel<T> {
             state.tally.count(accepted, invalid);
         }
         accepted
+    }
+
+    /// A move of all the scores, to a candidate that does not depend on them.
+    fn move_all(&self, state: &mut State, step: Step, rng: &mut Generator, scratch: &mut T::Scratch) {
+        let State { map, placed, density, proposals, tally, renewal: Some(renewal), .. } = state else {
+            let candidate = state.placing(state.proposals.independence(&state.placed.scores, rng));
+            self.attempt(state, candidate, step, rng, scratch);
+            return;
+        };
+        let (law, mut invalid) = (proposals.approximation(), false);
+        let propose = || {
+            let (scores, ln_proposal) = law.sample(rng);
+            let Some(placed) = map.place(scores, None) else { return (None, f64::NEG_INFINITY) };
+            let density = evaluate(&self.target, &placed.point, scratch);
+            let ln_weight = density.kernel() + placed.ln_stretch() - ln_proposal;
+            invalid |= density.is_invalid();
+            (Some((placed, density)), ln_weight)
+        };
+        let ln_weight = density.kernel() + placed.ln_stretch() - law.ln_density(&placed.scores);
+        let reached = renewal.advance(ln_weight, propose).flatten();
+        if !step.is_warmup() {
+            tally.count(reached.is_some(), invalid);
+        }
+        if let Some(reached) = reached {
+            (*placed, *density) = reached;
+        }
     }
 }
 
@@ -230,18 +190,19 @@ impl<T: Target> Kernel for MixtureKernel<T> {
     /// Starts are wider than the posterior, and in any of its regions, so that R-hat can see a failure.
     fn begin(&self, rng: &mut Generator, scratch: &mut T::Scratch, observer: &dyn Observer) -> Result<State> {
         const TRIES: i32 = 200;
-        let Preparation { map, frame, own } = self.preparation(observer)?;
+        let Preparation { fitted: Fitted { map, frame, law, ln_mass, .. }, own } =
+            self.preparation(observer)?;
         let mut moves = Vec::from_iter(
-            self.blocks().into_iter().map(|block| ConditionalMove::new(block, self.dimension())),
+            blocks(&self.target).into_iter().map(|block| ConditionalMove::new(block, self.dimension())),
         );
-        ConditionalMove::fit_all(&mut moves, frame);
+        ConditionalMove::fit_all(&mut moves, &law.normal_part());
         for attempt in 0..TRIES {
             observer.stop_if_asked()?;
             let scores = frame.student_step(&frame.centre, 30.0, 1.3 * 0.98f64.powi(attempt), rng);
             let Some(placed) = map.place(scores, None) else { continue };
             let density = evaluate(&self.target, &placed.point, scratch);
             if density.kernel().is_finite() {
-                let (proposals, tally) = (Proposals::new(frame), Tally::default());
+                let (proposals, tally) = (Proposals::new(frame).drawing_from(law.clone()), Tally::default());
                 return Ok(State {
                     map: map.clone(),
                     own: own.clone(),
@@ -250,6 +211,7 @@ impl<T: Target> Kernel for MixtureKernel<T> {
                     proposals,
                     moves,
                     tally,
+                    renewal: ln_mass.map(|ln_mass| Renewal::new(ln_mass, uniform(rng))),
                 });
             }
         }
@@ -259,10 +221,10 @@ impl<T: Target> Kernel for MixtureKernel<T> {
     }
 
     fn transition(&self, state: &mut State, step: Step, rng: &mut Generator, scratch: &mut T::Scratch) {
-        let candidate = state.placing(state.proposals.independence(&state.placed.scores, rng));
-        self.attempt(state, candidate, step, rng, scratch);
+        self.move_all(state, step, rng, scratch);
         let (blocks, moved) = (state.moves.len() as u64, state.moves.len().div_ceil(3) as u64);
-        for turn in step.index * moved..(step.index + 1) * moved {
+        let pace = if state.renewal.is_some() { BLOCK_SLOWDOWN } else { 1 };
+        for turn in step.index * moved / pace..(step.index + 1) * moved / pace {
             let block = (turn % blocks) as usize;
             if block < state.own.len() && uniform(rng) < JUMP_SHARE {
                 self.attempt(state, state.jump(block, rng), step, rng, scratch);
@@ -282,7 +244,7 @@ impl<T: Target> Kernel for MixtureKernel<T> {
         }
         // A short warm-up knows less of the posterior than the mixtures do, and would fit one region of it.
         let is_long = step.warmup >= 50 * self.dimension().max(MOST_COORDINATES) as u64;
-        if is_long && state.proposals.learn(step, &state.placed.scores) {
+        if is_long && state.renewal.is_none() && state.proposals.learn(step, &state.placed.scores) {
             ConditionalMove::fit_all(&mut state.moves, &state.proposals.approximation().normal_part());
         }
     }

@@ -17,6 +17,10 @@ impl<'a> ScoreLaw<'a> {
         Self { map, scores: Approximation::around(frame) }
     }
 
+    pub fn new(map: &'a ScoreMap, scores: Approximation) -> Self {
+        Self { map, scores }
+    }
+
     /// Departs from `frame` as far as these draws of chains show that it should.
     pub fn fit(
         map: &'a ScoreMap,

@@ -11,6 +11,7 @@ use statrs::function::erf::erfc_inv;
 use super::gaussians::{Component, Mixture};
 use crate::math::normal::cdf_and_density;
 use crate::math::sample::dot;
+use crate::mcmc::approximation_regression::Height;
 
 /// A normal tail underflows a little further out.
 const FURTHEST_SCORE: f64 = 35.0;
@@ -174,6 +175,12 @@ impl ScoreMap {
             }
         }
         Placed { scores, point, ln_stretches }.within_reach()
+    }
+
+    /// A point's scores, with the posterior's log kernel as a density of scores.
+    pub(super) fn height(&self, point: &[f64], ln_kernel: f64, weight: f64) -> Option<Height> {
+        let placed = self.locate(point, None)?;
+        Some(Height { ln_kernel: ln_kernel + placed.ln_stretch(), point: placed.scores, weight })
     }
 
     /// The inverse of `place`.

@@ -5,7 +5,8 @@ use std::ops::Range;
 use proptest::prelude::*;
 
 use super::gaussians::{Component, Mixture};
-use super::{Explorer, MixtureKernel, ScoreMap};
+use super::scores::ScoreMap;
+use super::{Explorer, MixtureKernel};
 use crate::control::Observer;
 use crate::math::lanes::at_every_level;
 use crate::math::logs::{LN_2PI, ln_add, ln_sum};
@@ -80,7 +81,10 @@ fn a_refit_gives_each_component_the_weight_and_the_mean_of_its_own_points() {
 
 /// Each part has 99% of its mass in a unit normal at -6, and 1% in one a fifth as wide at 6. The last
 /// coordinate is normal about their sum, and a tilt makes the small regions large.
-struct Tilted;
+struct Tilted {
+    /// As if its data were many, so that its chains take the moves of a close law.
+    is_well_informed: bool,
+}
 
 impl Tilted {
     const PARTS: usize = 3;
@@ -106,6 +110,10 @@ impl Product for Tilted {
 
     fn completed(&self, point: Vec<f64>, _: &dyn Observer) -> Result<Vec<f64>> {
         Ok([point, vec![0.0]].concat())
+    }
+
+    fn is_well_informed(&self, _: usize) -> bool {
+        self.is_well_informed
     }
 }
 
@@ -149,9 +157,12 @@ fn all_eight_regions_are_visited_in_proportion_to_their_joint_mass() {
         (|x| (x[3] - 0.1 * (x[0] + x[1] + x[2])).powi(2), 1.0),
     ];
     // The longer warm-up refits the proposals.
-    for warmup in [100, 1500] {
-        let (kernel, schedule) =
-            (MixtureKernel::new(Tilted, &Explorer::new(1)), Schedule { warmup, thin: 1, draws: 20_000 });
+    for (warmup, is_well_informed) in [(100, false), (1500, false), (100, true)] {
+        let (kernel, schedule) = (
+            MixtureKernel::new(Tilted { is_well_informed }, &Explorer::new(1)),
+            Schedule { warmup, thin: 1, draws: 20_000 },
+        );
+        assert_eq!(kernel.fitted(&()).unwrap().is_close(), is_well_informed);
         let points = run_in_memory(&kernel, schedule, (1, "tilted", 2), &())
             .unwrap()
             .spaced_points(usize::MAX)

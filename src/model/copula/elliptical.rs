@@ -15,9 +15,9 @@ use crate::model::prior::Correlation;
 pub(super) struct Elliptical {
     law: Student,
     /// The correlation matrix's Cholesky factor; NaN if it has none.
-    factor: DMatrix<f64>,
+    pub factor: DMatrix<f64>,
     /// The log density where every `u` is a half.
-    ln_constant: f64,
+    pub ln_constant: f64,
     /// The same, were the series uncorrelated.
     ln_peak: f64,
 }

@@ -9,6 +9,7 @@ mod conditional;
 mod dynamics;
 mod elliptical;
 mod elliptical_pair;
+mod elliptical_scores;
 mod family;
 mod frailty;
 mod frank;
@@ -37,6 +38,8 @@ pub(crate) use uniforms::Uniforms;
 
 use std::fmt;
 use std::str::FromStr;
+
+use nalgebra::DMatrix;
 
 use super::names::{alternatives, serde_as_text};
 use super::nesting::Nested;
@@ -331,6 +334,13 @@ impl Copula {
     pub fn log_likelihood(&self, parameters: &[f64], uniforms: &Uniforms) -> f64 {
         self.fast_log_likelihood(parameters, uniforms)
             .unwrap_or_else(|| self.daily(parameters, uniforms).into_iter().sum())
+    }
+
+    /// That sum, and its slopes in the parameters with a row for each day. Only a constant elliptical copula has
+    /// them. The others have few parameters, and differences of their kernels cost no more.
+    pub fn scores(&self, parameters: &[f64], uniforms: &Uniforms) -> Option<(f64, DMatrix<f64>)> {
+        let law = self.family().elliptical_law(parameters).filter(|_| !self.moves())?;
+        elliptical_scores::scores(parameters, law, &uniforms.signed_tails())
     }
 
     /// For a moving copula, at its long-run parameters, or on average over its regimes.

@@ -23,6 +23,8 @@ pub(crate) struct Uniforms {
 }
 
 impl Uniforms {
+    pub const FURTHEST_TAIL: f64 = 1e-100;
+
     pub fn new(size: usize, days: usize) -> Self {
         Self {
             columns: (0..size).map(|_| Arc::new(Column::new(vec![PLACEHOLDER; padded(days)]))).collect(),
@@ -47,6 +49,10 @@ impl Uniforms {
         let probabilities =
             |column: &Vec<f64>| Vec::from_iter(column.iter().copied().map(Probability::from_signed_tail));
         Self::from_columns(&Vec::from_iter(columns.iter().map(probabilities)))
+    }
+
+    pub fn days(&self) -> usize {
+        self.days
     }
 
     pub fn size(&self) -> usize {
@@ -121,14 +127,13 @@ impl Uniforms {
 
     /// A column for each series, with the rare days in their places but no further out than a square allows.
     pub fn signed_tails(&self) -> Vec<Vec<f64>> {
-        const FURTHEST: f64 = 1e-100;
         let mut columns =
             Vec::from_iter(self.columns.iter().map(|column| column.tails()[..self.days].to_vec()));
         for &day in self.rare.keys() {
             for (column, tail) in
                 columns.iter_mut().zip(self.day(day).into_iter().map(Probability::signed_tail))
             {
-                column[day] = tail.abs().max(FURTHEST).copysign(tail);
+                column[day] = tail.abs().max(Self::FURTHEST_TAIL).copysign(tail);
             }
         }
         columns

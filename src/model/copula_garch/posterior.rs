@@ -2,6 +2,8 @@
 
 use std::ops::Range;
 
+use nalgebra::DMatrix;
+
 use super::recent::Recent;
 use super::spec::CopulaSpec;
 use crate::control::Observer;
@@ -164,6 +166,12 @@ impl CopulaGarch {
         if total.is_finite() { total } else { f64::NEG_INFINITY }
     }
 
+    /// As [`Copula::scores`], under the margins at these parameters.
+    pub fn copula_scores(&self, parameters: &[f64], scratch: &mut Scratch) -> Option<(f64, DMatrix<f64>)> {
+        self.fast_margins(parameters, scratch)?;
+        self.dependent_copula()?.scores(&parameters[self.spec.copula_start()..], &scratch.uniforms)
+    }
+
     /// One margin without the others.
     fn alone(&self, index: usize) -> Result<Self> {
         let (spec, prefixes) = (
@@ -295,6 +303,12 @@ impl Product for CopulaGarch {
 
     fn completed(&self, point: Vec<f64>, observer: &dyn Observer) -> Result<Vec<f64>> {
         self.with_copula_start(point, observer)
+    }
+
+    /// A moving average keeps its ridge however long the sample is.
+    fn is_well_informed(&self, part: usize) -> bool {
+        const FEWEST_DAYS: usize = 1500;
+        self.days() >= FEWEST_DAYS && self.spec.margins[part].mean.residual_lags() == 0
     }
 
     /// The dynamics of a copula are unidentified where they are weak, and have long ridges where they last. In

@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use super::two_piece::TwoPiece;
 use crate::math::logs::Probability;
 use crate::math::quadrature::unit_rule;
 use crate::math::sample::dot;
@@ -95,6 +96,11 @@ pub(crate) trait Density: Send + Sync {
         self.quantiles_in_place(&mut values);
         values.iter_mut().for_each(|value| *value = value.powi(order));
         below_zero * dot(&weights, &values)
+    }
+
+    /// The form from which analytic scores follow. Without it a fit takes differences.
+    fn two_piece(&self) -> Option<TwoPiece> {
+        None
     }
 
     /// The log likelihood of the residuals given their variances, on the vector path. It fills the

@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use super::family::{Density, Family, Parameter, Transforms, day_by_day, mend_rare_days};
 use super::skew::Skew;
+use super::two_piece::{Core, TwoPiece};
 use crate::math::elementary::LogSum;
 use crate::math::exponential_power::{ExponentialPower, PowerKernel};
 use crate::math::lanes::{LANES, Lanes, Simd, vectorised};
@@ -104,6 +105,12 @@ impl Density for GedLaw {
     fn lower_semivariance(&self) -> f64 {
         let ([mass, first, second], zero) = ([0.0, 1.0, 2.0].map(|k| self.beyond_zero(k)), self.skew.zero());
         self.skew.lower_semivariance(second - 2.0 * zero * first + zero * zero * mass)
+    }
+
+    /// Below a power of 1 the slope at the mode is infinite.
+    fn two_piece(&self) -> Option<TwoPiece> {
+        let suits_kernel = (1.0..5.0).contains(&self.symmetric.power) && self.skew.suits_kernels();
+        suits_kernel.then(|| self.skew.two_piece(Core::Power, self.symmetric.power, self.ln_peak()))
     }
 
     fn fast_log_likelihood(&self, buffers: &mut Buffers, transforms: Option<Transforms>) -> Option<f64> {

@@ -10,15 +10,19 @@ mod skew;
 mod skew_ged;
 mod skew_normal;
 mod skew_t;
+mod slopes;
 mod standard_t;
 mod student;
 #[cfg(test)]
 mod tests;
+mod two_piece;
 mod unit_scale_t;
 
 pub(crate) use evt::{ExtremeValueLaw, ParetoTail};
 pub(super) use expectation::Expectation;
 pub(crate) use family::{Density, Transforms};
+pub(super) use slopes::LawSlopes;
+pub(super) use two_piece::LawColumns;
 
 use std::fmt;
 use std::str::FromStr;
@@ -108,6 +112,11 @@ impl Law {
 
     pub fn guess(self) -> Vec<f64> {
         self.family().parameters().iter().map(|parameter| parameter.guess).collect()
+    }
+
+    /// `None` for a law without analytic scores.
+    pub(super) fn slopes(self, parameters: &[f64]) -> Option<LawSlopes> {
+        LawSlopes::new(self.family(), parameters)
     }
 
     pub fn at(self, parameters: &[f64]) -> Arc<dyn Density> {

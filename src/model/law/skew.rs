@@ -1,6 +1,7 @@
 //! Fernández and Steel's way to skew a symmetric law, keeping its mean at zero and its variance at one.
 
 use super::family::Parameter;
+use super::two_piece::{Core, TwoPiece};
 use crate::math::lanes::{LANES, Lanes, Simd};
 use crate::math::logs::Probability;
 use crate::model::prior::{Distribution, above};
@@ -35,6 +36,12 @@ impl Skew {
 
     pub fn mode(&self) -> f64 {
         -self.shift / self.scale
+    }
+
+    /// The skewed law, from the symmetric one's form and the log density at the mode.
+    pub fn two_piece(&self, core: Core, shape: f64, ln_peak: f64) -> TwoPiece {
+        let ln_slopes = [self.xi, 1.0 / self.xi].map(|side| (self.stretch * self.scale * side).ln());
+        TwoPiece { core, ln_peak, mode: self.mode(), ln_slopes, shape }
     }
 
     pub fn to_symmetric(self, innovation: f64) -> f64 {

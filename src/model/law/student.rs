@@ -2,6 +2,7 @@
 
 use super::family::{Density, Parameter, Transforms, mend_rare_days};
 use super::skew::Skew;
+use super::two_piece::{Core, TwoPiece};
 use crate::math::elementary::LogSum;
 use crate::math::lanes::{LANES, Lanes, Simd, vectorised};
 use crate::math::logs::Probability;
@@ -95,6 +96,11 @@ impl Density for StudentLaw {
         let (mass, first) = self.beyond(zero);
         let second = (mass + (1.0 - eta) * zero * first) / (1.0 - 2.0 * eta);
         self.skew.lower_semivariance(second - 2.0 * zero * first + zero * zero * mass)
+    }
+
+    fn two_piece(&self) -> Option<TwoPiece> {
+        let suits_kernel = (0.0..0.5).contains(&self.student.eta) && self.skew.suits_kernels();
+        suits_kernel.then(|| self.skew.two_piece(Core::Student, self.student.eta, self.ln_peak()))
     }
 
     fn fast_log_likelihood(&self, buffers: &mut Buffers, transforms: Option<Transforms>) -> Option<f64> {

@@ -5,7 +5,7 @@ use super::spec::Margin;
 use super::state::MarginState;
 use crate::math::lanes::{LANES, Lanes, Simd, vectorised};
 use crate::model::buffers::{Buffers, WIDEST};
-use crate::model::law::Transforms;
+use crate::model::law::{Density, Transforms};
 use crate::model::variance::is_in_range;
 
 impl Margin {
@@ -18,23 +18,35 @@ impl Margin {
         buffers: &mut Buffers,
         transforms: Option<Transforms>,
     ) -> Option<f64> {
-        let (mean, variance, law) = self.split(parameters);
+        let law = self.law.at(self.split(parameters).2);
+        self.fill(parameters, law.as_ref(), series, buffers)?;
+        law.fast_log_likelihood(buffers, transforms).filter(|total| total.is_finite())
+    }
+
+    /// Fills the residuals and the variances, and gives the mean square from which those start.
+    pub(in crate::model) fn fill(
+        &self,
+        parameters: &[f64],
+        law: &dyn Density,
+        series: &Series,
+        buffers: &mut Buffers,
+    ) -> Option<f64> {
+        let (mean, variance, _) = self.split(parameters);
         let mean_square =
             vectorised!(simd => fill_residuals(simd, self, mean, series, &mut buffers.residuals));
         if !(0.0..WIDEST).contains(&mean_square) {
             return None;
         }
-        let law = self.law.at(law);
         fill_shifts(self.variance.regressor_weights(variance), series, buffers)?;
         let residuals = &buffers.residuals[buffers.sample()];
         match self.mean.premium(mean, 1.0) {
-            0.0 => self.variance.fill(variance, law.as_ref(), mean_square, buffers)?,
+            0.0 => self.variance.fill(variance, law, mean_square, buffers)?,
             premium if self.mean.residual_lags() == 0 && premium.abs() < 1e3 => {
-                self.variance.start(variance, law.as_ref(), residuals).step_through(premium, buffers)?;
+                self.variance.start(variance, law, residuals).step_through(premium, buffers)?;
             }
             _ => fill_in_step(MarginState::before(*self, parameters, series, residuals), series, buffers)?,
         }
-        law.fast_log_likelihood(buffers, transforms).filter(|total| total.is_finite())
+        Some(mean_square)
     }
 }
 
@@ -100,7 +112,12 @@ fn fill_residuals<S: Simd>(
 
 /// The one serial pass. Yesterday's residual stays in a register, so that the chain from day to day
 /// is a single multiplication and subtraction.
-fn subtract_moving_average(margin: &Margin, parameters: &[f64], series: &Series, residuals: &mut [f64]) {
+pub(super) fn subtract_moving_average(
+    margin: &Margin,
+    parameters: &[f64],
+    series: &Series,
+    residuals: &mut [f64],
+) {
     let mut yesterday = 0.0;
     if margin.mean.bilinear == (0, 0) && margin.mean.ma <= 2 {
         // The usual case, whose weights are the same every day.

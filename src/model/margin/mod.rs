@@ -7,12 +7,14 @@ mod filtered;
 mod kalman;
 mod mean;
 mod news_impact;
+mod scores;
 mod series;
 mod spec;
 mod state;
 
 pub(crate) use filtered::Filtered;
 pub(crate) use mean::Mean;
+pub(crate) use scores::Scorer;
 pub(crate) use series::Series;
 pub(crate) use spec::Margin;
 pub(crate) use state::MarginState;

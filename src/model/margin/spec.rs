@@ -5,7 +5,7 @@ use std::ops::Range;
 use std::str::FromStr;
 
 use super::mean::Mean;
-use crate::math::sample::{quantile, sorted};
+use crate::math::sample::quantile_of_unsorted;
 use crate::model::law::Law;
 use crate::model::names::serde_as_text;
 use crate::model::prior::{Prior, Scope};
@@ -86,7 +86,7 @@ impl Margin {
     pub fn wide_guesses(&self, returns: &[f64]) -> Vec<Vec<f64>> {
         let plain = self.guesses(returns);
         let mut all = plain.clone();
-        for mean in self.mean.ridge_guesses(quantile(&sorted(returns), 0.5)) {
+        for mean in self.mean.ridge_guesses(quantile_of_unsorted(returns, 0.5)) {
             all.extend(plain.iter().map(|guess| [&mean, &guess[mean.len()..]].concat()));
         }
         all
@@ -117,6 +117,11 @@ impl Margin {
         (of_variance < 1.25 || of_law < 2.0).then_some(0..self.mean.dimension())
     }
 
+    /// Whether the law's density has no finite curvature at its mode.
+    pub fn has_sharp_mode(&self, parameters: &[f64]) -> bool {
+        self.law.at(self.split(parameters).2).power_at_mode() < 2.0
+    }
+
     /// Whether those kinks are so sharp that each can be a peak.
     pub fn has_spikes(&self, parameters: &[f64]) -> bool {
         self.powers(parameters).is_some_and(|(of_variance, of_law)| of_variance.min(of_law) < 1.0)
@@ -130,7 +135,7 @@ impl Margin {
 
 /// About the mean and the variance of the returns.
 fn centre_and_level(returns: &[f64]) -> (f64, f64) {
-    let centre = quantile(&sorted(returns), 0.5);
+    let centre = quantile_of_unsorted(returns, 0.5);
     // From the mean absolute deviation, which an outlier moves less than it does the variance.
     (centre, (1.3 * returns.iter().map(|y| (y - centre).abs()).sum::<f64>() / returns.len() as f64).powi(2))
 }

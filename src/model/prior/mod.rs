@@ -30,6 +30,8 @@ pub(crate) use role::{Kind, Role};
 pub(crate) use scalar::{REAL, Scalar, Scope, above};
 pub(crate) use simplex::{Region, Simplex, Volatility};
 
+use nalgebra::DMatrix;
+
 use crate::Result;
 use roots::Root;
 
@@ -128,6 +130,30 @@ impl Prior {
         let ln_density: f64 = terms.chain(ln_jacobians).sum();
         // A proposal so far out that it rounds onto a bound, or overflows, has no prior mass.
         (parameters, if ln_density.is_finite() { ln_density } else { f64::NEG_INFINITY })
+    }
+
+    /// The slopes of the parameters, with a column for each coordinate, in the coordinates of classical fits. No day
+    /// enters them, so differences cost little.
+    pub fn jacobian(&self, point: &[f64]) -> DMatrix<f64> {
+        const STEP: f64 = 1e-5;
+        let (mut jacobian, mut moved) = (DMatrix::zeros(point.len(), point.len()), point.to_vec());
+        for (factor, span) in self.spans() {
+            let [mut above, mut below] = [(); 2].map(|()| vec![0.0; span.len()]);
+            for at in span.clone() {
+                // A coordinate that is its own parameter can be of any size.
+                let step = STEP
+                    * if factor.dimension() == 1 && point[at].abs() > 1e3 { point[at].abs() } else { 1.0 };
+                for (by, parameters) in [(step, &mut above), (-step, &mut below)] {
+                    moved[at] = point[at] + by;
+                    factor.constrain(&moved[span.clone()], parameters);
+                }
+                moved[at] = point[at];
+                for (row, (above, below)) in span.clone().zip(above.iter().zip(&below)) {
+                    jacobian[(row, at)] = (above - below) / (2.0 * step);
+                }
+            }
+        }
+        jacobian
     }
 
     /// The inverse of `constrain`, with `outside` for the factor's coordinate of any parameter that is

@@ -2,7 +2,9 @@
 
 use super::family::{Family, Orders, Recursion};
 use super::garch::Coefficients;
+use super::garch_slopes::OMEGA;
 use super::long_run::LongRun;
+use super::slopes::Slopes;
 use crate::Result;
 use crate::model::buffers::Buffers;
 use crate::model::law::Density;
@@ -50,6 +52,10 @@ impl Family for Constant {
 
     fn start(&self, _: Orders, parameters: &[f64], _: &dyn Density, residuals: &[f64]) -> Box<dyn Recursion> {
         coefficients(parameters).start(residuals)
+    }
+
+    fn slopes(&self, _: Orders, parameters: &[f64], _: &dyn Density) -> Option<Box<dyn Slopes>> {
+        coefficients(parameters).slopes(&[OMEGA])
     }
 
     fn fill(

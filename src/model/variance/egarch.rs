@@ -3,6 +3,7 @@
 use super::family::{Family, Orders, Recursion, mean_square};
 use super::kernels::{FromLogs, is_in_range};
 use super::long_run::LongRun;
+use super::slopes::{Days, Partials, Slopes};
 use crate::Result;
 use crate::math::lanes::{LANES, Lanes, Simd, vectorised};
 use crate::model::buffers::Buffers;
@@ -83,6 +84,13 @@ impl Family for Egarch {
         let settled = if weights.beta < 1.0 { weights.omega / (1.0 - weights.beta) } else { 0.0 };
         let unshifted = weights.first(mean_square(residuals).map_or(settled, f64::ln));
         Box::new(EgarchRecursion { weights, unshifted, shift: 0.0, volatility: (0.5 * unshifted).exp() })
+    }
+
+    fn slopes(&self, _: Orders, parameters: &[f64], law: &dyn Density) -> Option<Box<dyn Slopes>> {
+        Some(Box::new(EgarchSlopes {
+            weights: Weights::new(parameters, law),
+            mean_absolute: law.mean_absolute(),
+        }))
     }
 
     fn fill(
@@ -168,6 +176,36 @@ impl Recursion for EgarchRecursion {
 
     fn boxed_clone(&self) -> Box<dyn Recursion> {
         Box::new(self.clone())
+    }
+}
+
+struct EgarchSlopes {
+    weights: Weights,
+    mean_absolute: f64,
+}
+
+impl Slopes for EgarchSlopes {
+    fn of_first_day(&self, mean_square: f64) -> (Vec<f64>, f64) {
+        (vec![1.0, 0.0, 0.0, mean_square.ln()], self.weights.beta / mean_square)
+    }
+
+    fn fill(&self, days: Days, partials: Partials) {
+        let (Weights { fall, rise, beta, .. }, of) = (self.weights, partials.by_parameters);
+        of[0].fill(1.0);
+        vectorised!(simd => for at in (0..days.last_residuals.len()).step_by(LANES) {
+            let inverse_root = Lanes::load(simd, days.inverse_roots, at);
+            let innovation = Lanes::load(simd, days.last_residuals, at) * inverse_root;
+            let weight = innovation.if_negative(fall, rise);
+            (weight * -0.5).mul_add(innovation, beta).store(partials.carried, at);
+            (weight * inverse_root).store(partials.by_residual, at);
+            (innovation.abs() - self.mean_absolute).store(&mut of[1], at);
+            innovation.store(&mut of[2], at);
+            Lanes::load(simd, days.last_variances, at).ln().store(&mut of[3], at);
+        })
+    }
+
+    fn by_mean_absolute(&self) -> f64 {
+        0.5 * (self.weights.fall - self.weights.rise)
     }
 }
 

@@ -2,6 +2,7 @@
 
 use super::kernels::is_in_range;
 use super::long_run::LongRun;
+use super::slopes::Slopes;
 use crate::Result;
 use crate::model::buffers::Buffers;
 use crate::model::law::Density;
@@ -82,6 +83,11 @@ pub(super) trait Family: Sync {
         mean_square: f64,
         buffers: &mut Buffers,
     ) -> Option<()>;
+
+    /// What analytic scores need. Without it a fit takes differences.
+    fn slopes(&self, _orders: Orders, _parameters: &[f64], _law: &dyn Density) -> Option<Box<dyn Slopes>> {
+        None
+    }
 }
 
 /// A variance on the eve of a day, with whatever it must remember. Every simulated path copies it.

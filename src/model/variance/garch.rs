@@ -2,8 +2,10 @@
 //! constant variance, GJR and IGARCH.
 
 use super::family::{Family, Intercept, Orders, Recursion, mean_square};
+use super::garch_slopes::{ALPHA, BETA, GarchSlopes, OMEGA, Weights};
 use super::kernels::{accumulate, intercepts, is_in_range};
 use super::long_run::LongRun;
+use super::slopes::Slopes;
 use crate::Result;
 use crate::math::lanes::{LANES, Lanes, Simd, vectorised};
 use crate::model::buffers::Buffers;
@@ -110,6 +112,10 @@ impl Family for Garch {
         coefficients(orders, parameters).start(residuals)
     }
 
+    fn slopes(&self, orders: Orders, parameters: &[f64], _: &dyn Density) -> Option<Box<dyn Slopes>> {
+        coefficients(orders, parameters).slopes([OMEGA, ALPHA, BETA].get(..parameters.len())?)
+    }
+
     fn fill(
         &self,
         orders: Orders,
@@ -149,6 +155,14 @@ impl Coefficients<'_> {
         let persistence =
             self.alphas.iter().sum::<f64>() * law.variance() + after_falls + self.betas.iter().sum::<f64>();
         LongRun::linear(self.omega, persistence, law.variance())
+    }
+
+    /// `rates` has how fast each of the family's parameters moves the weights. `None` beyond one lag.
+    pub fn slopes(&self, rates: &[Weights]) -> Option<Box<dyn Slopes>> {
+        let only = |lags: &[f64]| (lags.len() <= 1).then(|| lags.iter().sum::<f64>());
+        let (rise, variance) = (only(self.alphas)?, only(self.betas)?);
+        let weights = Weights { constant: self.omega, fall: rise + self.gamma, rise, variance };
+        Some(Box::new(GarchSlopes { weights, rates: rates.to_vec() }))
     }
 
     pub fn fill(&self, mean_square: f64, buffers: &mut Buffers) -> Option<()> {

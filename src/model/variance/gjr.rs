@@ -2,7 +2,9 @@
 
 use super::family::{Family, Orders, Recursion};
 use super::garch::{Coefficients, Garch};
+use super::garch_slopes::{ALPHA, BETA, GAMMA, OMEGA};
 use super::long_run::LongRun;
+use super::slopes::Slopes;
 use crate::Result;
 use crate::model::buffers::Buffers;
 use crate::model::law::Density;
@@ -79,6 +81,10 @@ impl Family for Gjr {
 
     fn start(&self, _: Orders, parameters: &[f64], _: &dyn Density, residuals: &[f64]) -> Box<dyn Recursion> {
         coefficients(parameters).start(residuals)
+    }
+
+    fn slopes(&self, _: Orders, parameters: &[f64], _: &dyn Density) -> Option<Box<dyn Slopes>> {
+        coefficients(parameters).slopes(&[OMEGA, ALPHA, GAMMA, BETA])
     }
 
     fn fill(

@@ -2,7 +2,9 @@
 
 use super::family::{Family, Orders, Recursion};
 use super::garch::Coefficients;
+use super::garch_slopes::{ALPHA, OMEGA, Weights};
 use super::long_run::LongRun;
+use super::slopes::Slopes;
 use crate::Result;
 use crate::model::buffers::Buffers;
 use crate::model::law::Density;
@@ -57,6 +59,10 @@ impl Family for Igarch {
 
     fn start(&self, _: Orders, parameters: &[f64], _: &dyn Density, residuals: &[f64]) -> Box<dyn Recursion> {
         as_garch(parameters, |garch| garch.start(residuals))
+    }
+
+    fn slopes(&self, _: Orders, parameters: &[f64], _: &dyn Density) -> Option<Box<dyn Slopes>> {
+        as_garch(parameters, |garch| garch.slopes(&[OMEGA, Weights { variance: -1.0, ..ALPHA }]))
     }
 
     fn fill(

@@ -7,10 +7,12 @@ mod egarch;
 mod family;
 mod figarch;
 mod garch;
+mod garch_slopes;
 mod gjr;
 mod igarch;
 mod kernels;
 mod long_run;
+mod slopes;
 #[cfg(test)]
 mod tests;
 mod tgarch;
@@ -18,6 +20,7 @@ mod tgarch;
 pub(super) use family::{Recursion, mean_square};
 pub(super) use kernels::is_in_range;
 pub(crate) use long_run::{LongRun, half_life};
+pub(super) use slopes::{Days, Partials, Slopes};
 
 use std::fmt;
 use std::str::FromStr;
@@ -163,6 +166,11 @@ impl Variance {
         residuals: &[f64],
     ) -> Box<dyn Recursion> {
         self.family().start(self.orders, self.own(parameters), law, residuals)
+    }
+
+    /// `None` for a variance without analytic scores.
+    pub(super) fn slopes(&self, parameters: &[f64], law: &dyn Density) -> Option<Box<dyn Slopes>> {
+        self.family().slopes(self.orders, parameters, law).filter(|_| self.regressors == 0)
     }
 
     pub(super) fn fill(

@@ -1,0 +1,118 @@
+//! Analytic scores against differences of the plain twins' daily log densities.
+
+use nalgebra::DMatrix;
+
+use super::copula::{Copula, Uniforms};
+use super::copula_garch::CopulaGarch;
+use super::margin::{Filtered, Margin, Scorer, Series};
+use super::tests::{BASE, base_pair, simulated, spec};
+use crate::data::{ByEquation, Regressor, Regressors};
+use crate::math::differences::jacobian;
+use crate::math::lanes::at_every_level;
+use crate::math::random::{normal, stream};
+
+/// Each column to a millionth of its own length.
+#[track_caller]
+fn assert_columns_agree(found: &DMatrix<f64>, expected: &DMatrix<f64>, what: &str) {
+    assert_eq!(found.shape(), expected.shape(), "{what}");
+    for (index, (found, expected)) in found.column_iter().zip(expected.column_iter()).enumerate() {
+        let error = (found - expected).norm() / expected.norm();
+        assert!(error < 1e-6, "{what}: parameter {index} is off by {error:e}");
+    }
+}
+
+/// `guess` picks the variance's memory. The rest is moved off its guesses, where many terms are zero.
+fn check_margin(margin: Margin, series: &Series, unit: f64, guess: usize) {
+    let guesses = margin.guesses(series.returns());
+    let (mut parameters, mut rng) =
+        (guesses[guess % guesses.len()].clone(), stream(1, &margin.to_string(), 0));
+    let mean = margin.mean;
+    let bilinear = usize::from(mean.intercept) + mean.ar + mean.ma..mean.dimension() - mean.regressors;
+    let mut sizes =
+        Vec::from_iter(parameters.iter().map(|value| if *value == 0.0 { 0.05 } else { value.abs() }));
+    sizes[..usize::from(mean.intercept)].fill(0.05 * unit);
+    sizes[bilinear].fill(0.005 / unit);
+    for (value, size) in parameters.iter_mut().zip(&sizes) {
+        *value +=
+            size * if *value == 0.0 { 0.1 + normal(&mut rng).abs() } else { -0.03 * normal(&mut rng).abs() };
+    }
+    let what = format!("{margin} on {} days in units of {unit}", series.days());
+    let daily = |at: &[f64]| Filtered::new(margin, at, series).daily();
+    let expected =
+        jacobian(&mut |at| daily(at), &parameters, &Vec::from_iter(sizes.iter().map(|size| 0.01 * size)));
+    let both = || {
+        let mut scorer = Scorer::new(series);
+        (scorer.daily(margin, &parameters).expect(&what), scorer.at(margin, &parameters).expect(&what))
+    };
+    for (scores, scored) in at_every_level(both) {
+        assert_columns_agree(&scores, &expected, &what);
+        assert!((scored.value - daily(&parameters).iter().sum::<f64>()).abs() < 1e-8, "{what}");
+        assert_columns_agree(&scored.products, &scores.tr_mul(&scores), &what);
+        let mut sums = scored.gradient.iter().zip(scores.column_iter());
+        assert!(sums.all(|(sum, column)| (sum - column.sum()).abs() < 1e-9 * column.norm()), "{what}");
+    }
+}
+
+/// The days end within a vector, with a block, and past several blocks.
+#[test]
+fn a_margins_scores_are_the_slopes_of_its_daily_log_densities() {
+    let (returns, mut case) = (base_pair(700), 0);
+    let means = ["zero", "const", "ar2", "arma1.2", "ar1+bl2.2"];
+    for variance in ["const", "garch1.0", "garch", "gjr", "igarch", "egarch"] {
+        for law in ["normal", "snorm", "t", "std", "sstd", "ged", "sged"] {
+            case += 1;
+            let (days, unit) = ([45, 210, 700, 419][case % 4], [1.0, 0.002, 30.0][case % 3]);
+            let mut values = Vec::from_iter(returns.series(0)[..days].iter().map(|value| unit * value));
+            values[30] = -9.0 * unit;
+            let margin = format!("{}-{variance}-{law}", means[case % 5]).parse().unwrap();
+            check_margin(margin, &Series::new(&values, 2), unit, case / 3);
+        }
+    }
+}
+
+#[test]
+fn regressors_in_the_mean_have_scores() {
+    let returns = base_pair(300);
+    let regressor = Regressor { term: "x".parse().unwrap(), values: returns.series(1).to_vec() };
+    let all = ByEquation { in_mean: vec![regressor], in_variance: Vec::new() };
+    let returns = returns.with_regressors(Regressors { all, unknown_days: 0 });
+    let mut margin: Margin = "arma1.1-gjr-sstd".parse().unwrap();
+    margin.mean.regressors = 1;
+    check_margin(margin, &Series::of(&returns, 0, 1), 1.0, 0);
+}
+
+#[test]
+fn a_margin_without_scores_says_so() {
+    let series = Series::new(base_pair(60).series(0), 1);
+    for name in
+        ["const+m-garch-t", "const-garch2.0-t", "const-garch1.2-t", "const-aparch-t", "const-garch-jsu"]
+    {
+        let margin: Margin = name.parse().unwrap();
+        assert!(Scorer::new(&series).at(margin, &margin.guesses(series.returns())[0]).is_none(), "{name}");
+    }
+}
+
+#[test]
+fn an_elliptical_copulas_scores_are_the_slopes_of_its_daily_log_densities() {
+    let cases: [(&str, usize, &[f64]); 4] = [
+        ("gaussian", 2, &[-0.95]),
+        ("t", 2, &[0.6, 2.5]),
+        ("gaussian", 3, &[0.5, -0.2, 0.3]),
+        ("t", 4, &[0.5, 0.1, -0.3, 0.4, 0.0, 0.2, 11.0]),
+    ];
+    for (name, size, parameters) in cases {
+        let (spec, copula) =
+            (spec(&vec!["ar1 garch t"; size].join(","), name), name.parse::<Copula>().unwrap());
+        let all = [&BASE.repeat(size), parameters].concat();
+        let model = CopulaGarch::for_fitting(&spec, &simulated(&spec, &all, 150), 1).unwrap();
+        let mut columns = Vec::from_iter(model.filtered(&all).iter().map(Filtered::transforms));
+        // A day beyond the kernels' reach.
+        columns[0][7] = crate::math::logs::Probability::from_ln(-50.0);
+        let uniforms = Uniforms::from_columns(&columns);
+        let (total, scores) = copula.scores(parameters, &uniforms).unwrap();
+        let expected =
+            jacobian(&mut |at| copula.daily(at, &uniforms), parameters, &vec![0.05; parameters.len()]);
+        assert_columns_agree(&scores, &expected, name);
+        assert!((total - copula.daily(parameters, &uniforms).iter().sum::<f64>()).abs() < 1e-6, "{name}");
+    }
+}
