@@ -140,17 +140,20 @@ fn a_bayesian_backtest_of_version_1_is_taken_up_by_its_own_command() {
     assert!(differences.is_empty(), "{differences:#?}");
 }
 
-/// The run holds a chain of each of the default kernels, with scaled priors. As above, its files hold the
-/// chains of seed 2 under the headers of seed 1, so only the saved states lead to these draws.
+/// The first run holds a chain of each of the default kernels, with scaled priors, and the second one with a close
+/// proposal. As above, their files hold the chains of seed 2 under the headers of seed 1, so only the saved states
+/// lead to these draws.
 #[test]
-fn a_run_of_version_2_goes_on_to_the_same_draws() {
+fn runs_of_version_2_go_on_to_the_same_draws() {
     let (sandbox, mut differences) = (sandbox_with("format_2"), Vec::new());
-    let result = sandbox.json("resume mixture --draws 60");
-    assert!(result["complete"] == true && !warns(&result, "damaged"), "{}", result["warnings"]);
-    sandbox.run("export mixture --out out");
-    for (id, then) in recorded("format_2/continued_draws").as_object().unwrap() {
-        let now = digest(&sandbox, &format!("out/{id}/chain_1.csv"));
-        differences.extend(Likeness::of_searches().differences(id, then, &now).into_iter().take(1));
+    for (run, draws) in [("mixture", "continued_draws"), ("close", "close_draws")] {
+        let result = sandbox.json(&format!("resume {run} --draws 60"));
+        assert!(result["complete"] == true && !warns(&result, "damaged"), "{}", result["warnings"]);
+        sandbox.run(&format!("export {run} --out {run}-out"));
+        for (id, then) in recorded(&format!("format_2/{draws}")).as_object().unwrap() {
+            let now = digest(&sandbox, &format!("{run}-out/{id}/chain_1.csv"));
+            differences.extend(Likeness::of_searches().differences(id, then, &now).into_iter().take(1));
+        }
     }
     assert!(differences.is_empty(), "{differences:#?}");
 }
