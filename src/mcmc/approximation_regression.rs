@@ -132,18 +132,20 @@ impl Approximation {
     }
 
     /// With the degrees of freedom that leave the importance weights the least variance.
-    pub fn with_best_tails(self, heights: &[Height]) -> Self {
-        let standardised = Vec::from_iter(heights.iter().map(|Height { point, ln_kernel, weight }| {
+    pub fn with_best_tails(self, heights: &[Height], observer: &dyn Observer) -> Result<Self> {
+        let mut standardised = Vec::with_capacity(heights.len());
+        for Height { point, ln_kernel, weight } in heights {
+            observer.stop_if_asked()?;
             let (standard, ln_stretch) = self.standardise(point);
-            (dot(&standard, &standard), weight.ln() + ln_kernel + ln_stretch)
-        }));
+            standardised.push((dot(&standard, &standard), weight.ln() + ln_kernel + ln_stretch));
+        }
         let scored = [1.0, 2.0, 4.0, 8.0].map(|multiple| {
             let law = Self { nu: multiple * Self::around(&self.frame).nu, ..self.clone() };
             let mean_weight =
                 ln_sum(standardised.iter().map(|(squared, ln)| ln - law.ln_spherical(*squared)));
             (law, mean_weight)
         });
-        scored.into_iter().min_by(|a, b| a.1.total_cmp(&b.1)).map_or(self, |(law, _)| law)
+        Ok(scored.into_iter().min_by(|a, b| a.1.total_cmp(&b.1)).map_or(self, |(law, _)| law))
     }
 }
 
@@ -178,6 +180,6 @@ mod tests {
         let ((law, _), fresh) = (start.clone().regressed(&heights(500), &()).unwrap(), heights(5000));
         let [before, after] = [&start, &law].map(|law| Misfit::of(law, &fresh, &()).unwrap().variance());
         assert!(before > 0.3 && after < 0.003, "{before} and then {after}");
-        assert!(law.with_best_tails(&fresh).nu > start.nu);
+        assert!(law.with_best_tails(&fresh, &()).unwrap().nu > start.nu);
     }
 }

@@ -1,6 +1,6 @@
 //! The law that a model's chains and estimators draw from.
 
-use super::importance::{Draw, Sample};
+use super::importance::Sample;
 use super::law::ScoreLaw;
 use super::scores::ScoreMap;
 use crate::Result;
@@ -25,6 +25,8 @@ impl Fitted {
     const CLOSE: f64 = 0.6;
     /// Of the effective draws. A sample with less only costs time.
     const LEAST_SHARE: f64 = 0.1;
+    /// It bounds the regression's time and memory where there are hundreds of parameters.
+    const MOST_HEIGHTS: usize = 12_000;
 
     /// Bends the frame's law to the posterior's heights in the samples.
     pub(super) fn new(
@@ -36,7 +38,10 @@ impl Fitted {
     ) -> Result<Self> {
         let (worth, mut heights) = (samples.iter().map(Sample::efficiency).sum::<f64>(), Vec::new());
         let telling = samples.iter().filter(|own| own.efficiency() > Self::LEAST_SHARE * worth);
-        for (draw, weight) in telling.flat_map(|own| own.weighted_draws(1.0, own.efficiency() / worth)) {
+        let weighted =
+            Vec::from_iter(telling.flat_map(|own| own.weighted_draws(1.0, own.efficiency() / worth)));
+        // The latest samples are the best.
+        for &(draw, weight) in &weighted[weighted.len().saturating_sub(Self::MOST_HEIGHTS)..] {
             observer.stop_if_asked()?;
             heights.extend(map.height(&draw.point, draw.ln_posterior, weight));
         }
@@ -54,7 +59,7 @@ impl Fitted {
             return Ok(Self { map, frame, law, misfit, ln_mass: None });
         }
         let ln_mass = ln_sum(samples.iter().map(|own| own.ln_mass(1.0) + (own.efficiency() / worth).ln()));
-        let lighter = law.clone().with_best_tails(&heights);
+        let lighter = law.clone().with_best_tails(&heights, observer)?;
         if misses_a_region(&ScoreLaw::new(&map, lighter.clone()), ln_mass, samples, observer)? {
             return Ok(Self { map, frame, law, misfit: f64::INFINITY, ln_mass: None });
         }
@@ -80,11 +85,15 @@ fn misses_a_region(
 ) -> Result<bool> {
     const LARGEST_LN_WEIGHT: f64 = 4.0;
     const NEGLIGIBLE_SHARE: f64 = 0.003;
-    let is_underrated =
-        |draw: &Draw| draw.ln_posterior - law.ln_density(&draw.point) > ln_mass + LARGEST_LN_WEIGHT;
     for sample in samples {
-        observer.stop_if_asked()?;
-        if sample.share_where(ln_mass, is_underrated) > NEGLIGIBLE_SHARE {
+        let mut underrated = 0.0;
+        for (draw, share) in sample.shares_of(ln_mass) {
+            observer.stop_if_asked()?;
+            if draw.ln_posterior - law.ln_density(&draw.point) > ln_mass + LARGEST_LN_WEIGHT {
+                underrated += share;
+            }
+        }
+        if underrated > NEGLIGIBLE_SHARE {
             return Ok(true);
         }
     }

@@ -71,10 +71,11 @@ impl Sample {
         ln_sum(self.ln_weights(power)) - (self.count as f64).ln()
     }
 
-    /// The mass that it finds where `is_there`, as a share of the mass whose log is given.
-    pub fn share_where(&self, ln_mass: f64, is_there: impl Fn(&Draw) -> bool) -> f64 {
-        let share = |draw: &Draw| (draw.ln_posterior - draw.ln_proposal - ln_mass).exp() / self.count as f64;
-        self.draws.iter().filter(|draw| share(draw) > 1e-6 && is_there(draw)).map(share).sum()
+    /// Each draw with its share of the mass whose log is given, unless that is next to nothing.
+    pub fn shares_of(&self, ln_mass: f64) -> impl Iterator<Item = (&Draw, f64)> {
+        let share =
+            move |draw: &Draw| (draw.ln_posterior - draw.ln_proposal - ln_mass).exp() / self.count as f64;
+        self.draws.iter().map(move |draw| (draw, share(draw))).filter(|(_, share)| *share > 1e-6)
     }
 
     /// The share of the draws that are effective for the posterior itself.
