@@ -88,13 +88,27 @@ def _plain_dates(column: "pd.Series[Any] | pd.Index[Any]") -> list[str] | None:
     return list(map(str, days.tolist())) if (days == times).all() else None
 
 
+def _is_plain(values: "np.ndarray[Any, Any]") -> bool:
+    """The reader knows empty columns, counters and dates such as 20150131.0 for what they are."""
+    return bool((np.floor(values) < values).any() and not np.isinf(values).any())
+
+
+def _named_arrays(data: object) -> Columns | None:
+    """Plain arrays by name need no frame, which takes as long to build as a fit does."""
+    if not isinstance(data, dict) or not all(isinstance(name, str) and name for name in data):
+        return None
+    are_arrays = all(type(own) is np.ndarray and own.ndim == 1 and own.dtype == np.float64 for own in data.values())
+    if not (are_arrays and len({len(own) for own in data.values()}) == 1 and all(map(_is_plain, data.values()))):
+        return None
+    return [(str(name), values.tolist()) for name, values in data.items()], None
+
+
 def _in_memory(frame: pd.DataFrame, label: str) -> Columns | None:
     series, dates = [], None
     for name, column in _columns(frame, label):
         if isinstance(column, pd.Series) and column.dtype == np.float64:
             values = column.to_numpy()
-            # The reader knows empty columns, counters and dates such as 20150131.0 for what they are.
-            if np.isinf(values).any() or not (values % 1 > 0).any():
+            if not _is_plain(values):
                 return None
             series.append((name, values.tolist()))
         elif dates is not None or (dates := _plain_dates(column)) is None:
@@ -146,8 +160,10 @@ class Inputs:
         if isinstance(data, list | tuple) and data and not isinstance(data[0], numbers.Real | list | tuple):
             return [self.file(item, f"data[{place}]") for place, item in enumerate(data)], None
         if not isinstance(data, str | os.PathLike) and not any(name in keywords for name in _NEED_THE_READER):
-            data = _frame(data, "data")
-            if not data.empty and (columns := _in_memory(data, "data")):
+            if not (columns := _named_arrays(data)):
+                data = _frame(data, "data")
+                columns = None if data.empty else _in_memory(data, "data")
+            if columns:
                 self.names += [name for name, _ in columns[0]]
                 return [], columns
         return [self.file(data, "data")], None

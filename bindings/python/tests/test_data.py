@@ -150,3 +150,13 @@ def test_bad_data_are_refused(message, prices, temporary):
     with pytest.raises(sklar.InputError, match=message):
         sklar.describe(REFUSED[message](prices))
     assert not list(temporary.iterdir())
+
+
+def test_arrays_by_name_are_read_as_their_frame_is(prices):
+    plain = {name: prices[name].to_numpy() for name in prices}
+    with_a_gap = plain | {"PLN": np.where(np.arange(len(prices)) == 5, np.nan, plain["PLN"])}
+    with_a_counter = {"index": np.arange(1.0, len(prices) + 1)} | plain
+    for arrays in (plain, with_a_gap, with_a_counter):
+        assert sklar.describe(arrays).to_dict() == sklar.describe(pd.DataFrame(arrays)).to_dict()
+    with pytest.raises(sklar.InputError, match="is no table"):
+        sklar.describe(plain | {"HUF": plain["HUF"][1:]})
