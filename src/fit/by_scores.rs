@@ -59,8 +59,8 @@ impl ByScores<'_, '_> {
     }
 
     /// Whether no survey would find a higher peak. Rivals arise along the ridge of a moving average, where the
-    /// variance's memory is loosely known, and where there is an outlier. Without those, every
-    /// start of a survey must also have a way to the peak that climbs throughout.
+    /// variance's memory is loosely known, and where there is an outlier. Without those, every start of a survey
+    /// must also have a way to the peak that climbs throughout.
     pub fn is_clear(&mut self, peak: &Peak, scored: &Scored, guesses: &[Vec<f64>]) -> bool {
         /// Of the logit of the memory.
         const LARGEST_ERROR: f64 = 0.5;

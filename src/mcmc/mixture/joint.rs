@@ -156,8 +156,7 @@ fn by_bends(
     }
 }
 
-/// `own` are the mixtures of the
-/// first `blocks`, and `laplace` is the normal law at the joint mode.
+/// `own` are the mixtures of the first `blocks`, and `laplace` is the normal law at the joint mode.
 pub(super) fn fit(
     log_density: &mut dyn FnMut(&[f64]) -> f64,
     laplace: &Frame,
