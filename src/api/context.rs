@@ -121,6 +121,17 @@ impl Context {
         Self { command: arguments.into_iter().map(Into::into).collect(), ..self }
     }
 
+    /// Starts `work` on the pool and returns at once, for a caller that must stay responsive. A panic
+    /// in it that it does not catch goes to the pool's handler, which by default aborts.
+    pub fn spawn(self, work: impl FnOnce(&Self) + Send + 'static) {
+        let pool = self.pool.clone();
+        let work: Box<dyn FnOnce() + Send> = Box::new(move || work(&self));
+        match pool {
+            Some(pool) => pool.spawn(work),
+            None => rayon::spawn(work),
+        }
+    }
+
     pub(super) fn call<T: Send>(&self, work: impl FnOnce(&Call) -> Result<T> + Send) -> Result<T> {
         let call = Call { context: self, stage: Mutex::default(), warnings: Mutex::default() };
         call.stop_if_asked()?;

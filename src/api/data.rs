@@ -112,24 +112,23 @@ impl Data {
 
     /// A study file's data settings with these laid over them.
     pub(super) fn over(&self, study: Source) -> Source {
-        let own = self.clone();
         Source {
-            files: if self.table.is_some() { own.files } else { either(&own.files, study.files) },
-            columns: either(&own.columns, study.columns),
-            returns: own.returns || study.returns,
-            changes: own.changes || study.changes,
-            scale: own.scale.or(study.scale),
-            from: own.from.or(study.from),
-            to: own.to.or(study.to),
-            date_column: own.date_column.or(study.date_column),
-            price_column: own.price_column.or(study.price_column),
-            ticker_column: own.ticker_column.or(study.ticker_column),
-            date_order: own.date_order.or(study.date_order),
-            decimal: own.decimal.or(study.decimal),
-            separator: own.separator.or(study.separator),
-            encoding: own.encoding.or(study.encoding),
-            sheet: own.sheet.or(study.sheet),
-            missing: either(&own.missing, study.missing),
+            files: if self.table.is_some() { self.files.clone() } else { either(&self.files, study.files) },
+            columns: either(&self.columns, study.columns),
+            returns: self.returns || study.returns,
+            changes: self.changes || study.changes,
+            scale: self.scale.or(study.scale),
+            from: self.from.clone().or(study.from),
+            to: self.to.clone().or(study.to),
+            date_column: self.date_column.clone().or(study.date_column),
+            price_column: self.price_column.clone().or(study.price_column),
+            ticker_column: self.ticker_column.clone().or(study.ticker_column),
+            date_order: self.date_order.or(study.date_order),
+            decimal: self.decimal.or(study.decimal),
+            separator: self.separator.clone().or(study.separator),
+            encoding: self.encoding.clone().or(study.encoding),
+            sheet: self.sheet.clone().or(study.sheet),
+            missing: either(&self.missing, study.missing),
             ..study
         }
     }
@@ -137,13 +136,19 @@ impl Data {
     /// Reads the data and notes what was read. `source` is what `over` gave.
     pub(super) fn read(&self, source: &Source, call: &Call) -> Result<(Loaded, Joined)> {
         let (source, table) = (source.clone(), self.table.clone());
-        let read = call.abandoning(move || match table {
+        // A small table is read before a cancellation would be noticed.
+        let is_small = table.as_ref().is_some_and(|table| {
+            let values: usize = table.series.iter().map(|(_, values)| values.len()).sum();
+            source.regressors.is_none() && values + 10 * table.dates.as_ref().map_or(0, Vec::len) < 500_000
+        });
+        let load = move || match table {
             None => data::load_with_values(&source),
             Some(_) if !source.files.is_empty() => {
                 Err(Error::input("there are both files and a table. Give one of them"))
             }
-            Some(Table { series, dates }) => data::load_columns(&series, dates.as_deref(), &source),
-        })?;
+            Some(Table { series, dates }) => data::load_columns(series, dates.as_deref(), &source),
+        };
+        let read = if is_small { load() } else { call.abandoning(load) }?;
         read.0.notes.iter().for_each(|note| call.note(note));
         Ok(read)
     }

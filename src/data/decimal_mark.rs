@@ -17,6 +17,9 @@ pub(super) fn settle(
     is_day_first: bool,
 ) -> Result<Decimal> {
     let grid = table.grid;
+    if grid.is_given(column) {
+        return Ok(Point);
+    }
     let rows = rows.iter().map(|&index| table.body[index]);
     let written = rows.clone().filter(|&row| !grid.is_stored_number(row, column));
     if let Some(mark) = Votes::of(written.clone().map(|row| grid.cell(row, column))).majority() {

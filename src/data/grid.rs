@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use super::given_column::GivenColumn;
 use super::limits::{self, MOST_CELLS, MOST_COLUMNS, MOST_ROWS, Purpose};
 use super::number;
 use super::source::Decimal;
@@ -28,6 +29,8 @@ pub(super) struct Grid {
     row_ends: Vec<u32>,
     lines: Vec<u32>,
     width: usize,
+    /// The first columns from the second row on, if they come from memory. Their cells in `text` are empty.
+    given: Vec<GivenColumn>,
 }
 
 impl Grid {
@@ -70,6 +73,33 @@ impl Grid {
         }
         let last = self.cell_ends.len() - 1;
         self.cell_ends[last] |= STORED_NUMBER;
+        Ok(())
+    }
+
+    /// Puts columns of one length under a header, and beside them `beside`, which gives each row's text.
+    pub fn put_under_header(
+        &mut self,
+        columns: Vec<Vec<f64>>,
+        mut beside: Option<impl FnMut(usize) -> Result<String>>,
+    ) -> Result<()> {
+        let (rows, first) = (columns[0].len(), self.cell_ends.len());
+        if rows >= MOST_ROWS {
+            return Err(limits::exceeded(&format!("{MOST_ROWS} rows")));
+        }
+        if first * (rows + 1) > MOST_CELLS {
+            return Err(limits::exceeded(&format!("{MOST_CELLS} cells")));
+        }
+        self.cell_ends.resize(first * (rows + 1), self.text.len() as u32);
+        if let Some(beside) = &mut beside {
+            for (row, ends) in self.cell_ends[first..].chunks_mut(first).enumerate() {
+                ends.fill(self.text.len() as u32);
+                self.text.push_str(&beside(row)?);
+                ends[columns.len()] = self.text.len() as u32;
+            }
+        }
+        self.row_ends.extend((2..rows + 2).map(|row| (first * row) as u32));
+        self.lines.extend(1..rows as u32 + 1);
+        self.given = columns.into_iter().map(GivenColumn::new).collect();
         Ok(())
     }
 
@@ -124,7 +154,9 @@ impl Grid {
     /// Empty beyond the end of the row.
     pub fn cell(&self, row: usize, column: usize) -> &str {
         let cell = self.first_cell(row) + column;
-        if column < self.row_width(row) {
+        if self.given_number(row, column).is_some() {
+            self.given[column].spelling(row - 1)
+        } else if column < self.row_width(row) {
             &self.text[self.start_of(cell)..self.start_of(cell + 1)]
         } else {
             ""
@@ -140,13 +172,26 @@ impl Grid {
         (0..self.row_width(row)).map(move |column| self.cell(row, column))
     }
 
+    /// The value of a cell that comes from memory. It need not be finite.
+    #[inline]
+    pub fn given_number(&self, row: usize, column: usize) -> Option<f64> {
+        self.given.get(column)?.values.get(row.checked_sub(1)?).copied()
+    }
+
+    /// Whether all of a column comes from memory, and so has no decimal mark.
+    pub fn is_given(&self, column: usize) -> bool {
+        column < self.given.len()
+    }
+
     pub fn is_stored_number(&self, row: usize, column: usize) -> bool {
-        column < self.row_width(row) && self.cell_ends[self.first_cell(row) + column] & STORED_NUMBER != 0
+        let is_marked = || self.cell_ends[self.first_cell(row) + column] & STORED_NUMBER != 0;
+        self.given_number(row, column).is_some() || (column < self.row_width(row) && is_marked())
     }
 
     pub fn number(&self, row: usize, column: usize, decimal: Decimal) -> Option<f64> {
         if self.is_stored_number(row, column) {
-            return self.cell(row, column).parse().ok().filter(|value: &f64| value.is_finite());
+            let value = self.given_number(row, column).or_else(|| self.cell(row, column).parse().ok());
+            return value.filter(|value| value.is_finite());
         }
         number::parse(trimmed(self.cell(row, column)), decimal)
     }

@@ -21,36 +21,35 @@ use crate::{Error, Result};
 /// are `YYYY-MM-DD` in any order; without them the first value is the oldest. The settings that
 /// concern only files are ignored.
 pub(crate) fn load_columns(
-    columns: &[(String, Vec<f64>)],
+    columns: Vec<(String, Vec<f64>)>,
     dates: Option<&[String]>,
     source: &Source,
 ) -> Result<(Loaded, Joined)> {
     let (units, period) = (source.units()?, Period::of(source)?);
-    let grid = grid_of(columns, dates)?;
-    let mut contents = vec![Content::Numbers; columns.len()];
-    contents.extend(dates.map(|_| Content::Dates));
-    let table = Table::given(&grid, 0, (1..grid.rows()).collect(), contents);
-
     let mut remarks = Remarks::default();
-    let mut offers = assets::offers(&table, source, &mut remarks)?;
+    let read = read(&grid_of(columns, dates)?, source, period, &mut remarks)?;
+    finish(read, source, units, remarks)
+}
+
+fn read(grid: &Grid, source: &Source, period: Period, remarks: &mut Remarks) -> Result<Read> {
+    let content = |column: usize| if grid.is_given(column) { Content::Numbers } else { Content::Dates };
+    let contents = Vec::from_iter((0..grid.width()).map(content));
+    let is_dated = contents.contains(&Content::Dates);
+    let table = Table::given(grid, 0, (1..grid.rows()).collect(), contents);
+    let mut offers = assets::offers(&table, source, remarks)?;
     for offer in &mut offers {
         offer.name.get_or_insert_with(|| table.header.name(offer.column).to_owned());
     }
     let opened = [Opened { path: Path::new(""), table, offers }];
-    let (regressors, in_data) = regressor_columns::read_all(&opened, source, &mut remarks)?;
+    let (regressors, in_data) = regressor_columns::read_all(&opened, source, remarks)?;
     let picks = selection::pick(&opened, &source.columns, &in_data)?;
     let series = Reader::new(&opened[0].table, source, period)
-        .read_all(&picks.iter().collect::<Vec<_>>(), &mut remarks)?;
-    finish(
-        Read { series, regressors, is_dated: dates.is_some(), rows: grid.rows() - 1 },
-        source,
-        units,
-        remarks,
-    )
+        .read_all(&picks.iter().collect::<Vec<_>>(), remarks)?;
+    Ok(Read { series, regressors, is_dated, rows: grid.rows() - 1 })
 }
 
 /// The dates come last, so that columns have the numbers that the caller gave them.
-fn grid_of(columns: &[(String, Vec<f64>)], dates: Option<&[String]>) -> Result<Grid> {
+fn grid_of(columns: Vec<(String, Vec<f64>)>, dates: Option<&[String]>) -> Result<Grid> {
     let Some((first, rows)) =
         columns.first().map(|(name, values)| (name, values.len())).filter(|first| first.1 > 0)
     else {
@@ -77,19 +76,14 @@ fn grid_of(columns: &[(String, Vec<f64>)], dates: Option<&[String]>) -> Result<G
         grid.push_text("date")?;
     }
     grid.end_row(0)?;
-    for row in 0..rows {
-        columns.iter().try_for_each(|(_, values)| grid.push_number(values[row]))?;
-        if let Some(text) = dates.map(|dates| &dates[row]) {
-            let date = unambiguous(text.trim()).ok_or_else(|| {
-                Error::input(format!(
-                    "{} on row {} is not a date. Write it as YYYY-MM-DD",
-                    quoted(text),
-                    row + 1
-                ))
-            })?;
-            grid.push_text(&date.to_string())?;
+    let date_of = dates.map(|dates| {
+        |row: usize| {
+            unambiguous(dates[row].trim()).map(|date| date.to_string()).ok_or_else(|| {
+                let (text, row) = (quoted(&dates[row]), row + 1);
+                Error::input(format!("{text} on row {row} is not a date. Write it as YYYY-MM-DD"))
+            })
         }
-        grid.end_row(row + 1)?;
-    }
+    });
+    grid.put_under_header(columns.into_iter().map(|(_, values)| values).collect(), date_of)?;
     Ok(grid)
 }

@@ -55,7 +55,9 @@ pub(super) fn join(series: Vec<Series>, is_dated: bool, remarks: &mut Remarks) -
         remarks.note(format!("dropped the {unit}s that another series lacks: {losses}"));
     }
     remarks.note(format!("using {}, {}", counted(common.len(), unit), span(first, last)));
-    let within = |one: &Series| one.values.iter().filter(|entry| (first..=last).contains(&entry.0)).count();
+    let within = |one: &Series| {
+        one.values.partition_point(|entry| entry.0 <= last) - one.values.partition_point(|entry| entry.0 < first)
+    };
     if let Some(fullest) =
         series.iter().max_by_key(|one| within(one)).filter(|one| 3 * within(one) > 4 * common.len())
     {
@@ -71,7 +73,10 @@ pub(super) fn join(series: Vec<Series>, is_dated: bool, remarks: &mut Remarks) -
 
     let dates = is_dated.then(|| common.iter().copied().map(date_of).collect());
     let aligned = |one: Series| {
-        let values = at_keys(&one, &common).map(|entry| entry.1).collect();
+        let values = match one.values.len() == common.len() {
+            true => one.values.iter().map(|entry| entry.1).collect(),
+            false => at_keys(&one, &common).map(|entry| entry.1).collect(),
+        };
         (one.name, values)
     };
     let (names, values) = series.into_iter().map(aligned).unzip();

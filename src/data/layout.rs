@@ -178,7 +178,7 @@ impl<'a> Table<'a> {
             return Ok(());
         }
         let usual =
-            crate::stats::median(self.sample().map(|row| grid.row_width(row) as f64).collect()) as usize;
+            crate::stats::median(&Vec::from_iter(self.sample().map(|row| grid.row_width(row) as f64))) as usize;
         let width = self.header.width.unwrap_or(usual);
         if let Some(row) = self.header.row.filter(|_| grid.separator == Some(b' ') && width > usual) {
             return Err(Error::input(format!(

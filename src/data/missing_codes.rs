@@ -1,6 +1,9 @@
 //! Numbers that stand for no value, such as -99.99.
 
+use std::borrow::Cow;
+
 use crate::math::order::Order;
+use crate::math::sample::extremes;
 use crate::stats::median;
 
 pub(super) struct Code {
@@ -20,10 +23,14 @@ pub(super) fn is_customary(value: f64) -> bool {
 /// The values that the rest of the series does not account for.
 pub(super) fn find(values: &[f64], are_levels: bool) -> Vec<Code> {
     const TYPICAL_DEVIATIONS: f64 = 20.0;
-    let (mut customary, others): (Vec<f64>, Vec<f64>) =
-        values.iter().partition(|&&value| is_customary(value));
+    let (mut customary, mut others) = (Vec::new(), Cow::from(values));
+    let (mut least, mut most) = extremes(values);
+    // No customary code lies between these.
+    if least <= -44.0 || most >= 99.0 {
+        (customary, *others.to_mut()) = values.iter().partition(|&&value| is_customary(value));
+        (least, most) = extremes(&others);
+    }
     customary.order_by(f64::total_cmp);
-    let (least, most) = extremes(others.iter().copied());
     let mut codes = Vec::new();
     for equal in customary.chunk_by(|a, b| a == b) {
         let value = equal[0];
@@ -36,25 +43,20 @@ pub(super) fn find(values: &[f64], are_levels: bool) -> Vec<Code> {
         }
     }
     for value in [least, most].into_iter().filter(|_| least < most) {
-        let rest: Vec<f64> = others.iter().copied().filter(|&other| other != value).collect();
-        let count = others.len() - rest.len();
-        if count < 2 || rest.len() < 4 {
+        let count = others.iter().filter(|&&other| other == value).count();
+        if count < 2 || others.len() - count < 4 {
             continue;
         }
-        let centre = median(rest.clone());
+        let rest: Vec<f64> = others.iter().copied().filter(|&other| other != value).collect();
+        let centre = median(&rest);
         let deviations = rest.iter().map(|other| (other - centre).abs()).filter(|&deviation| deviation > 0.0);
-        let bound =
-            (TYPICAL_DEVIATIONS * median(deviations.clone().collect())).max(1.5 * extremes(deviations).1);
+        let deviations = Vec::from_iter(deviations);
+        let bound = (TYPICAL_DEVIATIONS * median(&deviations)).max(1.5 * extremes(&deviations).1);
         if bound > 0.0 && (value - centre).abs() > bound {
             codes.push(Code { value, count, is_customary: false });
         }
     }
     codes
-}
-
-fn extremes(values: impl Iterator<Item = f64>) -> (f64, f64) {
-    values
-        .fold((f64::INFINITY, f64::NEG_INFINITY), |(least, most), value| (least.min(value), most.max(value)))
 }
 
 /// Whether a sentence or a cell holds this number, as "Missing data are -99.99 or -999." does.

@@ -19,6 +19,7 @@ mod decimal_mark;
 mod delimited;
 mod encoding;
 mod extent;
+mod given_column;
 mod grid;
 mod header;
 mod in_memory;

@@ -11,7 +11,7 @@ fn opening(table: &Table, column: usize) -> Vec<f64> {
 }
 
 fn finite_median(values: impl Iterator<Item = f64>) -> f64 {
-    median(values.filter(|value| value.is_finite()).collect())
+    median(&Vec::from_iter(values.filter(|value| value.is_finite())))
 }
 
 /// Whether a column is positive and moves by small shares of its level.

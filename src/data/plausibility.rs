@@ -10,6 +10,7 @@ use super::returns::Returns;
 use super::text::{counted, listed, quoted};
 use super::units::Quantity;
 use crate::math::order::Order;
+use crate::math::sample::extremes;
 use crate::stats::{Moments, median, pearson};
 
 /// The warning that returns are too small for priors that assume percent. Commands whose results do
@@ -114,10 +115,12 @@ fn jump(returns: &Returns, index: usize, are_returns: bool) -> Option<String> {
     const TYPICAL_MOVES: f64 = 12.0;
     let series = returns.series(index);
     let (units, sizes) = (returns.units(), series.iter().map(|value| value.abs()));
+    let ((least, most), smallest) = (extremes(series), SMALLEST_JUMP * units.scale);
     let threshold = match units.quantity {
-        Quantity::LogReturns => (SMALLEST_JUMP * units.scale).max(TYPICAL_MOVES * median(sizes.collect())),
+        Quantity::LogReturns if most.max(-least) <= smallest => return None,
+        Quantity::LogReturns => smallest.max(TYPICAL_MOVES * median(&Vec::from_iter(sizes))),
         // Changes have no size that is large in itself.
-        Quantity::Changes => 4.0 * TYPICAL_MOVES * median(sizes.filter(|&size| size > 0.0).collect()),
+        Quantity::Changes => 4.0 * TYPICAL_MOVES * median(&Vec::from_iter(sizes.filter(|&size| size > 0.0))),
     };
     let jumps: Vec<usize> = (0..series.len()).filter(|&day| series[day].abs() > threshold).collect();
     let day = *jumps.iter().max_by(|&&a, &&b| series[a].abs().total_cmp(&series[b].abs()))?;
@@ -173,7 +176,7 @@ fn gap(dates: &[Date]) -> Option<String> {
     // Exchanges close for up to two weeks over a new year.
     const LONGEST_HOLIDAY: f64 = 14.0;
     let steps: Vec<f64> = dates.windows(2).map(|pair| days_between(pair[0], pair[1]) as f64).collect();
-    let threshold = LONGEST_HOLIDAY.max(3.5 * median(steps.clone()));
+    let threshold = LONGEST_HOLIDAY.max(3.5 * median(&steps));
     let gaps: Vec<usize> = (0..steps.len()).filter(|&index| steps[index] > threshold).collect();
     let longest = *gaps.iter().max_by(|&&a, &&b| steps[a].total_cmp(&steps[b]))?;
     Some(format!(

@@ -107,12 +107,15 @@ impl<'a> Reader<'a> {
                 dropped.outside += 1;
                 continue;
             }
-            let cell = table.grid.cell(row, column);
-            let value = table.grid.number(row, column, decimal);
-            if is_missing(cell)
-                || self.source.missing.iter().any(|code| code == cell)
-                || value.is_some_and(|value| codes.contains(&value))
-            {
+            let (value, is_blank) = match table.grid.given_number(row, column) {
+                Some(value) if !value.is_infinite() => (Some(value), value.is_nan()),
+                _ => {
+                    let cell = table.grid.cell(row, column);
+                    let is_named = self.source.missing.iter().any(|code| code == cell);
+                    (table.grid.number(row, column, decimal), is_named || is_missing(cell))
+                }
+            };
+            if is_blank || value.is_some_and(|value| codes.contains(&value)) {
                 dropped.missing += usize::from(date != Some(None));
                 continue;
             }
@@ -135,11 +138,13 @@ impl<'a> Reader<'a> {
             return Err(Error::input(format!("{} has no values{when}", quoted(&pick.name))));
         }
         self.check_signs(&entries, column, all)?;
-        entries.sort_unstable_by_key(|&(key, row, _)| (key, row));
-        self.check_repeats(&entries, pick)?;
-        dropped.repeated = entries.len();
-        entries.dedup_by_key(|entry| entry.0);
-        dropped.repeated -= entries.len();
+        if !entries.is_sorted_by(|a, b| a.0 < b.0) {
+            entries.sort_unstable_by_key(|&(key, row, _)| (key, row));
+            self.check_repeats(&entries, pick)?;
+            dropped.repeated = entries.len();
+            entries.dedup_by_key(|entry| entry.0);
+            dropped.repeated -= entries.len();
+        }
         Ok((entries.into_iter().map(|(key, _, value)| (key, value)).collect(), dropped))
     }
 
@@ -214,9 +219,8 @@ impl<'a> Reader<'a> {
     }
 
     fn check_signs(&self, entries: &[(Key, u32, f64)], column: usize, all: &[&Pick]) -> Result<()> {
-        let Some(&(_, row, value)) =
-            entries.iter().find(|entry| entry.2 <= 0.0 && self.source.holds_prices())
-        else {
+        let prices = if self.source.holds_prices() { entries } else { &[] };
+        let Some(&(_, row, value)) = prices.iter().find(|entry| entry.2 <= 0.0) else {
             return Ok(());
         };
         let values: Vec<f64> = entries.iter().map(|entry| entry.2).collect();

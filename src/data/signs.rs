@@ -36,7 +36,7 @@ fn are_flags(values: &[f64]) -> bool {
     let step = |pair: &[f64]| (pair[1].abs() - pair[0].abs()).abs();
     let turns: Vec<&[f64]> = values.windows(2).filter(|pair| pair[0] * pair[1] < 0.0).collect();
     !turns.is_empty() && turns.iter().all(|pair| step(pair) < 0.2 * pair[0].abs()) && {
-        let usual = median(values.windows(2).map(step).collect());
+        let usual = median(&Vec::from_iter(values.windows(2).map(step)));
         turns.iter().all(|pair| pair[0].abs() > 8.0 * usual)
     }
 }

@@ -2,8 +2,8 @@
 
 use nalgebra::{DMatrix, DVector};
 
-use super::dot;
-use super::moments::centred;
+use super::moments::mean;
+use super::sums::{lagged_product_sums, power_sums};
 
 /// The regression on `lags` lags. It also holds those on fewer lags, over the same rows.
 pub(super) struct Autoregression {
@@ -20,23 +20,22 @@ impl Autoregression {
     /// `None` if the series is too short or its lags are collinear.
     pub fn fit(values: &[f64], lags: usize) -> Option<Self> {
         let rows = values.len().checked_sub(lags).filter(|&rows| rows > lags + 1)?;
-        let values = centred(values);
-        let end = values.len();
-        let lagged = |lag: usize| &values[lags - lag..end - lag];
+        let (end, origin) = (values.len(), mean(values));
+        let centred = |day: usize| values[day] - origin;
 
         // A step down a diagonal moves the window by one day, so only the first row needs whole sums.
         let mut products = DMatrix::zeros(lags + 1, lags + 1);
-        for distance in 0..=lags {
-            let mut sum = dot(lagged(0), lagged(distance));
+        for (distance, mut sum) in lagged_product_sums(values, lags, lags, origin).into_iter().enumerate() {
             for (near, far) in (distance..=lags).enumerate() {
                 if near > 0 {
-                    sum += values[lags - near] * values[lags - far] - values[end - near] * values[end - far];
+                    sum += centred(lags - near) * centred(lags - far) - centred(end - near) * centred(end - far);
                 }
                 products[(near, far)] = sum;
                 products[(far, near)] = sum;
             }
         }
-        let sums = DVector::from_fn(lags + 1, |lag, _| lagged(lag).iter().sum::<f64>());
+        let mut sums = DVector::from_element(lags + 1, power_sums::<1>(&values[lags..], origin)[0]);
+        (1..=lags).for_each(|lag| sums[lag] = sums[lag - 1] + centred(lags - lag) - centred(end - lag));
         products -= &sums * sums.transpose() / rows as f64;
 
         let factor = products.view((1, 1), (lags, lags)).into_owned().cholesky()?.unpack();

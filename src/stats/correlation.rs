@@ -1,11 +1,12 @@
 //! Ranks, and Pearson's and Kendall's correlations.
 
-use super::dot;
-use super::moments::centred;
+use super::moments::mean;
+use super::sums::product_sum;
 
 pub(crate) fn pearson(a: &[f64], b: &[f64]) -> f64 {
-    let (a, b) = (centred(a), centred(b));
-    (dot(&a, &b) / (dot(&a, &a).sqrt() * dot(&b, &b).sqrt())).clamp(-1.0, 1.0)
+    let means = [mean(a), mean(b)];
+    let lengths = product_sum(a, a, [means[0]; 2]).sqrt() * product_sum(b, b, [means[1]; 2]).sqrt();
+    (product_sum(a, b, means) / lengths).clamp(-1.0, 1.0)
 }
 
 /// Ranks from 1. Equal values share the average of their ranks.

@@ -13,6 +13,7 @@ mod long_memory;
 mod moments;
 mod posterior_moments;
 mod serial;
+mod sums;
 mod uniform_moments;
 
 pub(crate) use clustering::Merge;

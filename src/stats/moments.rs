@@ -2,6 +2,9 @@
 
 use serde::Serialize;
 
+use super::sums::power_sums;
+use crate::math::sample::{extremes, order_statistics};
+
 /// The moments and the range of a series.
 #[derive(Debug, Clone, Copy, Serialize)]
 #[non_exhaustive]
@@ -26,11 +29,8 @@ impl Moments {
     pub(crate) fn of(values: &[f64]) -> Self {
         let count = values.len() as f64;
         let mean = mean(values);
-        let add = |[second, third, fourth]: [f64; 3], value: &f64| {
-            let (gap, square) = (value - mean, (value - mean) * (value - mean));
-            [second + square, third + gap * square, fourth + square * square]
-        };
-        let [variance, third, fourth] = values.iter().fold([0.0; 3], add).map(|sum| sum / count);
+        let [_, variance, third, fourth] = power_sums(values, mean).map(|sum| sum / count);
+        let (min, max) = extremes(values);
         let kurtosis = fourth / (variance * variance);
         Self {
             mean,
@@ -38,8 +38,8 @@ impl Moments {
             skewness: third / variance.powf(1.5),
             kurtosis,
             excess_kurtosis: kurtosis - 3.0,
-            min: values.iter().copied().fold(f64::NAN, f64::min),
-            max: values.iter().copied().fold(f64::NAN, f64::max),
+            min: if min <= max { min } else { f64::NAN },
+            max: if min <= max { max } else { f64::NAN },
         }
     }
 }
@@ -47,7 +47,7 @@ impl Moments {
 pub(super) fn mean(values: &[f64]) -> f64 {
     // Measured from the first value, a constant series has exactly that mean and no variance.
     let origin = values.first().copied().unwrap_or(f64::NAN);
-    origin + values.iter().map(|value| value - origin).sum::<f64>() / values.len() as f64
+    origin + power_sums::<1>(values, origin)[0] / values.len() as f64
 }
 
 pub(super) fn centred(values: &[f64]) -> Vec<f64> {
@@ -56,7 +56,6 @@ pub(super) fn centred(values: &[f64]) -> Vec<f64> {
 }
 
 /// The middle value; of an even number, the upper of the two.
-pub(crate) fn median(mut values: Vec<f64>) -> f64 {
-    let middle = values.len() / 2;
-    if values.is_empty() { f64::NAN } else { *values.select_nth_unstable_by(middle, f64::total_cmp).1 }
+pub(crate) fn median(values: &[f64]) -> f64 {
+    if values.is_empty() { f64::NAN } else { order_statistics(values, values.len() / 2)[0] }
 }

@@ -4,16 +4,16 @@ use indexmap::IndexSet;
 use serde::Serialize;
 
 use super::autoregression::Autoregression;
-use super::moments::centred;
-use super::{Test, dot, normal_tail, polynomial};
+use super::moments::mean;
+use super::sums::lagged_product_sums;
+use super::{Test, normal_tail, polynomial};
 use crate::control::Observer;
 use crate::{Error, Result};
 
 /// The autocorrelations at lags 1 to `lags`, which must be fewer than the values.
 pub(super) fn autocorrelations(values: &[f64], lags: usize) -> Vec<f64> {
-    let values = centred(values);
-    let squares = dot(&values, &values);
-    (1..=lags).map(|lag| dot(&values, &values[lag..]) / squares).collect()
+    let sums = lagged_product_sums(values, 0, lags, mean(values));
+    sums[1..].iter().map(|sum| sum / sums[0]).collect()
 }
 
 /// Ljung and Box's test of no autocorrelation up to `lags`. For residuals, `fitted_parameters` is

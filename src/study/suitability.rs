@@ -4,18 +4,12 @@ use crate::math::sample::{quantile, sorted, variance};
 use crate::model::copula::Copula;
 use crate::model::prior::{Correlation, Scales};
 use crate::model::spec::ModelSpec;
-use crate::stats::{kendall_tau, median, pearson};
+use crate::stats::{kendall_tau, pearson};
 use crate::{Error, Result, Returns};
 
 const FEWEST_OBSERVATIONS: usize = 30;
 
 /// The share of the most common value.
-/// Only the median can fill more than half of a series, and that needs no sort.
-fn share_at_median(series: &[f64]) -> f64 {
-    let median = median(series.to_vec());
-    series.iter().filter(|value| **value == median).count() as f64 / series.len() as f64
-}
-
 fn share_of_equal(series: &[f64]) -> f64 {
     sorted(series).chunk_by(|a, b| a == b).map(<[f64]>::len).max().unwrap_or(0) as f64 / series.len() as f64
 }
@@ -37,7 +31,9 @@ pub(crate) fn check(returns: &Returns, conditioning: usize) -> Result<()> {
         }
         // As the variance goes to zero, each equal return gains half a log of it and each other loses
         // nu/2, which can be as little as one.
-        if share_at_median(series(index)) > 2.0 / 3.0 {
+        // So many cannot all stand apart, and looking for neighbours spares most series a sort.
+        let repeats = series(index).windows(2).filter(|pair| pair[0] == pair[1]).count();
+        if 4 * repeats > observations && share_of_equal(series(index)) > 2.0 / 3.0 {
             return Err(Error::input(format!(
                 "{:.0}% of the returns of `{name}` are equal, as with a peg. With t errors that gives an unbounded \
                  likelihood and an infinite evidence. Leave it out with --columns, or use a period in which it moves",

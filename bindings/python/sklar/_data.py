@@ -13,6 +13,7 @@ from typing import Any, TypeAlias
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from . import _arguments, _values
 from ._errors import InputError, KeywordError
@@ -20,7 +21,7 @@ from ._folder import Folder
 from ._wording import FRAME_FOLDER_PREFIX
 
 Data: TypeAlias = "_values.PathLike | _values.InMemory | Sequence[Any]"
-Columns: TypeAlias = tuple[list[tuple[str, list[float]]], list[str] | None]
+Columns: TypeAlias = tuple[list[tuple[str, NDArray[np.float64]]], list[str] | None]
 
 _NEED_THE_READER = ("date_column", "ticker_column", "price_column", "missing")
 
@@ -90,7 +91,13 @@ def _plain_dates(column: "pd.Series[Any] | pd.Index[Any]") -> list[str] | None:
 
 def _is_plain(values: "np.ndarray[Any, Any]") -> bool:
     """The reader knows empty columns, counters and dates such as 20150131.0 for what they are."""
-    return bool((np.floor(values) < values).any() and not np.isinf(values).any())
+    has_fraction = any((np.floor(part) < part).any() for part in (values[:32], values))
+    return has_fraction and not np.isinf(values).any()
+
+
+def _lent(values: NDArray[np.float64]) -> NDArray[np.float64]:
+    """The engine copies from the array's own memory, which a field of a packed record does not allow."""
+    return values if values.flags.aligned else values.copy()
 
 
 def _named_arrays(data: object) -> Columns | None:
@@ -100,7 +107,7 @@ def _named_arrays(data: object) -> Columns | None:
     are_arrays = all(type(own) is np.ndarray and own.ndim == 1 and own.dtype == np.float64 for own in data.values())
     if not (are_arrays and len({len(own) for own in data.values()}) == 1 and all(map(_is_plain, data.values()))):
         return None
-    return [(str(name), values.tolist()) for name, values in data.items()], None
+    return [(str(name), _lent(values)) for name, values in data.items()], None
 
 
 def _in_memory(frame: pd.DataFrame, label: str) -> Columns | None:
@@ -110,7 +117,7 @@ def _in_memory(frame: pd.DataFrame, label: str) -> Columns | None:
             values = column.to_numpy()
             if not _is_plain(values):
                 return None
-            series.append((name, values.tolist()))
+            series.append((name, _lent(values)))
         elif dates is not None or (dates := _plain_dates(column)) is None:
             return None
     return series, dates

@@ -2,6 +2,9 @@ from collections.abc import Callable
 from os import PathLike
 from typing import Generic, TypeVar
 
+import numpy as np
+from numpy.typing import NDArray
+
 _Outcome_co = TypeVar("_Outcome_co", covariant=True)
 
 VERSION: str
@@ -21,7 +24,7 @@ class Task(Generic[_Outcome_co]):
     def outcome(self) -> _Outcome_co: ...
 
 def start_command(
-    command: str, keywords: str, columns: tuple[list[tuple[str, list[float]]], list[str] | None] | None
+    command: str, keywords: str, columns: tuple[list[tuple[str, NDArray[np.float64]]], list[str] | None] | None
 ) -> Task[Output]: ...
 def start_density(
     densities: Callable[[list[float]], tuple[float, float]],

@@ -1,5 +1,6 @@
 //! Which function of the library a command's name stands for.
 
+use pyo3::buffer::PyBuffer;
 use pyo3::prelude::*;
 use serde::Serialize;
 use sklar::api::{self, Context, Shard, ShardDone, Table};
@@ -69,14 +70,18 @@ fn work_on_data(command: &str, data: api::Data, keywords: &mut Keywords) -> PyRe
 }
 
 /// Named columns, and perhaps their dates.
-type Columns = (Vec<(String, Vec<f64>)>, Option<Vec<String>>);
+type Columns = (Vec<(String, PyBuffer<f64>)>, Option<Vec<String>>);
+
+fn table_of(python: Python, (series, dates): Columns) -> PyResult<Table> {
+    let series = series.into_iter().map(|(name, values)| Ok((name, values.to_vec(python)?)));
+    let mut table = Table::new(series.collect::<PyResult<Vec<_>>>()?);
+    table.dates = dates;
+    Ok(table)
+}
 
 #[pyfunction]
-pub fn start_command(command: &str, keywords: &str, columns: Option<Columns>) -> PyResult<Task> {
-    let table = columns.map(|(series, dates)| match dates {
-        Some(dates) => Table::new(series).with_dates(dates),
-        None => Table::new(series),
-    });
+pub fn start_command(python: Python, command: &str, keywords: &str, columns: Option<Columns>) -> PyResult<Task> {
+    let table = columns.map(|columns| table_of(python, columns)).transpose()?;
     let mut keywords = Keywords::parse(keywords)?;
     Task::start(work_of(command, &mut keywords, table)?, keywords, Default::default())
 }

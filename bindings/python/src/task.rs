@@ -1,4 +1,4 @@
-//! A call under way. It has a thread of its own, so that Python's is free to see Ctrl-C and to show progress.
+//! A call under way. It has threads of its own, so that Python's is free to see Ctrl-C and to show progress.
 
 use std::any::Any;
 use std::panic::{AssertUnwindSafe, catch_unwind};
@@ -81,13 +81,11 @@ impl Task {
                 }
             });
         let (sender, end) = mpsc::channel();
-        let run = move || {
-            let outcome = catch_unwind(AssertUnwindSafe(|| work(&context)));
+        context.spawn(move |context| {
+            let outcome = catch_unwind(AssertUnwindSafe(|| work(context)));
             // Nobody listens after a second Ctrl-C.
             drop(sender.send(outcome.unwrap_or_else(|panic| Err(cause_of(panic)))));
-        };
-        let thread = std::thread::Builder::new().spawn(run);
-        thread.map_err(|cause| failure::other(format!("cannot start a thread: {cause}")))?;
+        });
         Ok(Self { cancellation, heard, end: Mutex::new(end), outcome: Mutex::default() })
     }
 }

@@ -46,13 +46,13 @@ fn columns_in_memory_are_read_as_their_file_is() {
     for settings in
         ["", "changes = true\nscale = 10\nfrom = '2024-01-12'\ncolumns = ['B', 'A']", "returns = true"]
     {
-        let (loaded, _) = load_columns(&named, Some(&dates), &toml::from_str(settings).unwrap()).unwrap();
+        let (loaded, _) = load_columns(named.to_vec(), Some(&dates), &toml::from_str(settings).unwrap()).unwrap();
         let (expected, _) = read(&file, settings);
         assert_eq!((loaded.returns, loaded.warnings), (expected.returns, expected.warnings));
     }
     let close = [("Close".to_owned(), vec![1.0, 2.0, f64::NAN, 4.0, 2.0])];
     let returns =
-        load_columns(&close, None, &Source { changes: true, ..Source::default() }).unwrap().0.returns;
+        load_columns(close.to_vec(), None, &Source { changes: true, ..Source::default() }).unwrap().0.returns;
     assert_eq!((returns.names()[0].as_str(), returns.series(0)), ("Close", &[1.0, 2.0, -2.0][..]));
 }
 
@@ -62,7 +62,7 @@ fn faults_in_memory_are_refused_by_row() {
         let columns: Vec<_> =
             columns.iter().map(|(name, values)| ((*name).to_owned(), values.to_vec())).collect();
         let dates: Option<Vec<String>> = dates.map(|dates| dates.iter().map(|&date| date.into()).collect());
-        load_columns(&columns, dates.as_deref(), &Source::default()).err().unwrap().to_string()
+        load_columns(columns.to_vec(), dates.as_deref(), &Source::default()).err().unwrap().to_string()
     };
     for (message, phrase) in [
         (refusal(&[], None), "no data"),
