@@ -43,8 +43,8 @@ fn read(grid: &Grid, source: &Source, period: Period, remarks: &mut Remarks) -> 
     let opened = [Opened { path: Path::new(""), table, offers }];
     let (regressors, in_data) = regressor_columns::read_all(&opened, source, remarks)?;
     let picks = selection::pick(&opened, &source.columns, &in_data)?;
-    let series = Reader::new(&opened[0].table, source, period)
-        .read_all(&picks.iter().collect::<Vec<_>>(), remarks)?;
+    let series =
+        Reader::new(&opened[0].table, source, period).read_all(&picks.iter().collect::<Vec<_>>(), remarks)?;
     Ok(Read { series, regressors, is_dated, rows: grid.rows() - 1 })
 }
 

@@ -56,7 +56,8 @@ pub(super) fn join(series: Vec<Series>, is_dated: bool, remarks: &mut Remarks) -
     }
     remarks.note(format!("using {}, {}", counted(common.len(), unit), span(first, last)));
     let within = |one: &Series| {
-        one.values.partition_point(|entry| entry.0 <= last) - one.values.partition_point(|entry| entry.0 < first)
+        one.values.partition_point(|entry| entry.0 <= last)
+            - one.values.partition_point(|entry| entry.0 < first)
     };
     if let Some(fullest) =
         series.iter().max_by_key(|one| within(one)).filter(|one| 3 * within(one) > 4 * common.len())

@@ -177,8 +177,8 @@ impl<'a> Table<'a> {
         if grid.separator.is_none() {
             return Ok(());
         }
-        let usual =
-            crate::stats::median(&Vec::from_iter(self.sample().map(|row| grid.row_width(row) as f64))) as usize;
+        let usual = crate::stats::median(&Vec::from_iter(self.sample().map(|row| grid.row_width(row) as f64)))
+            as usize;
         let width = self.header.width.unwrap_or(usual);
         if let Some(row) = self.header.row.filter(|_| grid.separator == Some(b' ') && width > usual) {
             return Err(Error::input(format!(

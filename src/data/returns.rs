@@ -1,6 +1,7 @@
 //! Aligned series of percent log returns.
 
 use std::ops::Range;
+use std::sync::Arc;
 
 use jiff::civil::Date;
 use serde::{Deserialize, Serialize};
@@ -24,7 +25,7 @@ pub struct Returns {
     // Saved runs hold these fields in this order: a change needs a new format version.
     names: Vec<String>,
     dates: Option<Vec<Date>>,
-    values: Vec<Vec<f64>>,
+    values: Arc<[Vec<f64>]>,
     /// Outside the saved bytes and the fingerprint. A run keeps it in its manifest.
     #[serde(skip)]
     units: Units,
@@ -59,7 +60,13 @@ impl Returns {
                 )));
             }
         }
-        Ok(Self { names, dates: None, values, units: Units::default(), regressors: Regressors::default() })
+        Ok(Self {
+            names,
+            dates: None,
+            values: values.into(),
+            units: Units::default(),
+            regressors: Regressors::default(),
+        })
     }
 
     /// The names of the series.
@@ -131,6 +138,9 @@ impl Returns {
     }
 
     pub(crate) fn select(&self, series: &[usize]) -> Self {
+        if series.iter().copied().eq(0..self.names.len()) {
+            return self.clone();
+        }
         Self {
             names: series.iter().map(|&index| self.names[index].clone()).collect(),
             dates: self.dates.clone(),
@@ -153,7 +163,7 @@ impl Returns {
     /// The first 64 bits of the SHA-256 of the names and values, in hexadecimal.
     pub(crate) fn fingerprint(&self) -> String {
         let mut hash = Sha256::new();
-        for (name, series) in self.names.iter().zip(&self.values) {
+        for (name, series) in self.names.iter().zip(self.columns()) {
             hash.update((name.len() as u64).to_le_bytes());
             hash.update(name);
             series.iter().for_each(|value| hash.update(value.to_le_bytes()));

@@ -6,12 +6,26 @@ use super::search::TOLERANCE;
 use crate::math::optimise::Peak;
 use crate::math::scoring::{Freedom, Scored, climb};
 use crate::mcmc::interruption::Stop;
-use crate::model::margin::Scorer;
+use crate::model::margin::{Scorer, Series};
 use crate::model::prior::Kind;
 
 /// Up to so many days a fit's last digits are those of a search by differences, which then takes milliseconds.
 /// Saved backtests rest on them.
 pub(super) const MOST_SHORT_DAYS: usize = 1000;
+
+/// The usual guess. A very long sample improves it on its first days, where the early steps cost little.
+pub(super) fn first_start(chart: &Chart, series: &Series, stop: &Stop) -> Vec<f64> {
+    const SHARE: usize = 16;
+    let (guess, days) = (chart.prior.start_near(&chart.inside), series.days() / SHARE);
+    if days <= 2 * MOST_SHORT_DAYS {
+        return guess;
+    }
+    let mut opening = Series::new(&series.returns()[..series.conditioning + days], series.conditioning);
+    opening.design = series.design.clone();
+    let found = ByScores { chart, scorer: &mut Scorer::new(&opening), stop }.climb(&guess, 0.1, false);
+    let is_firm = |peak: &Peak| peak.converged && peak.scales.iter().all(|scale| *scale < 0.5);
+    found.map(|found| found.0).filter(is_firm).map_or(guess, |peak| peak.point)
+}
 
 pub(super) struct ByScores<'a, 'b> {
     pub chart: &'a Chart,

@@ -9,16 +9,16 @@ use super::margin_search::Likelihood;
 use super::outcome::{Fit, FittedParameter};
 use super::search::is_flat;
 use super::stage::Stage;
+use super::stage_scores::{OfCopula, OfMargin};
 use super::two_step::TwoStep;
 use crate::control::Observer;
-use crate::math::scoring::Scored;
 use crate::mcmc::Target;
 use crate::mcmc::parts::Private;
 use crate::model::Buffers;
 use crate::model::copula::Uniforms;
 use crate::model::copula_garch::CopulaGarch;
 use crate::model::law::ParetoTail;
-use crate::model::margin::{Filtered, Scorer};
+use crate::model::margin::Filtered;
 use crate::{Result, Returns};
 
 fn spike_caveats(model: &CopulaGarch, point: &[f64], returns: &Returns) -> Vec<String> {
@@ -126,25 +126,13 @@ pub(super) fn margin_stage<'a>(
         fit.likelihood.total(fit.margin, &own(point), &fit.series, buffers)
     };
     let daily = move |point: &[f64]| fit.likelihood.filter(fit.margin, &own(point), &fit.series).daily();
-    let mut stage = Stage {
+    Stage {
         kinked: fit.kinked.iter().map(|own| first + own.start..first + own.end).collect(),
         is_inside: !fit.is_on_bound,
+        follows_earlier: false,
+        scores: fit.is_long().then(|| Box::new(OfMargin::new(fit, first..end)) as _),
         ..Stage::new(span, total, daily)
-    };
-    if fit.is_long() {
-        let mut scorer = Scorer::new(&fit.series);
-        // A skew moves a sharp mode past the residuals, and short steps would find a curvature far too large there.
-        if !fit.margin.has_sharp_mode(&fit.chart.parameters(&fit.peak.point)) {
-            stage.scored = Some(Box::new(move |point| fit.chart.scored(&mut scorer, &point[first..end])));
-        }
-        stage.scores = Box::new(move |point| {
-            Some(
-                Scorer::new(&fit.series).daily(fit.margin, &own(point))?
-                    * fit.chart.prior.jacobian(&point[first..end]),
-            )
-        });
     }
-    stage
 }
 
 /// The copula's likelihood moves with the margins' parameters, which is how their error enters.
@@ -163,24 +151,10 @@ pub(super) fn copula_stage<'a>(model: &'a CopulaGarch, steps: &'a TwoStep, fit: 
     };
     let daily =
         move |point: &[f64]| fit.copula.quick_daily(&model.prior.constrain(point).0[first..], &fit.uniforms);
-    let mut stage = Stage::new(first..model.dimension(), total, daily);
-    if steps.margins[0].is_long() {
-        let size = model.dimension() - first;
-        let scores = move |point: &[f64], scratch: &mut _| {
-            let (_, scores) = model.copula_scores(&model.prior.constrain(point).0, scratch)?;
-            Some((scores, model.prior.jacobian(point).view((first, first), (size, size)).into_owned()))
-        };
-        let mut scratch = model.scratch_for_parts(Private);
-        stage.follows_earlier = true;
-        stage.scored = Some(Box::new(move |point| {
-            let (scores, jacobian) = scores(point, &mut scratch)?;
-            Some(Scored::of_days(0.0, &scores).through(&jacobian))
-        }));
-        stage.scores = Box::new(move |point| {
-            scores(point, &mut model.scratch()).map(|(scores, jacobian)| scores * jacobian)
-        });
+    Stage {
+        scores: steps.margins[0].is_long().then(|| Box::new(OfCopula::new(model)) as _),
+        ..Stage::new(first..model.dimension(), total, daily)
     }
-    stage
 }
 
 fn tail_estimates(

@@ -111,8 +111,10 @@ fn peaks_and_errors_by_scores_are_those_by_differences() {
         };
         let (point, mut plain) = (steps.point(), stages());
         for stage in &mut plain {
-            assert!(stage.scored.take().is_some_and(|mut scored| scored(&point).is_some()), "{margins}");
-            stage.scores = Box::new(|_| None);
+            assert!(
+                stage.scores.take().is_some_and(|mut scores| scores.summed(&point).is_some()),
+                "{margins}"
+            );
             let (span, before) = (stage.coordinates.clone(), (stage.total)(&point));
             let mut total =
                 |own: &[f64]| (stage.total)(&[&point[..span.start], own, &point[span.end..]].concat());

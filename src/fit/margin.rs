@@ -9,6 +9,7 @@ use super::ridge::has_ridge;
 use crate::control::Observer;
 use crate::math::logs::Probability;
 use crate::math::optimise::Peak;
+use crate::math::scoring::Scored;
 use crate::mcmc::interruption::interruptible;
 use crate::model::SeriesResiduals;
 use crate::model::law::ExtremeValueLaw;
@@ -20,6 +21,8 @@ pub(crate) struct MarginFit {
     pub series: Series,
     pub(super) likelihood: Likelihood,
     pub peak: Peak,
+    /// At the peak, if its search ended with them.
+    pub(super) scored: Option<Scored>,
     /// A search from a nearby peak has met a second one that is about as high, or higher.
     pub has_rival: bool,
     rivals: Vec<Peak>,
@@ -49,8 +52,12 @@ impl MarginFit {
         margin.check_days(series.days())?;
         margin.check_regressors(&series)?;
         let chart = Chart::new(margin, &series)?;
-        let Found { warm_start: WarmStart { peak, rivals, days_since_survey }, has_rival, is_on_bound } =
-            interruptible(observer, |stop| search((&chart, &series, likelihood), nearby, stop))?;
+        let Found {
+            warm_start: WarmStart { peak, rivals, days_since_survey },
+            scored,
+            has_rival,
+            is_on_bound,
+        } = interruptible(observer, |stop| search((&chart, &series, likelihood), nearby, stop))?;
         if !peak.value.is_finite() {
             return Err(Error::failure(format!(
                 "the likelihood of {margin} is zero wherever the search began. Check the data"
@@ -71,6 +78,7 @@ impl MarginFit {
             kinked: Vec::from_iter(margin.kinked(&parameters)),
             chart,
             peak,
+            scored,
             has_rival,
             rivals,
             days_since_survey,

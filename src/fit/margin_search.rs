@@ -1,12 +1,13 @@
 //! The search for the highest peak of a margin's likelihood, afresh or from the last window's.
 
-use super::by_scores::{ByScores, MOST_SHORT_DAYS};
+use super::by_scores::{ByScores, MOST_SHORT_DAYS, first_start};
 use super::chart::Chart;
 use super::kinks::settled;
 use super::search::{SAME_HEIGHT, TOLERANCE, best_peak, continued, has_bound, higher};
 use super::survey::Survey;
 use crate::Result;
 use crate::math::optimise::{Peak, maximise};
+use crate::math::scoring::Scored;
 use crate::mcmc::interruption::Stop;
 use crate::model::Buffers;
 use crate::model::margin::{Filtered, Margin, Scorer, Series};
@@ -52,6 +53,7 @@ pub(super) fn is_long(series: &Series, likelihood: Likelihood) -> bool {
 
 pub(super) struct Found {
     pub warm_start: WarmStart,
+    pub scored: Option<Scored>,
     pub has_rival: bool,
     pub is_on_bound: bool,
 }
@@ -69,9 +71,9 @@ pub(super) fn search(
     };
     let mut top = None;
     if is_long(series, likelihood) {
-        let mut by_scores = ByScores { chart, scorer: &mut Scorer::new(series), stop };
         let start = nearby
-            .map_or_else(|| prior.start_near(&chart.inside), |own| prior.pulled_inside(&own.peak.point));
+            .map_or_else(|| first_start(chart, series, stop), |own| prior.pulled_inside(&own.peak.point));
+        let mut by_scores = ByScores { chart, scorer: &mut Scorer::new(series), stop };
         if let Some((peak, scored)) = by_scores.top(&start) {
             let clear = nearby.is_none_or(|own| own.rivals.is_empty())
                 && by_scores.is_clear(&peak, &scored, &margin.variance_guesses(series.returns()));
@@ -80,9 +82,11 @@ pub(super) fn search(
                 let is_inside =
                     peak.scales.iter().zip(prior.bounded()).all(|(scale, is)| !is || *scale < 0.5);
                 let is_on_bound = !is_inside && has_bound(&mut total, &peak.point, prior);
+                // Comparisons in a kinked mean may have moved the peak since it was scored.
+                let scored = Some(scored).filter(|scored| scored.value == peak.value);
                 // The first window in doubt is to be surveyed.
                 let warm_start = WarmStart { peak, rivals: Vec::new(), days_since_survey: usize::MAX };
-                return Ok(Found { warm_start, has_rival: false, is_on_bound });
+                return Ok(Found { warm_start, scored, has_rival: false, is_on_bound });
             }
             top = Some(peak).filter(|peak| peak.converged && nearby.is_none());
         }
@@ -95,7 +99,12 @@ pub(super) fn search(
     let mut found = highest(&mut total, peak, subject, nearby, stop)?;
     let kinked = Vec::from_iter(margin.kinked(&chart.parameters(&found.peak.point)));
     found.peak = settled(&mut total, found.peak.clone(), &kinked);
-    Ok(Found { is_on_bound: has_bound(&mut total, &found.peak.point, prior), warm_start: found, has_rival })
+    Ok(Found {
+        is_on_bound: has_bound(&mut total, &found.peak.point, prior),
+        warm_start: found,
+        scored: None,
+        has_rival,
+    })
 }
 
 /// `held`, unless a survey finds a higher peak of `total`. Between surveys, a rolling fit follows the peaks

@@ -27,6 +27,7 @@ mod sandwich;
 mod search;
 mod share;
 mod stage;
+mod stage_scores;
 mod survey;
 #[cfg(test)]
 mod tests;

@@ -21,11 +21,19 @@ pub(crate) struct Stage<'a> {
     pub kinked: Vec<Range<usize>>,
     /// It is known that none of them is on a bound.
     pub is_inside: bool,
-    /// The sum's derivatives in its own coordinates, and whether they move with those of the earlier steps.
-    pub scored: Option<AtPoint<'a, Option<Scored>>>,
+    /// Whether the sum moves with the coordinates of the earlier steps.
     pub follows_earlier: bool,
-    /// The days' scores in its own coordinates, a row for each. Where they cannot be had, differences serve.
-    pub scores: AtPoint<'a, Option<DMatrix<f64>>>,
+    /// Where they cannot be had, differences serve.
+    pub scores: Option<Box<dyn Scores + 'a>>,
+}
+
+/// Analytic derivatives in a stage's own coordinates, at a point that has all the coordinates.
+pub(crate) trait Scores {
+    /// Of the sum. `None` also where their differences would give a false curvature.
+    fn summed(&mut self, point: &[f64]) -> Option<Scored>;
+
+    /// A row for each day.
+    fn daily(&mut self, point: &[f64]) -> Option<DMatrix<f64>>;
 }
 
 /// A stage's free coordinates, from its `first` among them all, on any axes.
@@ -70,9 +78,8 @@ impl<'a> Stage<'a> {
             daily: Box::new(daily),
             kinked: Vec::new(),
             is_inside: false,
-            scored: None,
-            follows_earlier: false,
-            scores: Box::new(|_| None),
+            follows_earlier: true,
+            scores: None,
         }
     }
 
@@ -84,7 +91,8 @@ impl<'a> Stage<'a> {
             if free.is_empty() || stop.is_asked() {
                 continue;
             }
-            let products = if let Some(scored) = self.scored.as_mut().and_then(|scored| scored(point)) {
+            let products = if let Some(scored) = self.scores.as_mut().and_then(|scores| scores.summed(point))
+            {
                 let own = |at: usize| free[at] - self.coordinates.start;
                 DMatrix::from_fn(free.len(), free.len(), |i, j| scored.products[(own(i), own(j))])
             } else {
@@ -107,12 +115,12 @@ impl<'a> Stage<'a> {
     ) -> Option<Equations> {
         const SMOOTH_STEP: f64 = 1e-4;
         const KINKED_STEP: f64 = 0.7;
-        let (scored, directions) = (self.scored.as_mut()?, placement.directions(self.coordinates.clone()));
+        let (scores, directions) = (self.scores.as_mut()?, placement.directions(self.coordinates.clone()));
         let Placement { first, centre, is_kinked, whole } = *placement;
         let mut moved = |at: usize, by: f64| {
             let mut so_far = centre.to_vec();
             so_far[at] += by;
-            Some(scored(&whole(0, &so_far)).filter(|_| !stop.is_asked())?.through(&directions))
+            Some(scores.summed(&whole(0, &so_far)).filter(|_| !stop.is_asked())?.through(&directions))
         };
         let Scored { gradient, products, .. } = moved(0, 0.0)?;
         let steps = Vec::from_iter(products.diagonal().iter().map(|information| information.powf(-0.5)));
@@ -138,7 +146,7 @@ impl<'a> Stage<'a> {
                 }
                 _ => falls[(i, j)],
             });
-        let scores = if is_alone { None } else { Some((self.scores)(&whole(0, &[]))? * directions) };
+        let scores = if is_alone { None } else { Some(scores.daily(&whole(0, &[]))? * directions) };
         Some(Equations { steps, rows, products, scores })
     }
 
@@ -154,9 +162,12 @@ impl<'a> Stage<'a> {
         let steps = scales(&mut |own| total(&whole(first, own)), &centre[first..]);
         let reach = |(step, is_kinked): (&f64, &bool)| if *is_kinked { 1.0 / HESSIAN_STEP } else { *step };
         let reaches = Vec::from_iter(earlier.iter().chain(&steps).zip(is_kinked).map(reach));
+        let from = if self.follows_earlier { 0 } else { first };
+        let mut of_rest = |rest: &[f64]| total(&whole(from, rest));
         let rows =
-            -hessian_rows(&mut |so_far| total(&whole(0, so_far)), centre, &reaches, first..centre.len());
-        let scores = match (self.scores)(&whole(0, &[])) {
+            -hessian_rows(&mut of_rest, &centre[from..], &reaches[from..], first - from..centre.len() - from)
+                .insert_columns(0, from, 0.0);
+        let scores = match self.scores.as_mut().and_then(|scores| scores.daily(&whole(0, &[]))) {
             Some(scores) => scores * placement.directions(self.coordinates.clone()),
             None => {
                 let mut days = 0;

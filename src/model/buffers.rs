@@ -30,15 +30,8 @@ pub(crate) struct Buffers {
 
 impl Buffers {
     pub fn new(days: usize) -> Self {
-        let zeros = vec![0.0; LANES + padded(days)];
-        Self {
-            days,
-            residuals: zeros.clone(),
-            variances: zeros.clone(),
-            work: zeros,
-            shifts: Vec::new(),
-            spare: Vec::new(),
-        }
+        let [residuals, variances, work] = [(); 3].map(|()| vec![0.0; LANES + padded(days)]);
+        Self { days, residuals, variances, work, shifts: Vec::new(), spare: Vec::new() }
     }
 
     /// The residuals, the variances and the work from the first day on. The padding gets this residual
@@ -47,6 +40,15 @@ impl Buffers {
         self.residuals[LANES + self.days..].fill(residual);
         self.variances[LANES + self.days..].fill(1.0);
         [&mut self.residuals[LANES..], &mut self.variances[LANES..], &mut self.work[LANES..]]
+    }
+
+    /// The days' residuals and variances.
+    pub(super) fn into_sample(self) -> [Vec<f64>; 2] {
+        [self.residuals, self.variances].map(|mut own| {
+            own.truncate(LANES + self.days);
+            own.drain(..LANES);
+            own
+        })
     }
 
     /// Where the days lie.

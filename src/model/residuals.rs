@@ -35,11 +35,11 @@ impl SeriesResiduals {
     pub fn fast(margin: Margin, parameters: &[f64], series: &Series) -> Option<Self> {
         let (law, mut buffers) = (margin.law.at(margin.split(parameters).2), Buffers::new(series.days()));
         margin.fill(parameters, law.as_ref(), series, &mut buffers)?;
-        let (residuals, factor) = (buffers.residuals[buffers.sample()].to_vec(), law.variance());
-        let volatilities = buffers.variances[buffers.sample()].iter().map(|h| (factor * h).sqrt()).collect();
         let mut uniforms = Uniforms::new(1, series.days());
         law.fast_log_likelihood(&mut buffers, Some((&mut uniforms, 0))).filter(|total| total.is_finite())?;
         uniforms.seal();
+        let ([residuals, mut volatilities], factor) = (buffers.into_sample(), law.variance());
+        volatilities.iter_mut().for_each(|h| *h = (factor * *h).sqrt());
         let mut transforms = uniforms.signed_tails().swap_remove(0);
         transforms.iter_mut().for_each(|tail| *tail += f64::from(*tail < 0.0));
         Some(Self { residuals, volatilities, transforms })

@@ -28,7 +28,8 @@ impl Autoregression {
         for (distance, mut sum) in lagged_product_sums(values, lags, lags, origin).into_iter().enumerate() {
             for (near, far) in (distance..=lags).enumerate() {
                 if near > 0 {
-                    sum += centred(lags - near) * centred(lags - far) - centred(end - near) * centred(end - far);
+                    sum +=
+                        centred(lags - near) * centred(lags - far) - centred(end - near) * centred(end - far);
                 }
                 products[(near, far)] = sum;
                 products[(far, near)] = sum;

@@ -28,11 +28,9 @@ fn ljung_box(values: &[f64], lags: usize, fitted_parameters: usize) -> Test {
     Test::chi_squared(count * (count + 2.0) * sum, lags.saturating_sub(fitted_parameters))
 }
 
-/// Engle's test of no ARCH effect: `n R²` of the squares on their own lags. The values are taken
-/// for residuals, so their mean is not removed.
-fn arch_lm(values: &[f64], lags: usize) -> Test {
-    let squares: Vec<f64> = values.iter().map(|value| value * value).collect();
-    Autoregression::fit(&squares, lags)
+/// Engle's test of no ARCH effect: `n R²` of the residuals' squares on their own lags.
+fn arch_lm(squares: &[f64], lags: usize) -> Test {
+    Autoregression::fit(squares, lags)
         .map_or(Test::UNDEFINED, |fit| Test::chi_squared(fit.rows as f64 * fit.r_squared(), lags))
 }
 
@@ -59,14 +57,15 @@ impl SerialTests {
         arma_terms: usize,
         observer: &dyn Observer,
     ) -> Result<Vec<Self>> {
-        let squares: Vec<f64> = values.iter().map(|value| value * value).collect();
+        let squared = |values: &[f64]| Vec::from_iter(values.iter().map(|value| value * value));
+        let (squares, of_residuals) = (squared(values), (residuals != values).then(|| squared(residuals)));
         let go_on = || observer.stop_if_asked();
         let up_to = |&lags: &usize| {
             Ok(Self {
                 lags,
                 ljung_box: go_on().map(|()| ljung_box(values, lags, arma_terms))?,
                 ljung_box_squares: go_on().map(|()| ljung_box(&squares, lags, 0))?,
-                arch_lm: go_on().map(|()| arch_lm(residuals, lags))?,
+                arch_lm: go_on().map(|()| arch_lm(of_residuals.as_ref().unwrap_or(&squares), lags))?,
             })
         };
         lags.iter().map(up_to).collect()

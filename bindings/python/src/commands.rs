@@ -80,7 +80,12 @@ fn table_of(python: Python, (series, dates): Columns) -> PyResult<Table> {
 }
 
 #[pyfunction]
-pub fn start_command(python: Python, command: &str, keywords: &str, columns: Option<Columns>) -> PyResult<Task> {
+pub fn start_command(
+    python: Python,
+    command: &str,
+    keywords: &str,
+    columns: Option<Columns>,
+) -> PyResult<Task> {
     let table = columns.map(|columns| table_of(python, columns)).transpose()?;
     let mut keywords = Keywords::parse(keywords)?;
     Task::start(work_of(command, &mut keywords, table)?, keywords, Default::default())

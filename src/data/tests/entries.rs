@@ -46,7 +46,8 @@ fn columns_in_memory_are_read_as_their_file_is() {
     for settings in
         ["", "changes = true\nscale = 10\nfrom = '2024-01-12'\ncolumns = ['B', 'A']", "returns = true"]
     {
-        let (loaded, _) = load_columns(named.to_vec(), Some(&dates), &toml::from_str(settings).unwrap()).unwrap();
+        let (loaded, _) =
+            load_columns(named.to_vec(), Some(&dates), &toml::from_str(settings).unwrap()).unwrap();
         let (expected, _) = read(&file, settings);
         assert_eq!((loaded.returns, loaded.warnings), (expected.returns, expected.warnings));
     }
