@@ -36,7 +36,7 @@ fn named_columns_come_oldest_first_with_their_lines() {
 
 #[test]
 fn columns_in_memory_are_read_as_their_file_is() {
-    let mut named = vec![("A".to_owned(), Vec::new()), ("B".to_owned(), Vec::new())];
+    let mut named = [("A".to_owned(), Vec::new()), ("B".to_owned(), Vec::new())];
     for day in (0..DAYS).rev() {
         named[0].1.push(if day == 3 { f64::NAN } else { a(day) });
         named[1].1.push(b(day));
