@@ -370,9 +370,11 @@ mod tests {
         assert!(at_every_level(sum_of_logs).iter().all(|sum| (sum + 8.0 * 1.7f64.ln()).abs() < 1e-13));
     }
 
-    /// The days fill more than one batch, and end within a vector.
-    fn related_series(names: &[&str], rng: &mut Generator) -> Returns {
-        let common: Vec<f64> = (0..303).map(|_| normal(rng)).collect();
+    /// They fill more than one batch, and end within a vector.
+    const DAYS: usize = 303;
+
+    fn related_series(names: &[&str], days: usize, rng: &mut Generator) -> Returns {
+        let common: Vec<f64> = (0..days).map(|_| normal(rng)).collect();
         Returns::new(names.iter().map(|&name| (name, common.iter().map(|x| x + normal(rng)).collect())))
             .unwrap()
     }
@@ -393,8 +395,13 @@ mod tests {
             arma1.1-figarch-sged-gumbel180 zero-tgarch-normal-bb1 zero-const-std-bb7 zero-const-t-sjc \
             zero-const-t-t+adcc zero-const-t-t+gas zero-const-t-gumbel+gas zero-const-t-clayton+switching";
         let of_three = "zero-const-t-t zero-const-t-frank zero-const-t-clayton zero-const-t-gumbel";
-        for (names, ids) in [(&["a", "b"][..], of_pair), (&["a", "b", "c"], of_three)] {
-            let returns = related_series(names, &mut rng);
+        let cases = [
+            (&["a", "b"][..], DAYS, of_pair),
+            (&["a", "b", "c"], DAYS, of_three),
+            (&["a"], 1500, "zero-figarch-t"),
+        ];
+        for (names, days, ids) in cases {
+            let returns = related_series(names, days, &mut rng);
             for id in ids.split(' ') {
                 let model = Model::new(&returns, id).unwrap();
                 let points = points_near_start(&model, 40, &mut rng);
@@ -409,7 +416,7 @@ mod tests {
     #[test]
     fn every_level_gives_the_plain_likelihood() {
         let mut rng = stream(1, "levels", 0);
-        let returns = related_series(&["a", "b"], &mut rng);
+        let returns = related_series(&["a", "b"], DAYS, &mut rng);
         let copulas = "independence gaussian t frank clayton gumbel180 bb1 bb7 sjc".split(' ');
         let margins = ["arma1.1-gjr-sstd-t", "const-garch2.1-normal-gumbel"].map(String::from);
         for id in copulas.map(|copula| format!("ar1-garch-t-{copula}")).chain(margins) {

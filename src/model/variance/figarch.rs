@@ -4,6 +4,7 @@
 use std::sync::Arc;
 
 use super::family::{Family, Intercept, Orders, Recursion, mean_square};
+use super::far_lags::{LAGS, add_lagged};
 use super::kernels::{intercepts, is_in_range};
 use super::long_run::LongRun;
 use crate::Result;
@@ -13,8 +14,6 @@ use crate::model::buffers::Buffers;
 use crate::model::law::Density;
 use crate::model::nesting::Nested;
 use crate::model::prior::{Distribution, Prior, Region, Scope, Simplex, Volatility};
-
-const LAGS: usize = 1000;
 
 pub(super) struct Figarch;
 
@@ -110,8 +109,17 @@ impl Family for Figarch {
         buffers: &mut Buffers,
     ) -> Option<()> {
         let (weights, floor) = (weights(parameters), floor(parameters));
-        (is_in_range(floor) && weights.iter().all(|weight| (0.0..=2.0).contains(weight)))
-            .then(|| vectorised!(simd => fill_variances(simd, floor, &weights, mean_square, buffers)))
+        if !(is_in_range(floor) && weights.iter().all(|weight| (0.0..=2.0).contains(weight))) {
+            return None;
+        }
+        // A negative `beta1` would make the weights zigzag.
+        let may_interpolate = buffers.days > LAGS && parameters[3] >= 0.0;
+        if !(may_interpolate
+            && vectorised!(simd => fill_by_interpolation(simd, floor, &weights, mean_square, buffers)))
+        {
+            vectorised!(simd => fill_directly(simd, floor, &weights, mean_square, buffers));
+        }
+        Some(())
     }
 }
 
@@ -149,17 +157,47 @@ impl Recursion for LongMemory {
     }
 }
 
-/// The sums are direct. A Fourier transform would spread the rounding of one outlier over every day.
-#[inline(always)]
-fn fill_variances<S: Simd>(simd: S, floor: f64, weights: &[f64], presample: f64, buffers: &mut Buffers) {
-    let Buffers { residuals, variances, work: squares, shifts, .. } = buffers;
-    // The lags that reach before the sample all weigh the same square.
+/// The lags that reach before the sample all weigh the same square.
+fn fill_presample_terms(weights: &[f64], presample: f64, variances: &mut [f64]) {
     variances[LANES..].fill(0.0);
     let mut early = 0.0;
     for (day, weight) in weights.iter().enumerate().rev() {
         early += weight * presample;
         variances.get_mut(LANES + day).into_iter().for_each(|variance| *variance = early);
     }
+}
+
+/// Whether it can vouch for the variances. Weights that fall geometrically, as where `d` is 1, are interpolated to
+/// 1e-17 and not to a share of themselves. That error would show beside a large enough square.
+#[inline(always)]
+fn fill_by_interpolation<S: Simd>(
+    simd: S,
+    floor: f64,
+    weights: &[f64],
+    presample: f64,
+    buffers: &mut Buffers,
+) -> bool {
+    const WIDEST_RATIO: f64 = 1e6;
+    let Buffers { residuals, variances, work: squares, shifts, spare, .. } = buffers;
+    fill_presample_terms(weights, presample, variances);
+    let (mut largest, mut least) = (Lanes::splat(simd, 0.0), Lanes::splat(simd, f64::INFINITY));
+    for at in (LANES..squares.len()).step_by(LANES) {
+        let residual = Lanes::load(simd, residuals, at);
+        (residual * residual).store(squares, at);
+        largest = largest.max(residual * residual);
+        (Lanes::load(simd, variances, at) + intercepts(simd, floor, shifts, at)).store(variances, at);
+    }
+    add_lagged(simd, weights, &squares[LANES..], &mut variances[LANES..], spare);
+    for at in (LANES..squares.len()).step_by(LANES) {
+        least = least.min(Lanes::load(simd, variances, at));
+    }
+    -(-largest).least() < WIDEST_RATIO * least.least()
+}
+
+#[inline(always)]
+fn fill_directly<S: Simd>(simd: S, floor: f64, weights: &[f64], presample: f64, buffers: &mut Buffers) {
+    let Buffers { residuals, variances, work: squares, shifts, .. } = buffers;
+    fill_presample_terms(weights, presample, variances);
     for at in (LANES..squares.len()).step_by(LANES) {
         let residual = Lanes::load(simd, residuals, at);
         (residual * residual).store(squares, at);

@@ -5,6 +5,7 @@ mod cgarch;
 mod constant;
 mod egarch;
 mod family;
+mod far_lags;
 mod figarch;
 mod garch;
 mod garch_slopes;

@@ -112,6 +112,25 @@ fn each_kernel_runs_and_agrees_with_its_plain_recursion() {
     }
 }
 
+/// The last outlier is too large for FIGARCH's interpolated weights, and the direct sums must take over.
+#[test]
+fn figarch_agrees_with_its_plain_recursion_beside_outliers_in_long_series() {
+    let (variance, mut rng) = (with_prior("figarch").0, stream(1, "far lags", 0));
+    let corners = [[0.2, 0.4, 0.5], [0.0, 1.0, 0.9], [0.0, 0.999, 0.1], [0.49, 0.0, 0.48], [0.0, 1.0, 0.999]];
+    for ([phi, d, beta], days) in corners.into_iter().zip([1001, 2500, 1344, 1090, 2063]) {
+        for outlier in [1.0, 30.0, 400.0, 1e15] {
+            let mut residuals: Vec<f64> = (0..days).map(|_| normal(&mut rng)).collect();
+            residuals[rng.random_range(0..days / 2)] = outlier;
+            let (levels, plain) = both_ways(variance, &[0.02, phi, d, beta], (&residuals, &[]));
+            for fast in levels {
+                let errors = fast.unwrap().into_iter().zip(&plain).map(|(a, b)| (a / b - 1.0).abs());
+                let worst = errors.fold(0.0, f64::max);
+                assert!(worst < 1e-11, "d = {d} and beta1 = {beta} with {outlier}: {worst:e}");
+            }
+        }
+    }
+}
+
 /// Dividing a series by its unit must leave the prior mass of each model as it is. The parameters for
 /// that series are worked out here by hand.
 #[test]
