@@ -38,7 +38,14 @@ fn lead_over_survey(margin: Margin, returns: &[f64]) -> f64 {
 fn one_climb_serves_only_where_a_survey_finds_no_more() {
     let plain =
         simulated(&spec("const garch std", ""), &[0.03, 0.04, 0.05, 0.9, 6.0], 1100).series(0).to_vec();
-    for name in ["const-garch-normal", "zero-garch-t", "ar1-gjr-sstd", "const-egarch-std"] {
+    for name in [
+        "const-garch-normal",
+        "zero-garch-t",
+        "ar1-gjr-sstd",
+        "const-egarch-std",
+        "const-tgarch-jsu",
+        "zero-aparch-std",
+    ] {
         for (day, size, unit) in
             [(0, 1.0, 1e-4), (0, 1.0, 1e3), (200, 30.0, 1.0), (640, -18.0, 1.0), (1000, 45.0, 1.0)]
         {
@@ -67,9 +74,9 @@ fn no_long_real_window_is_below_a_survey_even_with_outliers_and_breaks() {
             _ => {}
         }
         let name = [
-            *pick(&["zero", "const", "ar1"], rng),
-            *pick(&["garch", "gjr", "egarch"], rng),
-            *pick(&["normal", "t", "std", "sstd", "ged"], rng),
+            *pick(&["zero", "const", "ar1", "const+m"], rng),
+            *pick(&["garch", "gjr", "egarch", "tgarch", "aparch"], rng),
+            *pick(&["normal", "t", "std", "sstd", "ged", "jsu"], rng),
         ];
         let lead = lead_over_survey(name.join("-").parse().unwrap(), &returns);
         shortfalls.extend((lead < -SLACK).then_some((case, name, lead)));
@@ -91,6 +98,8 @@ fn peaks_and_errors_by_scores_are_those_by_differences() {
     let cases = [
         ("const garch std", "", garch.to_vec(), 1e-3),
         ("const egarch std", "", egarch.to_vec(), 0.05),
+        ("const tgarch jsu", "", vec![0.03, 0.03, 0.1, 0.4, 0.88, -0.3, 1.8], 0.05),
+        ("const+m garch2.1 std", "", vec![0.03, 0.1, 0.04, 0.08, 0.12, 0.75, 6.0], 2e-3),
         (
             "const garch std, const garch t, const garch std",
             "t",

@@ -70,7 +70,7 @@ pub(super) fn search(
         stop.or(|| likelihood.total(margin, &chart.parameters(point), series, buffers))
     };
     let mut top = None;
-    if is_long(series, likelihood) {
+    if is_long(series, likelihood) && !margin.variance.has_rival_peaks() {
         let start = nearby
             .map_or_else(|| first_start(chart, series, stop), |own| prior.pulled_inside(&own.peak.point));
         let mut by_scores = ByScores { chart, scorer: &mut Scorer::new(series), stop };

@@ -146,6 +146,8 @@ impl<'a> Stage<'a> {
                 }
                 _ => falls[(i, j)],
             });
+        // Along a plateau, only the longer steps of differences may see it bend.
+        rows.columns(first, steps.len()).into_owned().cholesky()?;
         let scores = if is_alone { None } else { Some(scores.daily(&whole(0, &[]))? * directions) };
         Some(Equations { steps, rows, products, scores })
     }

@@ -28,8 +28,7 @@ impl<'a> OfMargin<'a> {
 impl Scores for OfMargin<'_> {
     fn summed(&mut self, point: &[f64]) -> Option<Scored> {
         let (MarginFit { margin, chart, peak, scored, .. }, own) = (self.fit, &point[self.span.clone()]);
-        // A skew moves a sharp mode past the residuals, and short steps would find a curvature far too large there.
-        if margin.has_sharp_mode(&chart.parameters(&peak.point)) {
+        if margin.has_rough_scores(&chart.parameters(&peak.point)) {
             return None;
         }
         scored.clone().filter(|_| own == peak.point).or_else(|| chart.scored(&mut self.scorer, own))

@@ -14,7 +14,7 @@ use crate::math::optimise::{Peak, maximise, maximise_roughly};
 use crate::math::order::Order;
 use crate::mcmc::interruption::Stop;
 use crate::model::Nested;
-use crate::model::margin::{Margin, Scorer, Series};
+use crate::model::margin::{Margin, Scorer, Series, Variance};
 use crate::model::prior::Kind;
 
 /// The log likelihood of a margin, or of one that it contains, at its parameters.
@@ -28,6 +28,9 @@ pub(super) struct Survey<'a> {
     objective: &'a mut Objective<'a>,
     /// If the objective is the margins' own likelihood.
     scorer: Option<Scorer<'a>>,
+    /// A variance that has shown a high peak among spikes. Differences step over many that would hold a climb
+    /// by scores.
+    spiked: Option<Variance>,
     stop: &'a Stop<'a>,
     /// The best point of each special case so far.
     nested: HashMap<Margin, Option<Vec<f64>>>,
@@ -61,12 +64,12 @@ fn differ(chart: &Chart, part: Part, points: [&[f64]; 2]) -> bool {
 
 impl<'a> Survey<'a> {
     pub fn new(series: &'a Series, objective: &'a mut Objective<'a>, stop: &'a Stop<'a>) -> Self {
-        Self { series, objective, scorer: None, stop, nested: HashMap::new() }
+        Self { series, objective, scorer: None, spiked: None, stop, nested: HashMap::new() }
     }
 
     /// For an objective that is each margin's own conditional likelihood.
     pub fn by_scores(self) -> Self {
-        Self { scorer: Some(Scorer::new(self.series)), ..self }
+        Self { scorer: Some(Scorer::new(self.series).even_among_spikes()), ..self }
     }
 
     fn value(&mut self, chart: &Chart, point: &[f64]) -> f64 {
@@ -74,10 +77,10 @@ impl<'a> Survey<'a> {
     }
 
     fn climb(&mut self, chart: &Chart, start: &[f64], tolerance: f64) -> Peak {
-        let scored = self
-            .scorer
-            .as_mut()
-            .and_then(|scorer| ByScores { chart, scorer, stop: self.stop }.climb(start, tolerance, false));
+        let scored =
+            self.scorer.as_mut().filter(|_| self.spiked != Some(chart.margin.variance)).and_then(|scorer| {
+                ByScores { chart, scorer, stop: self.stop }.climb(start, tolerance, false)
+            });
         let start = match &scored {
             Some((peak, _)) if peak.converged => return peak.clone(),
             Some((peak, _)) => &peak.point,
@@ -87,8 +90,29 @@ impl<'a> Survey<'a> {
         search(&mut |point| self.value(chart, point), start, tolerance)
     }
 
+    /// Whether one of these peaks is the first to turn the survey from scores to differences.
+    fn meets_spikes(&mut self, chart: &Chart, peaks: &[Peak]) -> bool {
+        let is_spiked = |peak: &Peak| chart.margin.has_spiked_variance(&chart.parameters(&peak.point));
+        let is_news = self.scorer.is_some() && self.spiked.is_none() && peaks.iter().any(is_spiked);
+        if is_news {
+            self.spiked = Some(chart.margin.variance);
+            self.nested.clear();
+        }
+        is_news
+    }
+
     /// The peaks within reach of the highest, which comes first. `known` are peaks found before.
     pub fn all_peaks(&mut self, chart: &Chart, known: Vec<Peak>) -> Result<Vec<Peak>> {
+        self.meets_spikes(chart, &known);
+        let peaks = self.peaks_from_all_starts(chart, known.clone())?;
+        if !self.meets_spikes(chart, &peaks) {
+            return Ok(peaks);
+        }
+        let more = self.peaks_from_all_starts(chart, known)?;
+        Ok(self.refined(chart, ranked([peaks, more].concat())))
+    }
+
+    fn peaks_from_all_starts(&mut self, chart: &Chart, known: Vec<Peak>) -> Result<Vec<Peak>> {
         const MOST_ROUNDS: usize = 3;
         let mut peaks = ranked(known);
         if peaks.is_empty() {
@@ -123,6 +147,7 @@ impl<'a> Survey<'a> {
     /// As `all_peaks`, from those of a window that has moved by a few days. Peaks along the ARMA ridge
     /// come and go with the window's first day, so they are sought anew.
     pub fn followed_peaks(&mut self, chart: &Chart, held: Peak, rivals: &[Peak]) -> Vec<Peak> {
+        self.meets_spikes(chart, &[std::slice::from_ref(&held), rivals].concat());
         let starts = self.ridge_starts(chart, &held.point);
         let mut peaks: Vec<Peak> =
             starts.iter().map(|start| self.climb(chart, start, ROUGH_TOLERANCE)).collect();

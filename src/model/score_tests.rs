@@ -11,6 +11,9 @@ use crate::math::differences::jacobian;
 use crate::math::lanes::at_every_level;
 use crate::math::random::{normal, stream};
 
+const VARIANCES: &str =
+    "const garch1.0 garch garch3.0 garch2.1 garch1.2 garch4.3 gjr igarch egarch aparch tgarch cgarch";
+
 /// Each column to a millionth of its own length.
 #[track_caller]
 fn assert_columns_agree(found: &DMatrix<f64>, expected: &DMatrix<f64>, what: &str) {
@@ -27,7 +30,8 @@ fn check_margin(margin: Margin, series: &Series, unit: f64, guess: usize) {
     let (mut parameters, mut rng) =
         (guesses[guess % guesses.len()].clone(), stream(1, &margin.to_string(), 0));
     let mean = margin.mean;
-    let bilinear = usize::from(mean.intercept) + mean.ar + mean.ma..mean.dimension() - mean.regressors;
+    let first = usize::from(mean.intercept) + mean.ar + mean.ma;
+    let bilinear = first..first + mean.bilinear.0 * mean.bilinear.1;
     let mut sizes =
         Vec::from_iter(parameters.iter().map(|value| if *value == 0.0 { 0.05 } else { value.abs() }));
     sizes[..usize::from(mean.intercept)].fill(0.05 * unit);
@@ -57,39 +61,67 @@ fn check_margin(margin: Margin, series: &Series, unit: f64, guess: usize) {
 #[test]
 fn a_margins_scores_are_the_slopes_of_its_daily_log_densities() {
     let (returns, mut case) = (base_pair(700), 0);
-    let means = ["zero", "const", "ar2", "arma1.2", "ar1+bl2.2"];
-    for variance in ["const", "garch1.0", "garch", "gjr", "igarch", "egarch"] {
-        for law in ["normal", "snorm", "t", "std", "sstd", "ged", "sged"] {
+    let means = ["zero", "const", "ar2", "arma1.2", "ar1+bl2.2", "const+m", "ar1+m"];
+    for variance in VARIANCES.split(' ') {
+        for law in ["normal", "snorm", "t", "std", "sstd", "ged", "sged", "jsu"] {
             case += 1;
-            let (days, unit) = ([45, 210, 700, 419][case % 4], [1.0, 0.002, 30.0][case % 3]);
+            let (days, unit) = ([45, 210, 700, 419, 211][case % 5], [1.0, 0.002, 30.0][case % 3]);
             let mut values = Vec::from_iter(returns.series(0)[..days].iter().map(|value| unit * value));
             values[30] = -9.0 * unit;
-            let margin = format!("{}-{variance}-{law}", means[case % 5]).parse().unwrap();
+            let margin = format!("{}-{variance}-{law}", means[case % 7]).parse().unwrap();
             check_margin(margin, &Series::new(&values, 2), unit, case / 3);
         }
     }
 }
 
 #[test]
-fn regressors_in_the_mean_have_scores() {
+fn regressors_have_scores() {
     let returns = base_pair(300);
-    let regressor = Regressor { term: "x".parse().unwrap(), values: returns.series(1).to_vec() };
-    let all = ByEquation { in_mean: vec![regressor], in_variance: Vec::new() };
-    let returns = returns.with_regressors(Regressors { all, unknown_days: 0 });
-    let mut margin: Margin = "arma1.1-gjr-sstd".parse().unwrap();
-    margin.mean.regressors = 1;
-    check_margin(margin, &Series::of(&returns, 0, 1), 1.0, 0);
+    let regressor = |term: &str, of: fn(f64) -> f64| Regressor {
+        term: term.parse().unwrap(),
+        values: returns.series(1).iter().map(|value| of(*value)).collect(),
+    };
+    let in_variance = vec![regressor("y", f64::abs), regressor("z", f64::sin)];
+    let all = ByEquation { in_mean: vec![regressor("x", |x| x)], in_variance };
+    let series = Series::of(&returns.with_regressors(Regressors { all, unknown_days: 0 }), 0, 1);
+    for variance in VARIANCES.split(' ') {
+        for (mean, in_variance) in [("arma1.1", 0), ("arma1.1", 2), ("const+m", 2)] {
+            let mut margin: Margin = format!("{mean}-{variance}-sstd").parse().unwrap();
+            (margin.mean.regressors, margin.variance.regressors) = (1, in_variance);
+            if variance == "cgarch" && in_variance > 0 {
+                assert!(Scorer::new(&series).at(margin, &margin.guesses(series.returns())[0]).is_none());
+            } else {
+                check_margin(margin, &series, 1.0, 0);
+            }
+        }
+    }
+}
+
+/// Days on which a price stands still, under a mean that leaves their residuals at zero.
+#[test]
+fn residuals_of_zero_have_scores_at_any_power() {
+    let mut values = base_pair(300).series(0).to_vec();
+    values.iter_mut().step_by(7).for_each(|value| *value = 0.0);
+    let (series, margin) = (Series::new(&values, 0), "zero-aparch-jsu".parse().unwrap());
+    for (delta, shape) in [(0.4, 0.7), (1.0, 2.0), (2.0, 30.0), (3.7, 1.2)] {
+        let parameters = [0.05, 0.06, -0.6, 0.85, delta, -0.4, shape];
+        let daily = &mut |at: &[f64]| Filtered::new(margin, at, &series).daily();
+        let expected = jacobian(daily, &parameters, &parameters.map(|value| 0.01 * value.abs()));
+        let found = Scorer::new(&series).even_among_spikes().daily(margin, &parameters).unwrap();
+        assert_columns_agree(&found, &expected, "aparch");
+    }
 }
 
 #[test]
 fn a_margin_without_scores_says_so() {
     let series = Series::new(base_pair(60).series(0), 1);
-    for name in
-        ["const+m-garch-t", "const-garch2.0-t", "const-garch1.2-t", "const-aparch-t", "const-garch-jsu"]
-    {
+    for name in ["ma1+m-garch-t", "const-figarch-t"] {
         let margin: Margin = name.parse().unwrap();
         assert!(Scorer::new(&series).at(margin, &margin.guesses(series.returns())[0]).is_none(), "{name}");
     }
+    let (spiked, at) = ("const-aparch-normal".parse().unwrap(), [0.01, 0.05, 0.06, 0.2, 0.9, 0.8]);
+    assert!(Scorer::new(&series).at(spiked, &at).is_none());
+    assert!(Scorer::new(&series).even_among_spikes().at(spiked, &at).is_some());
 }
 
 #[test]

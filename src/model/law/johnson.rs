@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use super::family::{Density, Family, Parameter, Transforms, day_by_day};
 use super::student::StudentLaw;
+use super::two_piece::{Core, TwoPiece, asinh};
 use crate::math::elementary::LogSum;
 use crate::math::lanes::{LANES, Lanes, Simd, vectorised};
 use crate::math::logs::Probability;
@@ -57,6 +58,10 @@ impl JohnsonLaw {
     /// Above this shape the terms of the partial moments cancel, and quadrature takes over.
     const LAST_CLOSED_FORM: f64 = 100.0;
 
+    fn suits_kernels(&self) -> bool {
+        (0.2..1e8).contains(&self.shape) && self.skew.abs() < 100.0 && self.sd < 1e20
+    }
+
     fn to_normal(self, innovation: f64) -> f64 {
         self.shape * libm::asinh(self.mean + self.sd * innovation) - self.skew
     }
@@ -107,9 +112,19 @@ impl Density for JohnsonLaw {
         (second - 2.0 * self.mean * first + self.mean * self.mean * mass) / (self.sd * self.sd)
     }
 
+    fn two_piece(&self) -> Option<TwoPiece> {
+        self.suits_kernels().then(|| TwoPiece {
+            core: Core::Johnson { skew: self.skew },
+            ln_peak: (self.sd * self.shape).ln() + Student::NORMAL.ln_peak,
+            mode: -self.mean / self.sd,
+            ln_slopes: [self.sd.ln(); 2],
+            shape: self.shape,
+        })
+    }
+
     /// It turns the residuals into normal ones of unit variance, and leaves the rest to the normal law.
     fn fast_log_likelihood(&self, buffers: &mut Buffers, transforms: Option<Transforms>) -> Option<f64> {
-        if !((0.2..1e8).contains(&self.shape) && self.skew.abs() < 100.0 && self.sd < 1e20) {
+        if !self.suits_kernels() {
             return Some(day_by_day(self, buffers, transforms));
         }
         let (days, law) = (buffers.days, *self);
@@ -139,10 +154,8 @@ fn normalise<S: Simd>(
     variances.fill(1.0);
     for day in (0..residuals.len()).step_by(LANES) {
         let x = Lanes::load(simd, residuals, day);
-        let spread = x.mul_add(x, 1.0);
-        let size = (x.abs() + x * x / (spread.sqrt() + 1.0)).ln_1p();
-        x.if_negative(-size, size).mul_add(law.shape, -law.skew).store(residuals, day);
-        ln_spreads.add(spread);
+        asinh(x).mul_add(law.shape, -law.skew).store(residuals, day);
+        ln_spreads.add(x.mul_add(x, 1.0));
     }
     ln_spreads.total()
 }

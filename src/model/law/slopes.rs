@@ -8,9 +8,10 @@ use super::two_piece::{LawColumns, TwoPiece};
 pub(crate) struct LawSlopes {
     pub density: Arc<dyn Density>,
     form: TwoPiece,
-    /// One for each parameter, as are those of `E|e|`.
+    /// One for each parameter.
     rates: Vec<TwoPiece>,
-    pub of_mean_absolute: Vec<f64>,
+    /// For each parameter the laws just above and below, and how far apart they are.
+    neighbours: Vec<([Arc<dyn Density>; 2], f64)>,
 }
 
 impl LawSlopes {
@@ -20,18 +21,28 @@ impl LawSlopes {
         const STEP: f64 = 2e-5;
         let density = family.at(parameters);
         let mut slopes =
-            Self { form: density.two_piece()?, density, rates: Vec::new(), of_mean_absolute: Vec::new() };
+            Self { form: density.two_piece()?, density, rates: Vec::new(), neighbours: Vec::new() };
         for (index, parameter) in family.parameters().iter().enumerate() {
-            let step = STEP * (parameters[index] - parameter.range.0);
+            let room = parameters[index] - parameter.range.0;
+            let step = STEP * if room.is_finite() { room } else { 1.0 };
             let [above, below] = [step, -step].map(|by| {
                 let mut moved = parameters.to_vec();
                 moved[index] += by;
                 family.at(&moved)
             });
             slopes.rates.push(above.two_piece()?.rates_from(&below.two_piece()?, 2.0 * step));
-            slopes.of_mean_absolute.push((above.mean_absolute() - below.mean_absolute()) / (2.0 * step));
+            slopes.neighbours.push(([above, below], 2.0 * step));
         }
         Some(slopes)
+    }
+
+    /// The slopes of `weight E|e|`. Most variances give it no weight, and it may take a quadrature.
+    pub fn of_mean_absolute(&self, weight: f64) -> Vec<f64> {
+        let slope = |([above, below], gap): &([Arc<dyn Density>; 2], f64)| match weight {
+            0.0 => 0.0,
+            _ => (above.mean_absolute() - below.mean_absolute()) / gap * weight,
+        };
+        self.neighbours.iter().map(slope).collect()
     }
 
     pub fn fill(&self, columns: LawColumns) {

@@ -55,6 +55,11 @@ impl Design {
         self.0.in_mean.iter().take(margin.mean.regressors).map(|regressor| &regressor.values[..])
     }
 
+    /// Those of its variance.
+    pub(super) fn in_variance(&self, margin: Margin) -> impl Iterator<Item = &[f64]> {
+        self.0.in_variance.iter().take(margin.variance.regressors).map(|regressor| &regressor.values[..])
+    }
+
     /// What they add to the mean of a day.
     pub(super) fn effect(&self, weights: &[f64], day: usize) -> f64 {
         weighted_sum(&self.0.in_mean, weights, day)

@@ -88,7 +88,7 @@ impl Mean {
     }
 
     /// How many parameters come before `m`.
-    fn terms_of_past(&self) -> usize {
+    pub(super) fn terms_of_past(&self) -> usize {
         usize::from(self.intercept) + self.ar + self.ma + self.bilinear.0 * self.bilinear.1
     }
 

@@ -7,6 +7,7 @@ mod filtered;
 mod kalman;
 mod mean;
 mod news_impact;
+mod score_block;
 mod scores;
 mod series;
 mod spec;

@@ -117,14 +117,23 @@ impl Margin {
         (of_variance < 1.25 || of_law < 2.0).then_some(0..self.mean.dimension())
     }
 
-    /// Whether the law's density has no finite curvature at its mode.
-    pub fn has_sharp_mode(&self, parameters: &[f64]) -> bool {
-        self.law.at(self.split(parameters).2).power_at_mode() < 2.0
+    /// Whether a short difference of the scores can find a curvature far too large. That is so at a sharp mode of the
+    /// law, which a skew moves past the residuals, and under a variance's power below 2. Wide steps in the mean
+    /// serve for a power of 1, unless a premium lets the variance's parameters move the residuals too.
+    pub fn has_rough_scores(&self, parameters: &[f64]) -> bool {
+        let (_, variance, law) = self.split(parameters);
+        let power = self.variance.power_at_zero(variance);
+        self.law.at(law).power_at_mode() < 2.0 || (power < 2.0 && (power != 1.0 || self.mean.has_premium))
     }
 
     /// Whether those kinks are so sharp that each can be a peak.
     pub fn has_spikes(&self, parameters: &[f64]) -> bool {
         self.powers(parameters).is_some_and(|(of_variance, of_law)| of_variance.min(of_law) < 1.0)
+    }
+
+    /// Whether the variance has a power below 1. Even without a mean, its slope in `gamma1` then has no bound.
+    pub fn has_spiked_variance(&self, parameters: &[f64]) -> bool {
+        self.variance.power_at_zero(self.split(parameters).1) < 1.0
     }
 
     /// The margin that differs from this one only in the scaling of its law, where that scaling matters.

@@ -1,10 +1,12 @@
 //! Ding, Granger and Engle's asymmetric power ARCH: `s = omega + alpha1 (|z| - gamma1 z)^delta + beta1 s`,
 //! where `s = h^(delta/2)`. Its prior, its recursion and its kernel also serve threshold GARCH.
 
+use super::aparch_slopes::PowerSlopes;
 use super::family::{Family, Intercept, Orders, Recursion, mean_square};
 use super::garch::Garch;
 use super::kernels::{FromLogs, accumulate, intercepts, is_in_range};
 use super::long_run::{LongRun, settled};
+use super::slopes::Slopes;
 use crate::Result;
 use crate::math::lanes::{LANES, Lanes, Simd, vectorised};
 use crate::model::buffers::Buffers;
@@ -58,6 +60,10 @@ impl Family for Aparch {
         Power::of(parameters).start(residuals)
     }
 
+    fn slopes(&self, _: Orders, parameters: &[f64], _: &dyn Density) -> Option<Box<dyn Slopes>> {
+        Some(Box::new(PowerSlopes { weights: Power::of(parameters), has_power: true }))
+    }
+
     fn fill(
         &self,
         _: Orders,
@@ -84,10 +90,10 @@ const LINK: Link = Link {
 #[derive(Clone, Copy)]
 pub(super) struct Power {
     omega: f64,
-    alpha: f64,
-    gamma: f64,
-    beta: f64,
-    delta: f64,
+    pub alpha: f64,
+    pub gamma: f64,
+    pub beta: f64,
+    pub delta: f64,
 }
 
 impl Power {

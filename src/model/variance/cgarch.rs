@@ -2,7 +2,9 @@
 //! `h = q + alpha1 (z² - q) + beta1 (h - q)`.
 
 use super::family::{Family, Intercept, Orders, Recursion, mean_square};
+use super::garch_slopes::{self, BETA, GarchSlopes, Lag, NONE, OMEGA};
 use super::long_run::LongRun;
+use super::slopes::{Days, FirstDay, Partials, Shift, Slopes, Start};
 use crate::Result;
 use crate::model::buffers::Buffers;
 use crate::model::law::Density;
@@ -64,6 +66,11 @@ impl Family for Cgarch {
         all.map(|weights| guess(level, weights)).into()
     }
 
+    /// Either component can take the weight, or both.
+    fn has_rival_peaks(&self, _: Orders) -> bool {
+        true
+    }
+
     /// With no fast part `h` is `q`, whatever `beta1` is.
     fn nested(&self, _: Orders) -> Vec<Nested> {
         vec![Nested::new("garch", |own| vec![own[0], 0.0, own[1] + 0.5 * own[2], own[1] + own[2], own[1]])]
@@ -83,6 +90,10 @@ impl Family for Cgarch {
 
     fn start(&self, _: Orders, parameters: &[f64], _: &dyn Density, residuals: &[f64]) -> Box<dyn Recursion> {
         Box::new(Components::new(parameters, mean_square(residuals).unwrap_or(parameters[0])))
+    }
+
+    fn slopes(&self, _: Orders, parameters: &[f64], _: &dyn Density) -> Option<Box<dyn Slopes>> {
+        Some(Box::new(ComponentSlopes::new(parameters)))
     }
 
     /// One serial pass, with both components in registers.
@@ -156,5 +167,70 @@ impl Recursion for Components {
 
     fn boxed_clone(&self) -> Box<dyn Recursion> {
         Box::new(self.clone())
+    }
+}
+
+/// With `q` eliminated, `h` is a GARCH(2,2) from the second day on.
+struct ComponentSlopes {
+    first_day: GarchSlopes,
+    later: GarchSlopes,
+}
+
+impl ComponentSlopes {
+    /// `(1 - rho1 L) (1 - fast L) h = omega (1 - fast) + (phi1 (1 - fast L) + alpha1 (1 - rho1 L)) L (z² - h)`,
+    /// where `fast = alpha1 + beta1`.
+    fn new(parameters: &[f64]) -> Self {
+        let (omega, Weights { alpha, beta, rho, phi }) = (parameters[0], Weights::of(parameters));
+        let fast = alpha + beta;
+        // From the weights of 1, of `z² - h` and of `h`. The first three are the lag's, and the others their rates.
+        let lag = |rows: [[f64; 3]; 6]| {
+            let [weights, rates @ ..] = rows.map(|[constant, news, memory]| garch_slopes::Weights {
+                constant,
+                fall: news,
+                rise: news,
+                variance: memory - news,
+            });
+            Lag { weights, rates: rates.into() }
+        };
+        let yesterday = lag([
+            [omega * (1.0 - fast), alpha + phi, rho + fast],
+            [1.0 - fast, 0.0, 0.0],
+            [-omega, 1.0, 1.0],
+            [-omega, 0.0, 1.0],
+            [0.0, 0.0, 1.0],
+            [0.0, 1.0, 0.0],
+        ]);
+        let day_before = lag([
+            [0.0, -phi * fast - alpha * rho, -rho * fast],
+            [0.0, 0.0, 0.0],
+            [0.0, -phi - rho, -rho],
+            [0.0, -phi, -rho],
+            [0.0, -alpha, -fast],
+            [0.0, -fast, 0.0],
+        ]);
+        let weights = garch_slopes::Weights { constant: omega, variance: rho, ..NONE };
+        Self {
+            first_day: GarchSlopes(vec![Lag { weights, rates: vec![OMEGA, NONE, NONE, BETA, NONE] }]),
+            later: GarchSlopes(vec![yesterday, day_before]),
+        }
+    }
+}
+
+impl Slopes for ComponentSlopes {
+    fn lags(&self) -> usize {
+        self.later.lags()
+    }
+
+    fn of_first_day(&self, start: Start) -> FirstDay {
+        self.first_day.of_first_day(start)
+    }
+
+    fn fill(&self, days: Days, partials: Partials) {
+        self.later.fill(days, partials);
+    }
+
+    /// The elimination takes two days' intercepts for equal.
+    fn shift(&self) -> Option<Shift> {
+        None
     }
 }

@@ -55,7 +55,7 @@ impl Family for Constant {
     }
 
     fn slopes(&self, _: Orders, parameters: &[f64], _: &dyn Density) -> Option<Box<dyn Slopes>> {
-        coefficients(parameters).slopes(&[OMEGA])
+        Some(coefficients(parameters).slopes(|_| vec![OMEGA]))
     }
 
     fn fill(

@@ -3,7 +3,7 @@
 use super::family::{Family, Orders, Recursion, mean_square};
 use super::kernels::{FromLogs, is_in_range};
 use super::long_run::LongRun;
-use super::slopes::{Days, Partials, Slopes};
+use super::slopes::{Days, FirstDay, Partials, Shift, Slopes, Start};
 use crate::Result;
 use crate::math::lanes::{LANES, Lanes, Simd, vectorised};
 use crate::model::buffers::Buffers;
@@ -185,27 +185,36 @@ struct EgarchSlopes {
 }
 
 impl Slopes for EgarchSlopes {
-    fn of_first_day(&self, mean_square: f64) -> (Vec<f64>, f64) {
-        (vec![1.0, 0.0, 0.0, mean_square.ln()], self.weights.beta / mean_square)
+    fn of_first_day(&self, Start { mean_square, .. }: Start) -> FirstDay {
+        FirstDay {
+            by_parameters: vec![1.0, 0.0, 0.0, mean_square.ln()],
+            by_mean_square: self.weights.beta / mean_square,
+            by_residuals: Vec::new(),
+        }
     }
 
     fn fill(&self, days: Days, partials: Partials) {
         let (Weights { fall, rise, beta, .. }, of) = (self.weights, partials.by_parameters);
         of[0].fill(1.0);
-        vectorised!(simd => for at in (0..days.last_residuals.len()).step_by(LANES) {
+        vectorised!(simd => for at in days.vectors() {
+            let (residual, variance) = days.lagged(simd, at, 1);
             let inverse_root = Lanes::load(simd, days.inverse_roots, at);
-            let innovation = Lanes::load(simd, days.last_residuals, at) * inverse_root;
+            let innovation = residual * inverse_root;
             let weight = innovation.if_negative(fall, rise);
-            (weight * -0.5).mul_add(innovation, beta).store(partials.carried, at);
-            (weight * inverse_root).store(partials.by_residual, at);
+            (weight * -0.5).mul_add(innovation, beta).store(&mut partials.carried[0], at);
+            (weight * inverse_root).store(&mut partials.by_residuals[0], at);
             (innovation.abs() - self.mean_absolute).store(&mut of[1], at);
             innovation.store(&mut of[2], at);
-            Lanes::load(simd, days.last_variances, at).ln().store(&mut of[3], at);
+            variance.ln().store(&mut of[3], at);
         })
     }
 
     fn by_mean_absolute(&self) -> f64 {
         0.5 * (self.weights.fall - self.weights.rise)
+    }
+
+    fn shift(&self) -> Option<Shift> {
+        Some(Shift::Adds)
     }
 }
 

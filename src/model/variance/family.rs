@@ -57,6 +57,11 @@ pub(super) trait Family: Sync {
         Vec::new()
     }
 
+    /// Whether even a long, calm sample can have several peaks, so that one climb never suffices.
+    fn has_rival_peaks(&self, _orders: Orders) -> bool {
+        false
+    }
+
     /// The nearest variances that are special cases of this one.
     fn nested(&self, orders: Orders) -> Vec<Nested>;
 

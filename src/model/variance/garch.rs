@@ -2,7 +2,7 @@
 //! constant variance, GJR and IGARCH.
 
 use super::family::{Family, Intercept, Orders, Recursion, mean_square};
-use super::garch_slopes::{ALPHA, BETA, GarchSlopes, OMEGA, Weights};
+use super::garch_slopes::{ALPHA, BETA, GarchSlopes, Lag, NONE, OMEGA, Weights};
 use super::kernels::{accumulate, intercepts, is_in_range};
 use super::long_run::LongRun;
 use super::slopes::Slopes;
@@ -87,6 +87,11 @@ impl Family for Garch {
         guesses
     }
 
+    /// The weight can lie on one lag or on another.
+    fn has_rival_peaks(&self, orders: Orders) -> bool {
+        orders.shocks.max(orders.variances) > 1
+    }
+
     fn nested(&self, Orders { shocks, variances }: Orders) -> Vec<Nested> {
         let fewer_shocks = lower_order(shocks)
             .filter(|&lower| lower > 0)
@@ -113,7 +118,13 @@ impl Family for Garch {
     }
 
     fn slopes(&self, orders: Orders, parameters: &[f64], _: &dyn Density) -> Option<Box<dyn Slopes>> {
-        coefficients(orders, parameters).slopes([OMEGA, ALPHA, BETA].get(..parameters.len())?)
+        let rates = |lag: usize| {
+            let only = move |own: Weights, count: usize| {
+                (0..count).map(move |at| if at == lag { own } else { NONE })
+            };
+            only(OMEGA, 1).chain(only(ALPHA, orders.shocks)).chain(only(BETA, orders.variances)).collect()
+        };
+        Some(coefficients(orders, parameters).slopes(rates))
     }
 
     fn fill(
@@ -157,12 +168,14 @@ impl Coefficients<'_> {
         LongRun::linear(self.omega, persistence, law.variance())
     }
 
-    /// `rates` has how fast each of the family's parameters moves the weights. `None` beyond one lag.
-    pub fn slopes(&self, rates: &[Weights]) -> Option<Box<dyn Slopes>> {
-        let only = |lags: &[f64]| (lags.len() <= 1).then(|| lags.iter().sum::<f64>());
-        let (rise, variance) = (only(self.alphas)?, only(self.betas)?);
-        let weights = Weights { constant: self.omega, fall: rise + self.gamma, rise, variance };
-        Some(Box::new(GarchSlopes { weights, rates: rates.to_vec() }))
+    /// `rates` gives how fast each of the family's parameters moves the weights of a lag. Yesterday's is 0.
+    pub fn slopes(&self, rates: impl Fn(usize) -> Vec<Weights>) -> Box<dyn Slopes> {
+        let lag = |lag: usize| {
+            let [constant, gamma, rise, variance] = [&[self.omega], &[self.gamma], self.alphas, self.betas]
+                .map(|weights| weights.get(lag).copied().unwrap_or(0.0));
+            Lag { weights: Weights { constant, fall: rise + gamma, rise, variance }, rates: rates(lag) }
+        };
+        Box::new(GarchSlopes((0..self.alphas.len().max(self.betas.len()).max(1)).map(lag).collect()))
     }
 
     pub fn fill(&self, mean_square: f64, buffers: &mut Buffers) -> Option<()> {

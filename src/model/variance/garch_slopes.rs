@@ -1,10 +1,10 @@
-//! The slopes of a variance that is linear in yesterday's `z²` and `h`: GARCH(1,1) and its kin.
+//! The slopes of a variance that is linear in earlier `z²` and `h`: GARCH and its kin.
 
-use super::slopes::{Days, Partials, Slopes};
-use crate::math::lanes::{LANES, Lanes, Simd, vectorised};
+use super::slopes::{Days, FirstDay, Partials, Slopes, Start};
+use crate::math::lanes::{Lanes, Simd, vectorised};
 
-/// Of 1, of `z²` after a fall and after a rise, and of `h`.
-#[derive(Clone, Copy)]
+/// Of 1, and of one earlier day's `z²` after a fall and after a rise, and of its `h`.
+#[derive(Clone, Copy, PartialEq)]
 pub(super) struct Weights {
     pub constant: f64,
     pub fall: f64,
@@ -12,7 +12,7 @@ pub(super) struct Weights {
     pub variance: f64,
 }
 
-const NONE: Weights = Weights { constant: 0.0, fall: 0.0, rise: 0.0, variance: 0.0 };
+pub(super) const NONE: Weights = Weights { constant: 0.0, fall: 0.0, rise: 0.0, variance: 0.0 };
 pub(super) const OMEGA: Weights = Weights { constant: 1.0, ..NONE };
 pub(super) const ALPHA: Weights = Weights { fall: 1.0, rise: 1.0, ..NONE };
 pub(super) const GAMMA: Weights = Weights { fall: 1.0, ..NONE };
@@ -24,44 +24,69 @@ impl Weights {
     }
 }
 
-pub(super) struct GarchSlopes {
+pub(super) struct Lag {
     pub weights: Weights,
     /// How fast each parameter moves them.
     pub rates: Vec<Weights>,
 }
 
+/// Yesterday comes first.
+pub(super) struct GarchSlopes(pub Vec<Lag>);
+
 impl Slopes for GarchSlopes {
-    fn of_first_day(&self, mean_square: f64) -> (Vec<f64>, f64) {
-        let first = |weights: &Weights| weights.constant + weights.of_presample() * mean_square;
-        let variance = first(&self.weights);
-        (
-            self.rates.iter().map(|rate| first(rate) / variance).collect(),
-            self.weights.of_presample() / variance,
-        )
+    fn lags(&self) -> usize {
+        self.0.len()
     }
 
-    fn fill(&self, days: Days, partials: Partials) {
-        vectorised!(simd => self.fill_on(simd, days, partials))
+    fn memory(&self) -> usize {
+        self.0.iter().rposition(|lag| lag.weights.variance != 0.0).map_or(0, |last| last + 1)
+    }
+
+    fn of_first_day(&self, Start { mean_square, variance, .. }: Start) -> FirstDay {
+        let (mut by_parameters, mut by_mean_square) = (vec![0.0; self.0[0].rates.len()], 0.0);
+        for Lag { weights, rates } in &self.0 {
+            by_mean_square += weights.of_presample() / variance;
+            for (slope, rate) in by_parameters.iter_mut().zip(rates) {
+                *slope += (rate.constant + rate.of_presample() * mean_square) / variance;
+            }
+        }
+        FirstDay { by_parameters, by_mean_square, by_residuals: Vec::new() }
+    }
+
+    fn fill(&self, days: Days, mut partials: Partials) {
+        vectorised!(simd => {
+            self.0[0].fill_on(simd, days, 0, &mut partials);
+            for index in 1..self.0.len() {
+                self.0[index].fill_on(simd, days, index, &mut partials);
+            }
+        })
     }
 }
 
-impl GarchSlopes {
+impl Lag {
+    /// The first lag sets the slopes in the parameters, and the others add to them.
     #[inline(always)]
-    fn fill_on<S: Simd>(&self, simd: S, days: Days, partials: Partials) {
+    fn fill_on<S: Simd>(&self, simd: S, days: Days, place: usize, partials: &mut Partials) {
         let Weights { fall, rise, variance: beta, .. } = self.weights;
-        for at in (0..days.last_residuals.len()).step_by(LANES) {
-            let (root, residual) =
-                (Lanes::load(simd, days.inverse_roots, at + 1), Lanes::load(simd, days.last_residuals, at));
+        let (carried, by_residual) = (&mut partials.carried[place], &mut partials.by_residuals[place]);
+        for at in days.vectors() {
+            let (root, (residual, variance)) =
+                (Lanes::load(simd, days.inverse_roots, at + 1), days.lagged(simd, at, place + 1));
             let inverse = root * root;
-            let (scaled, ratio) = (residual * inverse, Lanes::load(simd, days.last_variances, at) * inverse);
-            (ratio * beta).store(partials.carried, at);
-            (scaled * residual.if_negative(2.0 * fall, 2.0 * rise)).store(partials.by_residual, at);
-            for index in 0..self.rates.len() {
-                let Weights { constant, fall, rise, variance } = self.rates[index];
-                let rest = ratio.mul_add(variance, inverse * constant);
+            let (scaled, ratio) = (residual * inverse, variance * inverse);
+            (ratio * beta).store(carried, at);
+            (scaled * residual.if_negative(2.0 * fall, 2.0 * rise)).store(by_residual, at);
+            for (rate, column) in self.rates.iter().zip(&mut *partials.by_parameters) {
+                if place > 0 && *rate == NONE {
+                    continue;
+                }
+                let mut rest = ratio.mul_add(rate.variance, inverse * rate.constant);
+                if place > 0 {
+                    rest += Lanes::load(simd, column, at);
+                }
                 (scaled * residual)
-                    .mul_add(residual.if_negative(fall, rise), rest)
-                    .store(&mut partials.by_parameters[index], at);
+                    .mul_add(residual.if_negative(rate.fall, rate.rise), rest)
+                    .store(column, at);
             }
         }
     }

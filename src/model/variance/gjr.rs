@@ -84,7 +84,7 @@ impl Family for Gjr {
     }
 
     fn slopes(&self, _: Orders, parameters: &[f64], _: &dyn Density) -> Option<Box<dyn Slopes>> {
-        coefficients(parameters).slopes(&[OMEGA, ALPHA, GAMMA, BETA])
+        Some(coefficients(parameters).slopes(|_| vec![OMEGA, ALPHA, GAMMA, BETA]))
     }
 
     fn fill(

@@ -62,7 +62,7 @@ impl Family for Igarch {
     }
 
     fn slopes(&self, _: Orders, parameters: &[f64], _: &dyn Density) -> Option<Box<dyn Slopes>> {
-        as_garch(parameters, |garch| garch.slopes(&[OMEGA, Weights { variance: -1.0, ..ALPHA }]))
+        Some(as_garch(parameters, |garch| garch.slopes(|_| vec![OMEGA, Weights { variance: -1.0, ..ALPHA }])))
     }
 
     fn fill(

@@ -1,6 +1,7 @@
 //! Conditional variances: a file for each family, and their list.
 
 mod aparch;
+mod aparch_slopes;
 mod cgarch;
 mod constant;
 mod egarch;
@@ -21,7 +22,7 @@ mod tgarch;
 pub(super) use family::{Recursion, mean_square};
 pub(super) use kernels::is_in_range;
 pub(crate) use long_run::{LongRun, half_life};
-pub(super) use slopes::{Days, Partials, Slopes};
+pub(super) use slopes::{Days, Partials, Shift, Slopes, Start};
 
 use std::fmt;
 use std::str::FromStr;
@@ -125,6 +126,11 @@ impl Variance {
         self.family().has_memory()
     }
 
+    /// A regressor's weight can also peak far out, where the intercept acts on a few days only.
+    pub fn has_rival_peaks(&self) -> bool {
+        self.regressors > 0 || self.family().has_rival_peaks(self.orders)
+    }
+
     pub(super) fn power_at_zero(&self, parameters: &[f64]) -> f64 {
         self.family().power_at_zero(self.own(parameters))
     }
@@ -171,7 +177,8 @@ impl Variance {
 
     /// `None` for a variance without analytic scores.
     pub(super) fn slopes(&self, parameters: &[f64], law: &dyn Density) -> Option<Box<dyn Slopes>> {
-        self.family().slopes(self.orders, parameters, law).filter(|_| self.regressors == 0)
+        let slopes = self.family().slopes(self.orders, self.own(parameters), law)?;
+        (self.regressors == 0 || slopes.shift().is_some()).then_some(slopes)
     }
 
     pub(super) fn fill(

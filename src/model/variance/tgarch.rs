@@ -1,8 +1,10 @@
 //! Zakoian's threshold GARCH, which is written in `sqrt(h)`: APARCH with a power of 1.
 
 use super::aparch::Power;
+use super::aparch_slopes::PowerSlopes;
 use super::family::{Family, Orders, Recursion};
 use super::long_run::LongRun;
+use super::slopes::Slopes;
 use crate::Result;
 use crate::model::buffers::Buffers;
 use crate::model::law::Density;
@@ -50,6 +52,10 @@ impl Family for Tgarch {
 
     fn start(&self, _: Orders, parameters: &[f64], _: &dyn Density, residuals: &[f64]) -> Box<dyn Recursion> {
         Power::of(parameters).start(residuals)
+    }
+
+    fn slopes(&self, _: Orders, parameters: &[f64], _: &dyn Density) -> Option<Box<dyn Slopes>> {
+        Some(Box::new(PowerSlopes { weights: Power::of(parameters), has_power: false }))
     }
 
     fn fill(
