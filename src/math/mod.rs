@@ -2,6 +2,7 @@
 
 pub(crate) mod chebyshev;
 pub(crate) mod differences;
+pub(crate) mod duals;
 pub(crate) mod elementary;
 pub(crate) mod exponential_power;
 pub(crate) mod gamma;

@@ -9,6 +9,7 @@ use super::tests::{BASE, base_pair, simulated, spec};
 use crate::data::{ByEquation, Regressor, Regressors};
 use crate::math::differences::jacobian;
 use crate::math::lanes::at_every_level;
+use crate::math::logs::{Probability, softplus};
 use crate::math::random::{normal, stream};
 
 const VARIANCES: &str =
@@ -139,7 +140,7 @@ fn an_elliptical_copulas_scores_are_the_slopes_of_its_daily_log_densities() {
         let model = CopulaGarch::for_fitting(&spec, &simulated(&spec, &all, 150), 1).unwrap();
         let mut columns = Vec::from_iter(model.filtered(&all).iter().map(Filtered::transforms));
         // A day beyond the kernels' reach.
-        columns[0][7] = crate::math::logs::Probability::from_ln(-50.0);
+        columns[0][7] = Probability::from_ln(-50.0);
         let uniforms = Uniforms::from_columns(&columns);
         let (total, scores) = copula.scores(parameters, &uniforms).unwrap();
         let expected =
@@ -147,4 +148,58 @@ fn an_elliptical_copulas_scores_are_the_slopes_of_its_daily_log_densities() {
         assert_columns_agree(&scores, &expected, name);
         assert!((total - copula.daily(parameters, &uniforms).iter().sum::<f64>()).abs() < 1e-6, "{name}");
     }
+}
+
+/// At weak, usual and strong dependence. The series move together, which a quarter turn does not suit.
+#[test]
+fn every_other_constant_copulas_scores_are_the_slopes_of_its_daily_log_densities() {
+    let of_pairs: &[&[f64]] = &[&[1.02, 1.03], &[1.4, 1.8], &[4.0, 2.5]];
+    let cases: [(&str, &[usize], &[&[f64]]); 7] = [
+        ("clayton", &[2, 3, 20], &[&[0.01], &[1.2], &[9.0]]),
+        ("gumbel", &[2, 3, 20], &[&[1.01], &[1.7], &[8.0]]),
+        ("frank", &[2, 3, 20], &[&[0.02], &[4.0], &[40.0]]),
+        ("frank", &[2], &[&[-0.02], &[-6.0]]),
+        ("bb1", &[2], &[&[0.01, 1.02], &[0.5, 1.4], &[2.0, 3.0]]),
+        ("bb7", &[2], &[of_pairs, &[&[1.5, 0.01]]].concat()),
+        ("sjc", &[2], &[of_pairs, &[&[1.5, 0.1]]].concat()),
+    ];
+    let mut rng = stream(1, "copula scores", 0);
+    for (family, sizes, points) in cases {
+        for (&size, rotation) in
+            sizes.iter().flat_map(|size| ["", "90", "180", "270"].map(|turn| (size, turn)))
+        {
+            let copula: Copula = format!("{family}{rotation}").parse().unwrap();
+            if !copula.exists_for(size) {
+                continue;
+            }
+            let common = Vec::from_iter((0..75).map(|_| normal(&mut rng)));
+            let mut near = |x: &f64| Probability::from_ln(-softplus(2.0 * x + normal(&mut rng)));
+            let columns = Vec::from_iter((0..size).map(|_| Vec::from_iter(common.iter().map(&mut near))));
+            let uniforms = Uniforms::from_columns(&columns);
+            for &parameters in points {
+                let what = format!("{copula} of {size} at {parameters:?}");
+                let daily = &mut |at: &[f64]| copula.daily(at, &uniforms);
+                let expected = jacobian(daily, parameters, &vec![0.002; parameters.len()]);
+                for (total, scores) in at_every_level(|| copula.scores(parameters, &uniforms).expect(&what)) {
+                    assert_columns_agree(&scores, &expected, &what);
+                    assert!((total - daily(parameters).iter().sum::<f64>()).abs() < 1e-7, "{what}");
+                }
+            }
+        }
+    }
+}
+
+#[test]
+fn a_copula_without_scores_says_so() {
+    let usual = [-0.1, -2.0, -0.7].map(Probability::from_ln);
+    let far_out = [-50.0, -2.0, -0.7].map(Probability::from_ln);
+    let has_scores = |name: &str, parameters: &[f64], first: [Probability; 3]| {
+        name.parse::<Copula>().unwrap().scores(parameters, &Uniforms::from_columns(&[first, usual])).is_some()
+    };
+    assert!(has_scores("clayton", &[1.0], usual));
+    assert!(!has_scores("clayton", &[1.0], far_out));
+    assert!(!has_scores("clayton", &[1e-9], usual));
+    assert!(!has_scores("clayton", &[1e4], usual));
+    assert!(!has_scores("sjc", &[1.5, 1e-4], usual));
+    assert!(!has_scores("gaussian+dcc", &[0.5, 0.05, 0.9], usual));
 }

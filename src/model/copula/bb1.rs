@@ -3,10 +3,12 @@
 //! `(1 + A)^(-1/θ-2) A^(1-2δ) (θ(δ-1) + (θδ+1) A) Π y^(δ-1) u^(-θ-1)`.
 
 use super::batch::stage;
+use super::dual_scores::{DualScores, LEAST_DIVISOR};
 use super::family::{Conditional, Dependence, Family, LogDensity, rough_tau};
 use super::frailty;
 use super::uniforms::Rotated;
 use crate::Result;
+use crate::math::duals::Dual;
 use crate::math::elementary::{LogSum, SAFE_EXPONENT};
 use crate::math::lanes::{Lanes, Simd, vectorised};
 use crate::math::logs::{ln_add, ln_exp_m1_of_log, softplus};
@@ -52,6 +54,26 @@ fn sum<S: Simd>(simd: S, theta: f64, delta: f64, uniforms: &Rotated) -> f64 {
         }
     }
     total.sum() + factors.total()
+}
+
+#[inline(always)]
+fn scores<S: Simd>(simd: S, parameters: &[f64], uniforms: &Rotated) -> DualScores {
+    let [theta, delta] = Dual::variables(simd, parameters);
+    let (index, power) = (delta.recip(), theta.recip() + 2.0);
+    DualScores::of(
+        simd,
+        uniforms,
+        #[inline(always)]
+        |at| {
+            let (ln_u, ln_v) = (uniforms.logs(simd, 0, at), uniforms.logs(simd, 1, at));
+            let (first, second) = ((theta * -ln_u).exp_m1().ln(), (theta * -ln_v).exp_m1().ln());
+            let ln_sum = (delta * first).ln_add(delta * second);
+            let a = (ln_sum * index).exp();
+            let margins = (delta - 1.0) * (first + second) - (theta + 1.0) * (ln_u + ln_v);
+            let bracket = theta * (delta - 1.0) + (theta * delta + 1.0) * a;
+            margins + bracket.ln() + (index - 2.0) * ln_sum - power * a.ln_1p()
+        },
+    )
 }
 
 impl Family for Bb1 {
@@ -112,6 +134,10 @@ impl Family for Bb1 {
             return f64::NAN;
         }
         vectorised!(simd => sum(simd, theta, delta, uniforms))
+    }
+
+    fn scores(&self, parameters: &[f64], uniforms: &Rotated) -> Option<DualScores> {
+        (parameters[0] > LEAST_DIVISOR).then(|| vectorised!(simd => scores(simd, parameters, uniforms)))
     }
 
     fn dependence(&self, parameters: &[f64]) -> Dependence {

@@ -3,11 +3,13 @@
 //! `g^(1/κ-2) (1 + S)^(-1/γ-2) (κ - 1 + (κγ+1) g) Π b^(-γ-1) (1-u)^(κ-1)`.
 
 use super::batch::{Batch, Stage, stage};
+use super::dual_scores::{DualScores, LEAST_DIVISOR};
 use super::family::{Conditional, Dependence, Family, LogDensity, rough_tau};
 use super::frailty;
 use super::lattice::Lattice;
 use super::uniforms::Rotated;
 use crate::Result;
+use crate::math::duals::Dual;
 use crate::math::elementary::{LogSum, SAFE_EXPONENT};
 use crate::math::lanes::{Lanes, Simd, vectorised};
 use crate::math::logs::{Probability, ln_add, ln_complement, ln_exp_m1_of_log, ln_softplus, softplus};
@@ -169,6 +171,37 @@ fn sum<S: Simd>(simd: S, copula: JoeClayton, complements: &Rotated) -> f64 {
     total.sum() + factors.total()
 }
 
+/// The log density of the days from `at` on, from `κ - 1`, `γ`, `1-u` and `1-v`.
+#[inline(always)]
+pub(super) fn dual_density<S: Simd>(
+    [excess, gamma]: [Dual<S, 2>; 2],
+    complements: &Rotated,
+    at: usize,
+) -> Dual<S, 2> {
+    let (simd, kappa, index) = (gamma.value.simd(), excess + 1.0, gamma.recip());
+    let [mut margins, mut s] = [Dual::constant(simd, 0.0); 2];
+    for series in 0..2 {
+        let log = complements.logs(simd, series, at);
+        let ln_b = (kappa * log).ln_complement();
+        (margins, s) = (margins + excess * log - (gamma + 1.0) * ln_b, s + (-gamma * ln_b).exp_m1());
+    }
+    let ln_joint = s.ln_1p();
+    let g = -(-ln_joint * index).exp_m1();
+    let bracket = excess + (kappa * gamma + 1.0) * g;
+    margins + (kappa.recip() - 2.0) * g.ln() - (index + 2.0) * ln_joint + bracket.ln()
+}
+
+#[inline(always)]
+fn scores<S: Simd>(simd: S, parameters: &[f64], uniforms: &Rotated) -> DualScores {
+    let ([kappa, gamma], complements) = (Dual::variables(simd, parameters), uniforms.complements());
+    DualScores::of(
+        simd,
+        uniforms,
+        #[inline(always)]
+        |at| dual_density([kappa - 1.0, gamma], &complements, at),
+    )
+}
+
 impl Family for Bb7 {
     fn name(&self) -> &'static str {
         "bb7"
@@ -209,12 +242,16 @@ impl Family for Bb7 {
     }
 
     fn fast_sum(&self, parameters: &[f64], uniforms: &Rotated) -> f64 {
-        let (copula, complements) = (JoeClayton::of(parameters), uniforms.clone().flipping(0).flipping(1));
+        let (copula, complements) = (JoeClayton::of(parameters), uniforms.complements());
         if copula.suits(uniforms.depth()) {
             vectorised!(simd => sum(simd, copula, &complements))
         } else {
             f64::NAN
         }
+    }
+
+    fn scores(&self, parameters: &[f64], uniforms: &Rotated) -> Option<DualScores> {
+        (parameters[1] > LEAST_DIVISOR).then(|| vectorised!(simd => scores(simd, parameters, uniforms)))
     }
 
     fn dependence(&self, parameters: &[f64]) -> Dependence {

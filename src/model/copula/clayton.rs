@@ -3,11 +3,13 @@
 use std::sync::Arc;
 
 use super::batch::stage;
+use super::dual_scores::{DualScores, LEAST_DIVISOR};
 use super::family::{Conditional, Dependence, Family, LogDensity, draw_by_family, rough_tau};
 use super::frailty;
 use super::pair::{HIGHEST_LEVEL, LOWEST_LEVEL, PairKernel, ScoreDriven, ScoreKernel, decay, exponential_of};
 use super::uniforms::{Rotated, ln_of_signed_tails};
 use crate::Result;
+use crate::math::duals::Dual;
 use crate::math::elementary::SAFE_EXPONENT;
 use crate::math::lanes::{Lanes, Simd, vectorised};
 use crate::math::logs::{Probability, ln_exp_m1_of_log, ln_sum, softplus};
@@ -41,6 +43,28 @@ fn sum<S: Simd>(simd: S, theta: f64, uniforms: &Rotated) -> f64 {
         }
     }
     -(margins * (1.0 + theta) + joint * (uniforms.size() as f64 + 1.0 / theta)).sum()
+}
+
+#[inline(always)]
+fn scores<S: Simd>(simd: S, parameters: &[f64], uniforms: &Rotated) -> DualScores {
+    let ([theta], size) = (Dual::variables(simd, parameters), uniforms.size());
+    let (mut constant, power) = (Dual::constant(simd, 0.0), theta.recip() + size as f64);
+    for k in 1..size {
+        constant = constant + (theta * k as f64).ln_1p();
+    }
+    DualScores::of(
+        simd,
+        uniforms,
+        #[inline(always)]
+        |at| {
+            let (mut margins, mut generators) = (Lanes::splat(simd, 0.0), Dual::constant(simd, 0.0));
+            for series in 0..size {
+                let ln_u = uniforms.logs(simd, series, at);
+                (margins, generators) = (margins + ln_u, generators + (theta * -ln_u).exp_m1());
+            }
+            constant - (theta + 1.0) * margins - power * generators.ln_1p()
+        },
+    )
 }
 
 impl Family for Clayton {
@@ -98,6 +122,10 @@ impl Family for Clayton {
         }
         uniforms.lanes() * ln_constant(theta, uniforms.size())
             + vectorised!(simd => sum(simd, theta, uniforms))
+    }
+
+    fn scores(&self, parameters: &[f64], uniforms: &Rotated) -> Option<DualScores> {
+        (parameters[0] > LEAST_DIVISOR).then(|| vectorised!(simd => scores(simd, parameters, uniforms)))
     }
 
     fn dependence(&self, parameters: &[f64]) -> Dependence {

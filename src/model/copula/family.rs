@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use super::dual_scores::DualScores;
 use super::pair::{Pair, ScoreDriven, ScoreKernel};
 use super::uniforms::Rotated;
 use crate::Result;
@@ -77,6 +78,11 @@ pub(super) trait Family: Sync {
     /// outside the kernel's range, or if there is no kernel; the plain twin then takes over.
     fn fast_sum(&self, _parameters: &[f64], _uniforms: &Rotated) -> f64 {
         f64::NAN
+    }
+
+    /// Asked only where `fast_sum` is in range. Without them a fit takes differences. An elliptical family needs none.
+    fn scores(&self, _parameters: &[f64], _uniforms: &Rotated) -> Option<DualScores> {
+        None
     }
 
     fn dependence(&self, parameters: &[f64]) -> Dependence;

@@ -6,11 +6,13 @@
 
 use std::sync::Arc;
 
+use super::dual_scores::{DualScores, LEAST_DIVISOR};
 use super::family::{Conditional, Dependence, Family, LogDensity, mean_tau, rough_tau};
 use super::frailty;
 use super::pair::{Pair, PairKernel};
 use super::uniforms::Rotated;
 use crate::Result;
+use crate::math::duals::Dual;
 use crate::math::elementary::{LogSum, SAFE_EXPONENT};
 use crate::math::lanes::{Lanes, Simd, vectorised};
 use crate::math::logs::{Probability, ln_add, ln_complement};
@@ -59,6 +61,36 @@ fn sum<S: Simd>(simd: S, theta: f64, eulerian: &[f64], uniforms: &Rotated) -> f6
         }
     }
     numerators.total() - size as f64 * gaps.total() - theta * values.sum()
+}
+
+/// The uniforms under which `θ` is positive.
+fn oriented<'a>(theta: f64, uniforms: &Rotated<'a>) -> Rotated<'a> {
+    if theta < 0.0 { uniforms.clone().flipping(0) } else { uniforms.clone() }
+}
+
+#[inline(always)]
+fn scores<S: Simd>(simd: S, parameters: &[f64], uniforms: &Rotated) -> DualScores {
+    let ([signed], size) = (Dual::variables(simd, parameters), uniforms.size());
+    let (theta, uniforms) = (signed * parameters[0].signum(), &oriented(parameters[0], uniforms));
+    let (floor, p, eulerian) = ((-theta).exp(), -(-theta).exp_m1(), eulerian(size));
+    let (constant, inverse) = ((theta / p).ln() * (size - 1) as f64, p.recip());
+    DualScores::of(
+        simd,
+        uniforms,
+        #[inline(always)]
+        |at| {
+            let (mut z, mut gap, mut total, mut numerator) = (p, floor, constant, Dual::constant(simd, 0.0));
+            for series in 0..size {
+                let (exponent, share) = (theta * -uniforms.values(simd, series, at), z * inverse);
+                (z, gap) = (-share * exponent.exp_m1(), gap + share * (exponent.exp() - floor));
+                total = total + exponent;
+            }
+            for &number in eulerian.iter().rev() {
+                numerator = numerator * z + number;
+            }
+            total + numerator.ln() - gap.ln() * size as f64
+        },
+    )
 }
 
 impl Family for Frank {
@@ -135,10 +167,14 @@ impl Family for Frank {
         if !(NEGLIGIBLE..SAFE_EXPONENT).contains(&theta) {
             return f64::NAN;
         }
-        let uniforms = if parameters[0] < 0.0 { uniforms.clone().flipping(0) } else { uniforms.clone() };
+        let uniforms = oriented(parameters[0], uniforms);
         let eulerian = eulerian(uniforms.size());
         uniforms.lanes() * ln_constant(theta, uniforms.size())
             + vectorised!(simd => sum(simd, theta, &eulerian, &uniforms))
+    }
+
+    fn scores(&self, parameters: &[f64], uniforms: &Rotated) -> Option<DualScores> {
+        (parameters[0].abs() > LEAST_DIVISOR).then(|| vectorised!(simd => scores(simd, parameters, uniforms)))
     }
 
     fn dependence(&self, parameters: &[f64]) -> Dependence {

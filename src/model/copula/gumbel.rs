@@ -2,14 +2,17 @@
 //! dependence in the upper tail. In `d` dimensions its density is
 //! `exp(-A) S^-d A P(A) Π x^(θ-1) / u`, for a polynomial `P` with positive coefficients.
 
+use std::ops::{Add, Mul};
 use std::sync::Arc;
 
 use super::batch::stage;
+use super::dual_scores::DualScores;
 use super::family::{Conditional, Dependence, Family, LogDensity, draw_by_family, rough_tau};
 use super::frailty;
 use super::pair::{HIGHEST_LEVEL, LOWEST_LEVEL, PairKernel, ScoreDriven, ScoreKernel, decay, exponential_of};
 use super::uniforms::{Rotated, ln_of_signed_tails};
 use crate::Result;
+use crate::math::duals::Dual;
 use crate::math::elementary::{LogSum, SAFE_EXPONENT};
 use crate::math::lanes::{Lanes, Simd, vectorised};
 use crate::math::logs::{Probability, ln_sum, softplus};
@@ -20,13 +23,18 @@ use crate::model::prior::{Distribution, Prior, Scope, above};
 pub(super) struct Gumbel;
 
 /// The coefficients of `P`, from differentiating the generator's inverse `size` times.
-fn polynomial(theta: f64, size: usize) -> Vec<f64> {
-    let mut coefficients = vec![1.0];
+fn polynomial<T>(theta: T, size: usize) -> Vec<T>
+where
+    T: Copy + Add<Output = T> + Mul<Output = T> + Add<f64, Output = T> + Mul<f64, Output = T>,
+{
+    let zero = theta * 0.0;
+    let mut coefficients = vec![zero + 1.0];
     for order in 1..size {
-        coefficients.push(0.0);
+        coefficients.push(zero);
         for power in (0..=order).rev() {
-            let lower = power.checked_sub(1).map_or(0.0, |lower| coefficients[lower]);
-            coefficients[power] = lower + (order as f64 * theta - (power + 1) as f64) * coefficients[power];
+            let lower = power.checked_sub(1).map_or(zero, |lower| coefficients[lower]);
+            coefficients[power] =
+                lower + (theta * order as f64 + -((power + 1) as f64)) * coefficients[power];
         }
     }
     coefficients
@@ -68,6 +76,32 @@ fn sum<S: Simd>(simd: S, theta: f64, polynomial: &[f64], uniforms: &Rotated) -> 
         }
     }
     total.sum() + factors.total()
+}
+
+#[inline(always)]
+fn scores<S: Simd>(simd: S, parameters: &[f64], uniforms: &Rotated) -> DualScores {
+    let ([theta], size, zero) =
+        (Dual::variables(simd, parameters), uniforms.size(), Dual::constant(simd, 0.0));
+    let (index, polynomial) = (theta.recip(), polynomial(theta, size));
+    DualScores::of(
+        simd,
+        uniforms,
+        #[inline(always)]
+        |at| {
+            let [mut margins, mut s, mut factor] = [zero; 3];
+            for series in 0..size {
+                let x = -uniforms.logs(simd, series, at);
+                let ln_x = x.ln();
+                (margins, s) = (margins + (theta - 1.0) * ln_x + x, s + (theta * ln_x).exp());
+            }
+            let ln_s = s.ln();
+            let a = (ln_s * index).exp();
+            for &coefficient in polynomial.iter().rev() {
+                factor = factor * a + coefficient;
+            }
+            margins - a + ln_s * (index - size as f64) + factor.ln()
+        },
+    )
 }
 
 impl Family for Gumbel {
@@ -127,6 +161,10 @@ impl Family for Gumbel {
         }
         let polynomial = polynomial(theta, uniforms.size());
         vectorised!(simd => sum(simd, theta, &polynomial, uniforms))
+    }
+
+    fn scores(&self, parameters: &[f64], uniforms: &Rotated) -> Option<DualScores> {
+        Some(vectorised!(simd => scores(simd, parameters, uniforms)))
     }
 
     fn dependence(&self, parameters: &[f64]) -> Dependence {

@@ -6,6 +6,7 @@ mod bb7;
 mod clayton;
 mod column;
 mod conditional;
+mod dual_scores;
 mod dynamics;
 mod elliptical;
 mod elliptical_pair;
@@ -336,11 +337,17 @@ impl Copula {
             .unwrap_or_else(|| self.daily(parameters, uniforms).into_iter().sum())
     }
 
-    /// That sum, and its slopes in the parameters with a row for each day. Only a constant elliptical copula has
-    /// them. The others have few parameters, and differences of their kernels cost no more.
+    /// That sum, and its slopes in the parameters with a row for each day. `None` for a copula that moves,
+    /// and where the parameters or a day are too far out.
     pub fn scores(&self, parameters: &[f64], uniforms: &Uniforms) -> Option<(f64, DMatrix<f64>)> {
-        let law = self.family().elliptical_law(parameters).filter(|_| !self.moves())?;
-        elliptical_scores::scores(parameters, law, &uniforms.signed_tails())
+        if self.moves() {
+            return None;
+        }
+        if let Some(law) = self.family().elliptical_law(parameters) {
+            return elliptical_scores::scores(parameters, law, &uniforms.signed_tails());
+        }
+        let (sum, slopes) = dual_scores::scores(self.family(), parameters, &self.rotated(uniforms))?;
+        Some((sum + uniforms.correction(self.log_density(parameters, uniforms.size())), slopes))
     }
 
     /// For a moving copula, at its long-run parameters, or on average over its regimes.

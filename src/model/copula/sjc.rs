@@ -4,11 +4,13 @@
 use std::f64::consts::LN_2;
 
 use super::batch::stage;
-use super::bb7::{Bb7, JoeClayton};
+use super::bb7::{Bb7, JoeClayton, dual_density};
+use super::dual_scores::{DualScores, LEAST_DIVISOR};
 use super::family::{Conditional, Dependence, Family, LogDensity};
 use super::lattice::Lattice;
 use super::uniforms::Rotated;
 use crate::Result;
+use crate::math::duals::Dual;
 use crate::math::elementary::{LogSum, SAFE_EXPONENT};
 use crate::math::lanes::{Lanes, Simd, vectorised};
 use crate::math::logs::{Probability, ln_add};
@@ -66,6 +68,22 @@ fn sum<S: Simd>(simd: S, halves: [JoeClayton; 2], uniforms: &Rotated, complement
     total.sum() + factors.total() - uniforms.lanes() * LN_2
 }
 
+#[inline(always)]
+fn scores<S: Simd>(simd: S, parameters: &[f64], uniforms: &Rotated) -> DualScores {
+    let ([kappa, gamma], complements) = (Dual::variables(simd, parameters), uniforms.complements());
+    // As `with_tails_swapped`.
+    let ln_lower = gamma.recip() * -LN_2;
+    let excess = -(ln_lower.exp() * -0.5).ln_1p() / (-ln_lower.exp_m1()).ln_1p();
+    let upper = ((kappa - 1.0) / kappa * -LN_2).exp_m1() * -2.0;
+    let (direct, swapped) = ([kappa - 1.0, gamma], [excess, upper.ln().recip() * -LN_2]);
+    DualScores::of(
+        simd,
+        uniforms,
+        #[inline(always)]
+        |at| dual_density(direct, &complements, at).ln_add(dual_density(swapped, uniforms, at)) - LN_2,
+    )
+}
+
 impl Family for SymmetrisedJoeClayton {
     fn name(&self) -> &'static str {
         "sjc"
@@ -107,12 +125,16 @@ impl Family for SymmetrisedJoeClayton {
 
     fn fast_sum(&self, parameters: &[f64], uniforms: &Rotated) -> f64 {
         let direct = JoeClayton::of(parameters);
-        let (halves, complements) =
-            ([direct, with_tails_swapped(direct)], uniforms.clone().flipping(0).flipping(1));
+        let (halves, complements) = ([direct, with_tails_swapped(direct)], uniforms.complements());
         if !halves.iter().all(|half| half.suits(uniforms.depth())) {
             return f64::NAN;
         }
         vectorised!(simd => sum(simd, halves, uniforms, &complements))
+    }
+
+    fn scores(&self, parameters: &[f64], uniforms: &Rotated) -> Option<DualScores> {
+        (parameters[0] - 1.0 > LEAST_DIVISOR && LN_2 < SAFE_EXPONENT * parameters[1])
+            .then(|| vectorised!(simd => scores(simd, parameters, uniforms)))
     }
 
     fn dependence(&self, parameters: &[f64]) -> Dependence {

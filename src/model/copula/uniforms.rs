@@ -190,6 +190,11 @@ impl<'a> Rotated<'a> {
         self
     }
 
+    /// With every series flipped.
+    pub fn complements(&self) -> Self {
+        (0..self.size()).fold(self.clone(), Self::flipping)
+    }
+
     pub fn size(&self) -> usize {
         self.signs.len()
     }
@@ -255,9 +260,14 @@ impl<'a> Rotated<'a> {
 
     /// `ln u`
     #[inline(always)]
+    pub fn logs<S: Simd>(&self, simd: S, series: usize, at: usize) -> Lanes<S> {
+        ln_of_signed_tails(self.signed_tails(simd, series, at))
+    }
+
+    #[inline(always)]
     pub fn fill_logs<S: Simd>(&self, simd: S, series: usize, batch: Batch, logs: &mut Stage<S>) {
         for k in batch.places() {
-            logs[k] = ln_of_signed_tails(self.signed_tails(simd, series, batch.start(k)));
+            logs[k] = self.logs(simd, series, batch.start(k));
         }
     }
 }
