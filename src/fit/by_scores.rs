@@ -75,7 +75,7 @@ impl ByScores<'_, '_> {
     /// Whether no survey would find a higher peak. Rivals arise along the ridge of a moving average, where the
     /// variance's memory is loosely known, and where there is an outlier. Without those, every start of a survey
     /// must also have a way to the peak that climbs throughout.
-    pub fn is_clear(&mut self, peak: &Peak, scored: &Scored, guesses: &[Vec<f64>]) -> bool {
+    pub fn is_clear(&mut self, peak: &Peak, scored: &Scored) -> bool {
         /// Of the logit of the memory.
         const LARGEST_ERROR: f64 = 0.5;
         /// Of the sum of the squared innovations. Rivals begin to appear at about five times this.
@@ -94,7 +94,7 @@ impl ByScores<'_, '_> {
             return false;
         }
         let (span, top) = (Part::Variance.span(chart.margin), chart.parameters(&peak.point));
-        guesses.iter().all(|guess| {
+        chart.variance_guesses.iter().all(|guess| {
             let mut parameters = top.clone();
             let [start, midway] = [1.0, 0.5].map(|share| {
                 for (at, guess) in span.clone().zip(guess) {

@@ -35,6 +35,8 @@ pub(super) struct Chart {
     pub prior: Prior,
     /// Parameters well inside their bounds.
     pub inside: Vec<f64>,
+    /// The variance's own parameters at each start of a survey.
+    pub variance_guesses: Vec<Vec<f64>>,
 }
 
 impl Chart {
@@ -42,7 +44,8 @@ impl Chart {
         let (returns, mut prior) = (series.returns(), Prior::default());
         let defaults = Overrides::new().with_terms(&series.design.terms()).at_scale_of(returns);
         margin.extend_prior(&Scope { unit: defaults.unit(0), ..Scope::of("", &defaults) }, &mut prior)?;
-        Ok(Self { margin, prior, inside: margin.guesses(returns).swap_remove(0) })
+        let (inside, variance_guesses) = margin.classical_guesses(returns);
+        Ok(Self { margin, prior, inside, variance_guesses })
     }
 
     pub fn parameters(&self, point: &[f64]) -> Vec<f64> {

@@ -75,8 +75,7 @@ pub(super) fn search(
             .map_or_else(|| first_start(chart, series, stop), |own| prior.pulled_inside(&own.peak.point));
         let mut by_scores = ByScores { chart, scorer: &mut Scorer::new(series), stop };
         if let Some((peak, scored)) = by_scores.top(&start) {
-            let clear = nearby.is_none_or(|own| own.rivals.is_empty())
-                && by_scores.is_clear(&peak, &scored, &margin.variance_guesses(series.returns()));
+            let clear = nearby.is_none_or(|own| own.rivals.is_empty()) && by_scores.is_clear(&peak, &scored);
             if clear {
                 // No coordinate is flat along which the likelihood bends so soon.
                 let is_inside =

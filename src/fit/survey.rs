@@ -189,12 +189,11 @@ impl<'a> Survey<'a> {
             let fixed = means.iter().skip(1).map(|own| chart.replaced(from, part, own));
             fixed.chain(self.ridge_starts(chart, from)).collect()
         } else {
-            let (from, guesses) =
-                (chart.loosened(from), chart.margin.variance_guesses(self.series.returns()));
+            let from = chart.loosened(from);
             let start = |guess: &Vec<f64>| {
                 chart.replaced(&from, Part::Variance, &chart.locate(Part::Variance, guess))
             };
-            guesses.iter().map(start).collect()
+            chart.variance_guesses.iter().map(start).collect()
         };
         starts.iter().map(|start| self.climb(chart, start, ROUGH_TOLERANCE)).collect()
     }

@@ -21,7 +21,7 @@ else:
     # The `sklar` command passes through this file, and must not wait for pandas to load.
     def __getattr__(name: str) -> object:
         if name == "__all__" or (not name.startswith("_") and name in __dir__()):
-            return getattr(_import_module("._public", __name__), name)
+            return globals().setdefault(name, getattr(_import_module("._public", __name__), name))
         raise AttributeError(f"module 'sklar' has no attribute {name!r}")
 
     def __dir__() -> list[str]:

@@ -77,7 +77,10 @@ impl Margin {
 
     /// A guess at the parameters for each peak that the variance's likelihood may have.
     pub fn guesses(&self, returns: &[f64]) -> Vec<Vec<f64>> {
-        let (centre, level) = centre_and_level(returns);
+        self.guesses_at(centre_and_level(returns))
+    }
+
+    fn guesses_at(&self, (centre, level): (f64, f64)) -> Vec<Vec<f64>> {
         let with = |variance: Vec<f64>| [self.mean.guess(centre), variance, self.law.guess()].concat();
         self.variance.guesses(level).into_iter().map(with).collect()
     }
@@ -92,10 +95,12 @@ impl Margin {
         all
     }
 
-    /// The variance's own parameters at its guesses, and then in the corners that classical fits try.
-    pub fn variance_guesses(&self, returns: &[f64]) -> Vec<Vec<f64>> {
-        let level = centre_and_level(returns).1;
-        [self.variance.guesses(level), self.variance.corner_guesses(level)].concat()
+    /// The first of the `guesses`. And the variance's own parameters at all of them, and then in the corners that
+    /// classical fits try.
+    pub fn classical_guesses(&self, returns: &[f64]) -> (Vec<f64>, Vec<Vec<f64>>) {
+        let (centre, level) = centre_and_level(returns);
+        let of_variance = [self.variance.guesses(level), self.variance.corner_guesses(level)].concat();
+        (self.guesses_at((centre, level)).swap_remove(0), of_variance)
     }
 
     /// `None` if the variance has no persistence.

@@ -63,6 +63,10 @@ pub(crate) struct Distribution {
 /// The product of two numbers of this size is finite, as statrs needs that of a rate and a value to be.
 const LARGEST: f64 = 1e150;
 
+fn is_extreme(number: f64) -> bool {
+    number != 0.0 && !(1.0 / LARGEST..LARGEST).contains(&number.abs())
+}
+
 type Flat = serde_json::Map<String, serde_json::Value>;
 
 impl TryFrom<Flat> for Distribution {
@@ -86,6 +90,22 @@ impl TryFrom<Flat> for Distribution {
 }
 
 impl Shape {
+    /// Whether its numbers can be computed with. It is asked of every prior of every model, so it does without
+    /// their names, which take far longer to find.
+    fn is_moderate(self) -> bool {
+        let numbers = match self {
+            Self::Uniform {} => [0.0; 3],
+            Self::Exponential { rate: a } | Self::Lkj { eta: a } => [a, 0.0, 0.0],
+            Self::Normal { mean: a, sd: b }
+            | Self::Gamma { shape: a, rate: b }
+            | Self::InverseGamma { shape: a, scale: b }
+            | Self::LogNormal { meanlog: a, sdlog: b }
+            | Self::Beta { a, b } => [a, b, 0.0],
+            Self::StudentT { df, location, scale } => [df, location, scale],
+        };
+        !numbers.into_iter().any(is_extreme)
+    }
+
     fn name_and_numbers(self) -> (String, Flat) {
         let tagged =
             serde_json::to_value(self).ok().and_then(|value| value.as_object()?.clone().into_iter().next());
@@ -151,9 +171,10 @@ impl Distribution {
             law.map(|law| Box::new(law) as _)
                 .map_err(|cause| Error::input(format!("{cause}. Correct its numbers")))
         }
-        let (_, numbers) = self.shape.name_and_numbers();
-        let is_extreme = |number: f64| number != 0.0 && !(1.0 / LARGEST..LARGEST).contains(&number.abs());
-        if let Some((key, _)) = numbers.iter().find(|(_, number)| number.as_f64().is_none_or(is_extreme)) {
+        if !self.shape.is_moderate()
+            && let Some((key, _)) =
+                self.shape.name_and_numbers().1.iter().find(|(_, own)| own.as_f64().is_none_or(is_extreme))
+        {
             return Err(Error::input(format!(
                 "`{key}` is too large or too small to compute with. Give a size from 1e-150 to 1e150"
             )));
