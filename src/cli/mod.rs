@@ -42,9 +42,9 @@ struct CommandLine {
 enum Command {
     /// Find the most probable of all margins and copulas, and sample those
     ///
-    /// Each list applies to each series on its own. In place of the defaults below, it searches the means const and
-    /// ar1, every variance, the laws of unit variance, and every copula in each rotation and with all dynamics.
+    /// Each list applies to each series on its own.
     #[command(after_help = "Example:\n  sklar search models/ecb_rates.csv --columns PLN,HUF")]
+    #[command(mut_args = model_flags::for_search)]
     Search(compare::Flags),
     /// Sample each model, estimate its evidence, and rank them
     #[command(after_help = "Example:\n  sklar compare models/ecb_rates.csv --columns PLN,HUF")]
@@ -88,6 +88,7 @@ enum Command {
     #[command(
         after_help = "Example:\n  sklar simulate --copula t --at models/parameters.json --days 1000 --out simulated.csv"
     )]
+    #[command(mut_args = model_flags::for_simulation)]
     Simulate(simulate::Flags),
     /// Forecast means, volatilities, correlations and hedges from a run, and write scenarios
     #[command(

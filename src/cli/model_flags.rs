@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use clap::Args;
+use clap::{Arg, Args};
 
 use crate::api::{Models, Switch};
 use crate::model::copula::{Copula, Dynamics};
@@ -70,6 +70,32 @@ pub(super) struct ModelFlags {
     /// The share of the days in each EVT tail [default: 0.1]
     #[arg(long, value_name = "SHARE", hide_short_help = true)]
     tail_share: Option<f64>,
+}
+
+/// A search has wider defaults, and refuses the flags that its help leaves out.
+pub(super) fn for_search(flag: Arg) -> Arg {
+    match flag.get_id().as_str() {
+        "mean" => with_default(flag, " [default: const,ar1]"),
+        "variance" | "dynamics" => with_default(flag, " [default: all]"),
+        "law" => with_default(flag, " [default: those of unit variance]"),
+        "copula" => with_default(flag, " [default: all, in each rotation]"),
+        "covariance" | "groups" | "separate" | "approximate" | "model_prior" => flag.hide(true),
+        _ => flag,
+    }
+}
+
+/// A simulation is of one model, and has no data to pair.
+pub(super) fn for_simulation(flag: Arg) -> Arg {
+    match flag.get_id().as_str() {
+        "copula" => with_default(flag, ""),
+        "pairs" => flag.hide(true),
+        _ => flag,
+    }
+}
+
+fn with_default(flag: Arg, default: &str) -> Arg {
+    let help = flag.get_help().map(ToString::to_string).unwrap_or_default();
+    flag.help(format!("{}{default}", help.split(" [default:").next().unwrap_or_default()))
 }
 
 fn named_margin(text: &str) -> Result<(String, String)> {

@@ -74,6 +74,15 @@ fn every_command_has_an_example_and_completions() {
 }
 
 #[test]
+fn the_help_of_a_search_has_its_own_defaults_and_none_of_the_flags_that_it_refuses() {
+    let [search, compare] = ["search", "compare"].map(|name| Sandbox::new().run(&format!("{name} --help")));
+    assert!(search.contains("const,ar1]"));
+    for words in ["--covariance", "--groups", "--model-prior", "eleven]"] {
+        assert!(compare.contains(words) && !search.contains(words), "{words}");
+    }
+}
+
+#[test]
 #[ignore = "needs bash"]
 fn bash_completes_a_flag() {
     let sandbox = Sandbox::new();

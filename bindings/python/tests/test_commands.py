@@ -13,6 +13,8 @@ from common import BRIEF, BRIEF_FLAGS, SHORT, SHORT_FLAGS, T_MODEL, command, pri
 COMMANDS = [name for name in re.findall(r"^  (\w+) ", printed("--help").split("Options:")[0], re.MULTILINE)]
 FUNCTIONS = [name for name in COMMANDS if name not in ("help", "completions")]
 AT = {"PLN_omega": 0.02, "PLN_alpha1": 0.1, "PLN_beta1": 0.8}
+# These commands share flags with `compare` that are of no use to them.
+UNLISTED = {"search": {"covariance", "groups", "separate", "approximate", "model-prior"}, "simulate": {"pairs"}}
 
 
 @pytest.mark.parametrize("name", FUNCTIONS)
@@ -22,7 +24,7 @@ def test_the_keywords_are_the_flags(name):
     parameters = inspect.signature(function).parameters
     places = {"data", "runs", "folder"} | ({"run"} & {next(iter(parameters))})
     keywords = {keyword.rstrip("_").replace("_", "-") for keyword in parameters.keys() - places}
-    assert keywords - {"progress"} == flags - {"help", "json", "format"}
+    assert keywords - {"progress"} == (flags | UNLISTED.get(name, set())) - {"help", "json", "format"}
     for keyword, parameter in parameters.items():
         if parameter.kind == parameter.KEYWORD_ONLY:
             assert re.search(rf"\n{keyword}\n    \S", function.__doc__), keyword

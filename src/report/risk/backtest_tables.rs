@@ -119,7 +119,10 @@ fn note(backtest: &Backtest) -> String {
         percent(SIGNIFICANCE)
     );
     note += &match backtest.horizon {
-        1 => format!("The Basel zone is for the last {} days.", TrafficLight::DAYS),
+        1 => format!(
+            "The Basel zone is for the last {} days, or for all if they are fewer.",
+            TrafficLight::DAYS
+        ),
         days => format!(
             "The forecasts overlap, so each p-value is the least of {days} series that do not, times {days}."
         ),
