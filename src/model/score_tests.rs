@@ -154,7 +154,8 @@ fn an_elliptical_copulas_scores_are_the_slopes_of_its_daily_log_densities() {
 #[test]
 fn every_other_constant_copulas_scores_are_the_slopes_of_its_daily_log_densities() {
     let of_pairs: &[&[f64]] = &[&[1.02, 1.03], &[1.4, 1.8], &[4.0, 2.5]];
-    let cases: [(&str, &[usize], &[&[f64]]); 7] = [
+    type Case<'a> = (&'a str, &'a [usize], &'a [&'a [f64]]);
+    let cases: [Case; 7] = [
         ("clayton", &[2, 3, 20], &[&[0.01], &[1.2], &[9.0]]),
         ("gumbel", &[2, 3, 20], &[&[1.01], &[1.7], &[8.0]]),
         ("frank", &[2, 3, 20], &[&[0.02], &[4.0], &[40.0]]),
