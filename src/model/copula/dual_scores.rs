@@ -2,7 +2,6 @@
 
 use nalgebra::DMatrix;
 
-use super::family::Family;
 use super::uniforms::Rotated;
 use crate::math::duals::Dual;
 use crate::math::lanes::{Lanes, Simd, padded};
@@ -35,20 +34,12 @@ impl DualScores {
         }
         Self { sum: sum.sum(), slopes: DMatrix::from_vec(rows, N, columns) }
     }
-}
 
-/// The sum as [`Family::fast_sum`] gives it, and the slopes with a row for each day. Vector functions return nonsense outside their
-/// ranges, so the family's kernel must be within its own, and find the same sum.
-pub(super) fn scores(
-    family: &dyn Family,
-    parameters: &[f64],
-    uniforms: &Rotated,
-) -> Option<(f64, DMatrix<f64>)> {
-    let expected = family.fast_sum(parameters, uniforms);
-    if !expected.is_finite() || uniforms.rare_days().next().is_some() {
-        return None;
+    /// The sum, and the slopes with a row for each of the `days`. Vector functions return nonsense outside their ranges,
+    /// so the family's kernel must be within its own, and have found the same sum.
+    pub fn if_agreeing(self, of_kernel: f64, days: usize) -> Option<(f64, DMatrix<f64>)> {
+        let Self { sum, slopes } = self;
+        let agrees = (sum - of_kernel).abs() < 1e-9 * (slopes.nrows() as f64 + of_kernel.abs());
+        (agrees && slopes.sum().is_finite()).then(|| (sum, slopes.resize_vertically(days, 0.0)))
     }
-    let DualScores { sum, slopes } = family.scores(parameters, uniforms)?;
-    let agrees = (sum - expected).abs() < 1e-9 * (uniforms.lanes() + expected.abs());
-    (agrees && slopes.sum().is_finite()).then(|| (sum, slopes.resize_vertically(uniforms.days(), 0.0)))
 }

@@ -346,7 +346,13 @@ impl Copula {
         if let Some(law) = self.family().elliptical_law(parameters) {
             return elliptical_scores::scores(parameters, law, &uniforms.signed_tails());
         }
-        let (sum, slopes) = dual_scores::scores(self.family(), parameters, &self.rotated(uniforms))?;
+        let rotated = self.rotated(uniforms);
+        let of_kernel = self.family().fast_sum(parameters, &rotated);
+        if !of_kernel.is_finite() || rotated.rare_days().next().is_some() {
+            return None;
+        }
+        let (sum, slopes) =
+            self.family().scores(parameters, &rotated)?.if_agreeing(of_kernel, rotated.days())?;
         Some((sum + uniforms.correction(self.log_density(parameters, uniforms.size())), slopes))
     }
 

@@ -61,7 +61,7 @@ impl Family for Aparch {
     }
 
     fn slopes(&self, _: Orders, parameters: &[f64], _: &dyn Density) -> Option<Box<dyn Slopes>> {
-        Some(Box::new(PowerSlopes { weights: Power::of(parameters), has_power: true }))
+        Some(Power::slopes(parameters))
     }
 
     fn fill(
@@ -90,13 +90,18 @@ const LINK: Link = Link {
 #[derive(Clone, Copy)]
 pub(super) struct Power {
     omega: f64,
-    pub alpha: f64,
-    pub gamma: f64,
-    pub beta: f64,
-    pub delta: f64,
+    alpha: f64,
+    gamma: f64,
+    beta: f64,
+    delta: f64,
 }
 
 impl Power {
+    pub fn slopes(parameters: &[f64]) -> Box<dyn Slopes> {
+        let Self { alpha, gamma, beta, delta, .. } = Self::of(parameters);
+        Box::new(PowerSlopes { alpha, gamma, beta, delta, has_power: parameters.len() > 4 })
+    }
+
     /// Without a fifth parameter the power is 1.
     pub fn of(parameters: &[f64]) -> Self {
         let [omega, alpha, gamma, beta] = [0, 1, 2, 3].map(|place| parameters[place]);

@@ -1,20 +1,23 @@
 //! The slopes of APARCH and threshold GARCH. `ln h` is `2 / delta` times the log of `s`, which is linear in
 //! yesterday's shock and `s`.
 
-use super::aparch::Power;
 use super::slopes::{Days, FirstDay, Partials, Slopes, Start};
 use crate::math::lanes::{LANES, Lanes, Simd, vectorised};
 use crate::model::buffers::BLOCK;
 
+#[derive(Clone, Copy)]
 pub(super) struct PowerSlopes {
-    pub weights: Power,
+    pub alpha: f64,
+    pub gamma: f64,
+    pub beta: f64,
+    pub delta: f64,
     /// Whether `delta` is a parameter. Otherwise it is 1, and no logs are needed.
     pub has_power: bool,
 }
 
 impl Slopes for PowerSlopes {
     fn of_first_day(&self, start: Start) -> FirstDay {
-        let (Power { alpha, beta, delta, .. }, Start { mean_square, variance, .. }) = (self.weights, start);
+        let (Self { alpha, beta, delta, .. }, Start { mean_square, variance, .. }) = (*self, start);
         let by_power = 2.0 / delta * variance.powf(-0.5 * delta);
         let (share, mut by_residuals) = (by_power / start.days as f64, vec![0.0; start.residuals.len()]);
         let [by_alpha, by_gamma, by_delta] = vectorised!(simd => {
@@ -44,7 +47,7 @@ impl PowerSlopes {
     /// `(|z| - gamma1 z)^delta`, and its slopes in `z`, `gamma1` and `delta`.
     #[inline(always)]
     fn shock<S: Simd>(&self, residual: Lanes<S>) -> [Lanes<S>; 4] {
-        let Power { gamma, delta, .. } = self.weights;
+        let Self { gamma, delta, .. } = *self;
         let tilt = residual.if_negative(-1.0 - gamma, 1.0 - gamma);
         let size = residual * tilt;
         if !self.has_power {
@@ -59,7 +62,7 @@ impl PowerSlopes {
 
     #[inline(always)]
     fn fill_on<S: Simd>(&self, simd: S, days: Days, partials: Partials) {
-        let (Power { alpha, beta, delta, .. }, of) = (self.weights, partials.by_parameters);
+        let (Self { alpha, beta, delta, .. }, of) = (*self, partials.by_parameters);
         // `ln h` and `1 / s`, from the day before the first on.
         let (mut logs, mut inverses) = ([0.0; BLOCK + 1], [0.0; BLOCK + 1]);
         if self.has_power {

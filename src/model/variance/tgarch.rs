@@ -1,7 +1,6 @@
 //! Zakoian's threshold GARCH, which is written in `sqrt(h)`: APARCH with a power of 1.
 
 use super::aparch::Power;
-use super::aparch_slopes::PowerSlopes;
 use super::family::{Family, Orders, Recursion};
 use super::long_run::LongRun;
 use super::slopes::Slopes;
@@ -55,7 +54,7 @@ impl Family for Tgarch {
     }
 
     fn slopes(&self, _: Orders, parameters: &[f64], _: &dyn Density) -> Option<Box<dyn Slopes>> {
-        Some(Box::new(PowerSlopes { weights: Power::of(parameters), has_power: false }))
+        Some(Power::slopes(parameters))
     }
 
     fn fill(
