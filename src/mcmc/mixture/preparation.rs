@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::explorer::Explorer;
+use super::explorer::{Explorer, Learnt};
 use super::fitted::Fitted;
 use super::gaussians::Mixture;
 use super::joint::{self, Care};
@@ -50,17 +50,26 @@ pub(super) fn blocks(target: &impl Target) -> Vec<Range<usize>> {
     blocks
 }
 
+/// Models share their parts, so each thread begins with another one, and does not wait for the same.
+fn learn_parts(product: &dyn Product, explorer: &Explorer, observer: &dyn Observer) -> Result<Vec<Learnt>> {
+    let spans = product.spans();
+    let first = rayon::current_thread_index().unwrap_or(0) % spans.len().max(1);
+    let learn = |index: usize| {
+        observer.stop_if_asked()?;
+        let explorer = explorer.for_part(product.is_well_informed(index));
+        explorer.learn(product.part(index)?, spans[index].len(), observer)
+    };
+    let mut all = Vec::from_iter((first..spans.len()).chain(0..first).map(learn));
+    all.rotate_right(first);
+    all.into_iter().collect()
+}
+
 impl Preparation {
     pub fn new(target: &impl Target, explorer: &Explorer, observer: &dyn Observer) -> Result<Self> {
         let (whole, blocks) = (Whole(target), blocks(target));
         let product = target.parts().0.unwrap_or(&whole);
         let (mut own, mut start) = (Vec::new(), Vec::new());
-        for (index, span) in product.spans().into_iter().enumerate() {
-            let learnt = explorer.for_part(product.is_well_informed(index)).learn(
-                product.part(index)?,
-                span.len(),
-                observer,
-            )?;
+        for learnt in learn_parts(product, explorer, observer)? {
             own.push(learnt.mixture);
             start.extend(learnt.mode);
         }
