@@ -144,6 +144,12 @@ impl<S: Simd> Lanes<S> {
     pub fn ln_1p(self) -> Self {
         self.ln_of_sum_over(1.0, 1.0)
     }
+
+    #[inline(always)]
+    pub fn asinh(self) -> Self {
+        let size = (self.abs() + self * self / (self.mul_add(self, 1.0).sqrt() + 1.0)).ln_1p();
+        self.if_negative(-size, size)
+    }
 }
 
 /// `k` and `denominator * 2^k`, such that the latter is within a factor 3/2 of `numerator`. A

@@ -226,6 +226,11 @@ impl<S: Simd> Lanes<S> {
     }
 
     #[inline(always)]
+    pub fn largest(self) -> f64 {
+        self.to_array().into_iter().fold(f64::NEG_INFINITY, f64::max)
+    }
+
+    #[inline(always)]
     pub fn bits(self) -> Bits<S> {
         Bits(self.0.bitcast(), self.1.bitcast())
     }

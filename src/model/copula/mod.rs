@@ -347,10 +347,10 @@ impl Copula {
             return elliptical_scores::scores(parameters, law, &uniforms.signed_tails());
         }
         let rotated = self.rotated(uniforms);
-        let of_kernel = self.family().fast_sum(parameters, &rotated);
-        if !of_kernel.is_finite() || rotated.rare_days().next().is_some() {
+        if rotated.rare_days().next().is_some() {
             return None;
         }
+        let of_kernel = Some(self.family().fast_sum(parameters, &rotated)).filter(|sum| sum.is_finite())?;
         let (sum, slopes) =
             self.family().scores(parameters, &rotated)?.if_agreeing(of_kernel, rotated.days())?;
         Some((sum + uniforms.correction(self.log_density(parameters, uniforms.size())), slopes))

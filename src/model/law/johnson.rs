@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::family::{Density, Family, Parameter, Transforms, day_by_day};
 use super::student::StudentLaw;
-use super::two_piece::{Core, TwoPiece, asinh};
+use super::two_piece::{Core, TwoPiece};
 use crate::math::elementary::LogSum;
 use crate::math::lanes::{LANES, Lanes, Simd, vectorised};
 use crate::math::logs::Probability;
@@ -154,7 +154,7 @@ fn normalise<S: Simd>(
     variances.fill(1.0);
     for day in (0..residuals.len()).step_by(LANES) {
         let x = Lanes::load(simd, residuals, day);
-        asinh(x).mul_add(law.shape, -law.skew).store(residuals, day);
+        x.asinh().mul_add(law.shape, -law.skew).store(residuals, day);
         ln_spreads.add(x.mul_add(x, 1.0));
     }
     ln_spreads.total()

@@ -79,7 +79,7 @@ impl TwoPiece {
                 [raised, raised * x * power / (size * size), raised * ln_size, zero]
             }
             (Core::Johnson { skew }, shape) => {
-                let (spread, angle) = (x.mul_add(x, 1.0), asinh(x));
+                let (spread, angle) = (x.mul_add(x, 1.0), x.asinh());
                 let normal = angle.mul_add(shape, -skew);
                 let slope = (normal * shape).mul_add(spread.sqrt(), x) / spread;
                 [normal.mul_add(normal, spread.ln()) * 0.5, slope, normal * angle, -normal]
@@ -109,10 +109,4 @@ impl TwoPiece {
             }
         }
     }
-}
-
-#[inline(always)]
-pub(super) fn asinh<S: Simd>(x: Lanes<S>) -> Lanes<S> {
-    let size = (x.abs() + x * x / (x.mul_add(x, 1.0).sqrt() + 1.0)).ln_1p();
-    x.if_negative(-size, size)
 }

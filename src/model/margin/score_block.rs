@@ -144,7 +144,7 @@ impl Work {
             (squares, largest) = (squares + innovation * innovation, largest.max(innovation * innovation));
         }
         self.squares += squares.quick_sum();
-        self.largest_square = self.largest_square.max(-(-largest).least());
+        self.largest_square = self.largest_square.max(largest.largest());
         total.sum()
     }
 }

@@ -63,10 +63,6 @@ pub(crate) struct Distribution {
 /// The product of two numbers of this size is finite, as statrs needs that of a rate and a value to be.
 const LARGEST: f64 = 1e150;
 
-fn is_extreme(number: f64) -> bool {
-    number != 0.0 && !(1.0 / LARGEST..LARGEST).contains(&number.abs())
-}
-
 type Flat = serde_json::Map<String, serde_json::Value>;
 
 impl TryFrom<Flat> for Distribution {
@@ -90,10 +86,10 @@ impl TryFrom<Flat> for Distribution {
 }
 
 impl Shape {
-    /// Whether its numbers can be computed with. It is asked of every prior of every model, so it does without
-    /// their names, which take far longer to find.
-    fn is_moderate(self) -> bool {
-        let numbers = match self {
+    /// In the order of its fields, padded with zeros. Every prior of every model is checked by these, and their
+    /// names take far longer to find.
+    fn numbers(self) -> [f64; 3] {
+        match self {
             Self::Uniform {} => [0.0; 3],
             Self::Exponential { rate: a } | Self::Lkj { eta: a } => [a, 0.0, 0.0],
             Self::Normal { mean: a, sd: b }
@@ -102,8 +98,7 @@ impl Shape {
             | Self::LogNormal { meanlog: a, sdlog: b }
             | Self::Beta { a, b } => [a, b, 0.0],
             Self::StudentT { df, location, scale } => [df, location, scale],
-        };
-        !numbers.into_iter().any(is_extreme)
+        }
     }
 
     fn name_and_numbers(self) -> (String, Flat) {
@@ -171,10 +166,9 @@ impl Distribution {
             law.map(|law| Box::new(law) as _)
                 .map_err(|cause| Error::input(format!("{cause}. Correct its numbers")))
         }
-        if !self.shape.is_moderate()
-            && let Some((key, _)) =
-                self.shape.name_and_numbers().1.iter().find(|(_, own)| own.as_f64().is_none_or(is_extreme))
-        {
+        let is_extreme = |number: f64| number != 0.0 && !(1.0 / LARGEST..LARGEST).contains(&number.abs());
+        if let Some(place) = self.shape.numbers().into_iter().position(is_extreme) {
+            let key = self.shape.name_and_numbers().1.keys().nth(place).cloned().unwrap_or_default();
             return Err(Error::input(format!(
                 "`{key}` is too large or too small to compute with. Give a size from 1e-150 to 1e150"
             )));

@@ -191,7 +191,7 @@ fn fill_by_interpolation<S: Simd>(
     for at in (LANES..squares.len()).step_by(LANES) {
         least = least.min(Lanes::load(simd, variances, at));
     }
-    -(-largest).least() < WIDEST_RATIO * least.least()
+    largest.largest() < WIDEST_RATIO * least.least()
 }
 
 #[inline(always)]
